@@ -58,6 +58,8 @@ class Case:
     # The ratios aimed at, against the first peer.
     target: float | None = None
     memory_target: float | None = None
+    # Seconds that ont may take on top of the target.
+    allowance: float = 0
     # Off only where the sides do different work by design, such as one edit and a full load.
     same_results: bool = True
 
@@ -114,6 +116,7 @@ def measure(case: Case) -> list[Comparison]:
             peer_mb=_peak(runs[number]),
             target=case.target if number == 1 else None,
             memory_target=case.memory_target if number == 1 else None,
+            allowance=case.allowance,
         )
         for number in range(1, len(sides))
     ]

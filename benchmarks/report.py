@@ -24,10 +24,11 @@ def _duration(seconds: float) -> str:
     return f"{_number(seconds)} s" if seconds >= 1 else f"{_number(seconds * 1000)} ms"
 
 
-def _aim(value: float | None, target: float | None, what: str = "") -> str:
+def _aim(value: float | None, target: float | None, what: str = "", allowance: float = 0) -> str:
     if value is None or target is None:
         return ""
-    return f"{what}≤ {target:g}×" + ("" if value <= target else ", missed")
+    more = f" + {_duration(allowance)}" if allowance else ""
+    return f"{what}≤ {target:g}×{more}" + ("" if value <= target else ", missed")
 
 
 def comparison_cells(row: Comparison) -> list[str]:
@@ -37,7 +38,10 @@ def comparison_cells(row: Comparison) -> list[str]:
     memory = f"{row.our_mb:,.0f} MB" if row.our_mb else ""
     if row.memory_ratio:
         memory = f"{_times(row.memory_ratio)}× ({row.our_mb:,.0f} / {row.peer_mb:,.0f} MB)"
-    aims = [_aim(row.ratio, row.target), _aim(row.memory_ratio, row.memory_target, "memory ")]
+    aims = [
+        _aim(row.ratio_after_allowance, row.target, allowance=row.allowance),
+        _aim(row.memory_ratio, row.memory_target, "memory "),
+    ]
     times = [_duration(median(each)) for each in (row.our_seconds, row.peer_seconds)]
     return [row.name, row.peer, *times, ratio, memory, "; ".join(filter(None, aims))]
 

@@ -18,6 +18,7 @@ class Comparison:
     peer_mb: float | None = None
     target: float | None = None
     memory_target: float | None = None
+    allowance: float = 0
 
     @property
     def ratios(self) -> list[float]:
@@ -26,6 +27,11 @@ class Comparison:
     @property
     def ratio(self) -> float:
         return statistics.median(self.ratios)
+
+    @property
+    def ratio_after_allowance(self) -> float:
+        pairs = zip(self.our_seconds, self.peer_seconds, strict=True)
+        return statistics.median((a - self.allowance) / b for a, b in pairs)
 
     @property
     def memory_ratio(self) -> float | None:
