@@ -31,6 +31,9 @@ def position(number: int) -> Variable:
     return Variable(f" {number}")
 
 
+FIRST, SECOND = position(0), position(1)
+
+
 class Producer:
     """A branch over a predicate's positions. Its shapes are known before its SQL is looked up."""
 

@@ -9,6 +9,7 @@ from pgont.answering.comparing import Comparer
 from pgont.answering.flow import Flow
 from pgont.answering.hierarchy import Hierarchy
 from pgont.answering.inferences import Inference
+from pgont.answering.settling import settle
 from pgont.answering.targets import Targets
 from pgont.mapping import rules
 from pgont.mapping.names import Names
@@ -55,9 +56,9 @@ class Program:
     @cached_property
     def flow(self) -> Flow:
         """The producers of each predicate."""
-        return Flow(
-            self.db, self.hierarchy, self.targets, self.inferences, self.comparer, self.salt
-        )
+        flow = Flow(self.db, self.hierarchy, self.targets, self.comparer, self.salt)
+        settle(flow, self.inferences)
+        return flow
 
     def aside(self) -> "Program":
         """Return the same program with stores that no other connection uses."""

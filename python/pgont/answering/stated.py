@@ -7,9 +7,9 @@ from pgont.answering import encoding
 from pgont.answering.atoms import Atom, Edge, Fact, Member
 from pgont.answering.branches import Branch, nest
 from pgont.answering.inferences import property_of
-from pgont.answering.producers import by_position
+from pgont.answering.producers import FIRST, SECOND, by_position
 from pgont.answering.shapes import NODE_SHAPE, Term
-from pgont.answering.unfold import FIRST, SECOND, Unfolder
+from pgont.answering.unfold import Unfolder
 from pgont.mapping.names import Predicate
 from pgont.model.logic import Variable
 from pgont.store.quoting import integers

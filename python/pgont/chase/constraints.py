@@ -4,8 +4,8 @@ from pgont.answering import rewrite
 from pgont.answering.atoms import variables_of
 from pgont.answering.branches import Origin, Select
 from pgont.answering.inferences import Inference
-from pgont.answering.producers import position
-from pgont.answering.unfold import FIRST, SECOND, Unfolder
+from pgont.answering.producers import FIRST, SECOND, position
+from pgont.answering.unfold import Unfolder
 from pgont.chase.conflicts import MAX_CONFLICTS, Conflict, why_empty
 from pgont.chase.deltas import Delta
 from pgont.chase.steps import Step, encode, encoded, rows

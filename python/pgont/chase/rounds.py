@@ -12,8 +12,9 @@ from typing import NamedTuple
 from pgont.answering import shapes, simplify
 from pgont.answering.atoms import Fact
 from pgont.answering.branches import Branch, Select, join
-from pgont.answering.producers import ALIASES, TYPES
-from pgont.answering.unfold import FIRST, SECOND, Told, Unfolder
+from pgont.answering.producers import ALIASES, FIRST, SECOND, TYPES
+from pgont.answering.unfold import Unfolder
+from pgont.answering.unfold_atoms import Told
 from pgont.chase.deltas import Delta
 from pgont.chase.steps import among, encode, encoded, rows, text_array
 from pgont.chase.values import Values

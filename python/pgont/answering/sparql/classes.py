@@ -10,9 +10,11 @@ from dataclasses import replace
 from pgont.answering import simplify
 from pgont.answering.branches import Branch, Table, join, nest
 from pgont.answering.inlining import inlined
+from pgont.answering.producers import FIRST, SECOND
 from pgont.answering.program import Program
 from pgont.answering.shapes import NODE_SHAPE, Term
-from pgont.answering.unfold import FIRST, SECOND, Told, Unfolder
+from pgont.answering.unfold import Unfolder
+from pgont.answering.unfold_atoms import Told
 from pgont.mapping.sources import ROW
 from pgont.store.quoting import integers, literal
 

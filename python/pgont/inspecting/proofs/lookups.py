@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias
 from pgont.answering import encoding
 from pgont.answering.atoms import Argument, Query, Test, substitute
 from pgont.answering.branches import Branch, Select, Table, alias, join, over, with_tables
-from pgont.answering.producers import ALIASES, TYPES, Producer, position, store_table
+from pgont.answering.producers import ALIASES, FIRST, SECOND, TYPES, Producer, position, store_table
 from pgont.answering.program import Program
-from pgont.answering.unfold import FIRST, SECOND, Unfolder
+from pgont.answering.unfold import Unfolder
 from pgont.chase.steps import among, text_array
 from pgont.inspecting.proofs.things import Things
 from pgont.inspecting.reading import Reader
