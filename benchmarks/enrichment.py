@@ -10,8 +10,8 @@ from statistics import mean
 from benchmarks import rodi
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, query
 from benchmarks.peers import modules
+from pgont.enrichment.alignments import read_alignment
 from pgont.formats.reading import read_document
-from pgont.matching.alignments import read_alignment
 from pgont.model.axioms import Axiom
 
 CHEBI = "ontologies/derived/chebi-isa.obo.gz"

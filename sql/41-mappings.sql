@@ -42,6 +42,22 @@ $$;
 COMMENT ON FUNCTION @extschema@.ont_map IS
     'Say which facts each row of a table, view or SELECT gives; returns the id of the mapping';
 
+CREATE FUNCTION @extschema@.ont_map_load(ontology text, document text) RETURNS int4
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import mappings
+    return mappings.load_mappings(ontology, document)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_map_load(text, text) IS
+    'Add the mappings of a document in W3C R2RML or Ontop''s .obda; returns how many it has';
+
+CREATE FUNCTION @extschema@.ont_map_load(ontology text, document bytea) RETURNS int4
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import mappings
+    return mappings.load_mappings(ontology, document)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_map_load(text, bytea) IS
+    'Add the mappings of a document in W3C R2RML or Ontop''s .obda, from bytes in any encoding';
+
 CREATE FUNCTION @extschema@.ont_unmap(id int4) RETURNS void
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
     from pgont.server import mappings

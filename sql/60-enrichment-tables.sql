@@ -23,7 +23,8 @@ CREATE TABLE ont._schema_term (
     relation   regclass NOT NULL,
     columns    text[] NOT NULL,
     referenced regclass,
-    -- For a single column: its number and type, and how to name its row. See mapping/terms.py.
+    -- For a single column: its number and type, and how to name its row.
+    -- See python/pgont/enrichment/bootstrap/terms.py.
     position   int2,
     type       text,
     identity   text,

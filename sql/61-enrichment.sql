@@ -1,4 +1,4 @@
--- Bootstrapping, matching, reviewing and enriching.
+-- Bootstrapping, matching, reviewing and enriching. See python/pgont/enrichment/.
 
 CREATE FUNCTION @extschema@.ont_bootstrap(
     ontology text, schema text DEFAULT 'public', tables text[] DEFAULT NULL
@@ -66,7 +66,7 @@ CREATE FUNCTION @extschema@.ont_matches_load(ontology text, external text, sssom
     return load_matches(ontology, external, sssom)
 $$;
 COMMENT ON FUNCTION @extschema@.ont_matches_load(text, text, text)
-    IS 'Read matches from SSSOM or from a LogMap alignment, and return how many';
+    IS 'Read matches from SSSOM or from an alignment, and return how many';
 
 CREATE FUNCTION @extschema@.ont_module(
     ontology text, signature text[], into_ontology text, method text DEFAULT 'star'

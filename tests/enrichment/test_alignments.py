@@ -4,8 +4,8 @@ import gzip
 
 import pytest
 
-from pgont.matching.alignments import read_alignment
-from pgont.matching.proposal import BROAD, EXACT, NARROW
+from pgont.enrichment.alignments import read_alignment
+from pgont.enrichment.proposal import BROAD, EXACT, NARROW
 from pgont.model.errors import DocumentError
 
 SSSOM = """\

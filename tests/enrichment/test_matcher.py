@@ -5,14 +5,14 @@ import random
 
 import pytest
 
+from pgont.enrichment.alignments import read_alignment
+from pgont.enrichment.matcher.coherence import coherent
+from pgont.enrichment.matcher.lexical import NameIndex
+from pgont.enrichment.matcher.outline import Outline, local_name
+from pgont.enrichment.matcher.terms import propose
+from pgont.enrichment.matcher.words import keys, words
+from pgont.enrichment.proposal import BROAD, CLASS, EXACT, NARROW, Proposal, bridge
 from pgont.formats.reading import read_document, read_files
-from pgont.matching.alignments import read_alignment
-from pgont.matching.coherence import coherent
-from pgont.matching.lexical import NameIndex
-from pgont.matching.matcher import propose
-from pgont.matching.outline import Outline, local_name
-from pgont.matching.proposal import BROAD, CLASS, EXACT, NARROW, Proposal, bridge
-from pgont.matching.words import keys, words
 from pgont.reasoner.classification import Classification
 
 OBO = "http://www.geneontology.org/formats/oboInOwl#"

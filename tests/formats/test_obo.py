@@ -5,7 +5,7 @@ import json
 import pytest
 
 from pgont.formats.reading import read_axioms, read_document
-from pgont.formats.writing import render
+from pgont.formats.rendering import render
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG
 from pgont.model.errors import DocumentError

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from pgont.formats.omop import CONCEPTS, FIELDS
 from pgont.formats.reading import read_document
-from pgont.formats.writing import render
+from pgont.formats.rendering import render
 from pgont.model import vocabulary as v
 from pgont.model.errors import DocumentError
 from tests.formats.samples import zipped

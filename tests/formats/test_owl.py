@@ -3,7 +3,7 @@
 import pytest
 
 from pgont.formats.reading import read_axioms, read_document
-from pgont.formats.writing import render
+from pgont.formats.rendering import render
 from pgont.model import vocabulary as v
 from pgont.model.errors import DocumentError
 from tests.formats.samples import EX, TURTLE_PREFIXES, functional, rdfxml

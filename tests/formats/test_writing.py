@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from pgont.formats import grammar
 from pgont.formats.reading import read_document
-from pgont.formats.writing import render, write
+from pgont.formats.rendering import render
+from pgont.formats.writing import write
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG, Document
 from pgont.model.errors import UnsupportedError

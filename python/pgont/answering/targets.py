@@ -12,7 +12,7 @@ from pgont.answering.hierarchy import Hierarchy
 from pgont.answering.producers import Producer, by_position, text_as_value
 from pgont.answering.shapes import BLANK, ESCAPED, INTEGERS, IRI, UNKNOWN, Shape, Term
 from pgont.formats.rules import parse_target
-from pgont.mapping import identity, registry, sources
+from pgont.mapping import registry, row_hashes, sources
 from pgont.mapping.names import Names, Predicate, names_in
 from pgont.mapping.registry import Mapping
 from pgont.mapping.sources import ColumnType, Source
@@ -106,7 +106,7 @@ class Targets:
             tuple(foreign_keys),
             frozenset(converted(source.not_null)),
             source.relation,
-            row_hash=slots.get(identity.row_hash_of(source) or ""),
+            row_hash=slots.get(row_hashes.row_hash_of(source) or ""),
         )
         nullable = [t for t in terms if t.constant is None and t.shape.kind != UNKNOWN]
         return Branch(

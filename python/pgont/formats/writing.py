@@ -4,13 +4,10 @@ from dataclasses import replace
 from importlib import import_module
 
 from pgont.formats import grammar, readers
-from pgont.formats.rendering import render
 from pgont.model.document import Document
 from pgont.model.errors import UnsupportedError
 from pgont.model.progress import stage
 from pgont.model.vocabulary import OWL, RDF, RDFS, XSD
-
-__all__ = ["render", "write"]
 
 _BUILT_IN = (OWL, RDF, RDFS, XSD)
 

@@ -16,6 +16,7 @@ from pgont.model.graph import REPLACED_BY
 from pgont.model.logic import Name, NamedTerm, columns_of
 from pgont.store.checks import Finding
 from pgont.store.graph import StoredGraph, pairs
+from pgont.store.hints import nearest_terms
 from pgont.store.quoting import literal
 
 _EXAMPLES = 5
@@ -104,7 +105,7 @@ def _example(program: Program, column: _Coded, value: _Value) -> str:
     db, ontology = program.db, program.ontology
     text = value.text[:_EXAMPLE_LENGTH] + "…" * (len(value.text) > _EXAMPLE_LENGTH)
     if value.node is None:
-        nearest = db.value("SELECT ont._nearest($1, $2, $3)", text, ontology.name, column.kinds)
+        nearest = nearest_terms(db, ontology.name, text, column.kinds)
         advice = f"; did you mean {nearest[0]}?" if nearest else ""
     else:
         stored = StoredGraph(db, ontology.edition)

@@ -9,11 +9,10 @@ from pgont.answering.program import Program
 from pgont.chase import reporting, running, tracking
 from pgont.chase.plan import Plan, can_store, plan_for
 from pgont.chase.workspace import Workspace
-from pgont.inspecting.reading import undone
 from pgont.inspecting.wording import counted, on_one_line, source_name
 from pgont.model.errors import LimitError
 from pgont.store.checks import Finding
-from pgont.store.database import Database, DatabaseError
+from pgont.store.database import Database, DatabaseError, undone
 
 #: How many conflicts are listed for each axiom or rule.
 _LISTED = 100

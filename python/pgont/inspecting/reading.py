@@ -1,7 +1,6 @@
 """Reading users' rows and stored facts with the caller's rights, and no others."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Sequence
 
 from pgont.answering import emit
 from pgont.answering.branches import Origin, Select
@@ -52,15 +51,3 @@ class Reader:
 def all_rows(selects: Sequence[Select]) -> str:
     """Write a union as a subquery in which rows may repeat."""
     return emit.subquery(emit.Writer().rows(selects, distinct=False))
-
-
-class _RollbackError(Exception):
-    pass
-
-
-@contextmanager
-def undone(db: Database) -> Iterator[None]:
-    """Keep nothing that the block writes."""
-    with suppress(_RollbackError), db.savepoint():
-        yield
-        raise _RollbackError

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pgont.formats.triples_maps import Parent
 from pgont.mapping import registry
 from pgont.model.errors import DocumentError
-from pgont.store import catalog
 from pgont.store.database import Database, DatabaseError
+from pgont.store.hints import closest, did_you_mean
 from pgont.store.quoting import identifier
 
 _QUALIFIER = re.compile(r'^(?:(?:"[^"]*"|[^".]+)\.)+(?=.)')
@@ -43,7 +43,7 @@ class LogicalTable:
         if alike := [own for own in self.names if own.lower() == plain.lower()]:
             hint: str | None = f"Write it in double quotes, as {identifier(alike[0])}."
         else:
-            hint = catalog.did_you_mean(catalog.closest(plain, list(self.names)))
+            hint = did_you_mean(closest(plain, list(self.names)))
         hint = hint or f"Its columns are {', '.join(self.names)}."
         raise DatabaseError("42703", f"the source has no column {identifier(plain)}", None, hint)
 

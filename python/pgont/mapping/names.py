@@ -9,9 +9,9 @@ from pgont.model import graph
 from pgont.model import vocabulary as v
 from pgont.model.errors import ParseError, UndefinedError
 from pgont.model.logic import Atom, Individual, Name
-from pgont.store import catalog
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
+from pgont.store.hints import closest, did_you_mean, nearest_terms
 
 _MAX_REMEMBERED = 100_000
 _KIND_BY_ARITY = {1: "c", 2: "p"}
@@ -93,13 +93,12 @@ class Names:
             return predicates
         self.refuse_other_arity(name, arity)
         declared = [text for text, _ in self._declared]
-        nearest = catalog.closest(name.text, declared, 2)
-        sql = "SELECT ont._nearest($1, $2, $3)"
+        nearest = closest(name.text, declared, 2)
         kinds = _KIND_BY_ARITY.get(arity, "cp")
-        nearest += self._db.value(sql, name.text, self._ontology.name, kinds) or []
+        nearest += nearest_terms(self._db, self._ontology.name, name.text, kinds)
         raise UndefinedError(
             f'predicate "{name.text}" does not exist in ontology "{self._ontology.name}"',
-            hint=catalog.did_you_mean(list(dict.fromkeys(nearest))[:3])
+            hint=did_you_mean(list(dict.fromkeys(nearest))[:3])
             or "A predicate is a class, a property, or what a mapping or a rule produces.",
         )
 

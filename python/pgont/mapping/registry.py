@@ -9,9 +9,9 @@ from pgont.mapping import declaring
 from pgont.mapping.names import Names, names_in
 from pgont.model.errors import ArgumentError, ParseError, UndefinedError
 from pgont.model.logic import Atom, Name, columns_of
-from pgont.store import catalog
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
+from pgont.store.hints import closest, did_you_mean
 from pgont.store.quoting import identifier, literal
 
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s".()]+)'
@@ -107,8 +107,8 @@ def find_column(written: str, columns: list[str]) -> str:
         if name in columns:
             return name
     nearest = [name for name in columns if name.lower() == written.lower()]
-    nearest = nearest or catalog.closest(written, columns)
-    hint = catalog.did_you_mean(nearest) or "Its columns are " + ", ".join(columns) + "."
+    nearest = nearest or closest(written, columns)
+    hint = did_you_mean(nearest) or "Its columns are " + ", ".join(columns) + "."
     raise DatabaseError("42703", f'the source has no column "{written}"', None, hint)
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from pgont.model.axioms import Expression
 from pgont.model.graph import IS_A, UNDER, property_of
 from pgont.reasoner import datatypes
-from pgont.store.catalog import Ontology, did_you_mean
+from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import abbreviate, expand, tuples
+from pgont.store.hints import did_you_mean, nearest_terms
 
 SUBSUMPTION = (IS_A, UNDER)
 
@@ -54,8 +55,7 @@ class Graph:
 
     def suggestion(self, name: str, kinds: str) -> str | None:
         """Word a hint with the names that are nearest to one that is unknown."""
-        nearest = self.db.value("SELECT ont._nearest($1, $2, $3)", name, self._name, kinds)
-        return did_you_mean(nearest or [])
+        return did_you_mean(nearest_terms(self.db, self._name, name, kinds))
 
     def terms(self, nodes: Iterable[int]) -> set[int]:
         """Return those of the nodes that users see."""

@@ -1,10 +1,10 @@
 """What must follow a change to an ontology's axioms, or come before its end."""
 
-from pgont.matching import unifying
+from pgont.enrichment import unifying
 from pgont.server import mappings
 from pgont.store import loading
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, Row
 
 
 def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> None:
@@ -12,16 +12,11 @@ def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> N
     ontology = unifying.refresh(db, ontology)
     importers = [unifying.refresh(db, each) for each in loading.refresh_importers(db, ontology)]
     for each in (ontology, *importers):
-        _follow(db, each)
+        mappings.changed(db, each)
         for enriched in unifying.enriched_by(db, each):
             # An import can close a cycle.
             if enriched.id not in causes:
                 changed(db, enriched, (*causes, ontology.id))
-
-
-def _follow(db: Database, ontology: Ontology) -> None:
-    """Bring up to date what is built on one ontology."""
-    mappings.changed(db, ontology)
 
 
 def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:
@@ -29,3 +24,10 @@ def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:
     mappings.dropping(db, ontology, cascade)
     for enriched in unifying.release(db, ontology, cascade):
         changed(db, enriched)
+
+
+def summary(db: Database, ontology: Ontology) -> Row | None:
+    """Return the `ont_summary` that a change ends with."""
+    sql = """SELECT name AS ontology, terms, relationships, ignored FROM ont._ontology
+             WHERE id = $1::int4"""
+    return db.row(sql, ontology.id)

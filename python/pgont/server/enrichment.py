@@ -1,8 +1,17 @@
 """Bootstrapping, matching, reviewing and enriching."""
 
-from pgont.mapping import bootstrapping, terms
-from pgont.matching import cells, exchange, naming, proposing, review, row_classes, stored, unifying
-from pgont.matching.proposal import REJECTED
+from pgont.enrichment import (
+    cells,
+    exchange,
+    naming,
+    proposing,
+    review,
+    row_classes,
+    stored,
+    unifying,
+)
+from pgont.enrichment.bootstrap import storing, terms
+from pgont.enrichment.proposal import REJECTED
 from pgont.model.errors import ArgumentError
 from pgont.reasoner.modules import valid_method
 from pgont.server import changes, mappings
@@ -23,7 +32,7 @@ def bootstrap(
         old = catalog.get_for_change(db, name)
         for term in terms.of_ontology(db, old):
             row_classes.clear(db, old, term)
-    ontology, renamed = bootstrapping.bootstrap(db, name, schema, tables)
+    ontology, renamed = storing.bootstrap(db, name, schema, tables)
     for iri, successor in renamed.items():
         stored.rename_subject(db, ontology, iri, successor.iri, successor.name)
     return _changed(db, ontology)
@@ -113,7 +122,7 @@ def enrich(db: Database, name: str | None, other: str | None, method: str | None
     ontology, external = review.pair_for_change(db, name, other)
     unifying.link(db, ontology, external, None if method is None else valid_method(method))
     _reviewed(db, ontology)
-    return _summary(db, ontology)
+    return changes.summary(db, ontology)
 
 
 @entry
@@ -132,10 +141,4 @@ def _reviewed(db: Database, ontology: Ontology) -> None:
 
 def _changed(db: Database, ontology: Ontology) -> Row | None:
     changes.changed(db, ontology)
-    return _summary(db, ontology)
-
-
-def _summary(db: Database, ontology: Ontology) -> Row | None:
-    sql = """SELECT name AS ontology, terms, relationships, ignored FROM ont._ontology
-             WHERE id = $1::int4"""
-    return db.row(sql, ontology.id)
+    return changes.summary(db, ontology)

@@ -7,11 +7,10 @@ from pgont.answering.compiling import Request
 from pgont.chase import running
 from pgont.inspecting.proofs import explaining
 from pgont.inspecting.proofs.steps import Line
-from pgont.inspecting.reading import undone
 from pgont.model.errors import ArgumentError
 from pgont.server import answers
 from pgont.server.entry import entry
-from pgont.store.database import Database
+from pgont.store.database import Database, undone
 
 
 @entry

@@ -1,4 +1,4 @@
-"""Mappings and rules: `ont_map`, `ont_unmap`, `ont_rule` and `ont_drop_rule`."""
+"""Mappings and rules: `ont_map`, `ont_map_load`, `ont_unmap`, `ont_rule` and `ont_drop_rule`."""
 
 from pgont.chase import turns
 from pgont.mapping import registry, rules
@@ -18,6 +18,19 @@ def add_mapping(db: Database, name: str | None, source: str | None, target: str 
     mapping_id = registry.add(db, ontology, source, target)
     changed(db, ontology)
     return mapping_id
+
+
+@entry
+def load_mappings(db: Database, name: str | None, document: str | bytes | None) -> int:
+    """`ont_map_load`."""
+    ontology = catalog.get_for_change(db, name)
+    if document is None:
+        raise ArgumentError("the document must not be null")
+    from pgont.mapping import documents
+
+    count = documents.load(db, ontology, document)
+    changed(db, ontology)
+    return count
 
 
 @entry

@@ -127,18 +127,10 @@ def _edit(
     # An edit in place neither makes nor mends a contradiction.
     if new.token != old.token:
         changes.changed(db, new)
-    return _summary(db, new)
+    return changes.summary(db, new)
 
 
 def _finish(db: Database, ontology: Ontology) -> Row | None:
     checks.warn_of_contradictions(db, ontology)
     changes.changed(db, ontology)
-    return _summary(db, ontology)
-
-
-def _summary(db: Database, ontology: Ontology) -> Row | None:
-    sql = """
-        SELECT name AS ontology, terms, relationships, ignored FROM ont._ontology
-        WHERE id = $1::int4
-    """
-    return db.row(sql, ontology.id)
+    return changes.summary(db, ontology)

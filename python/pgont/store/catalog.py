@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from pgont.model.errors import ArgumentError, DuplicateError, PermissionDeniedError, UndefinedError
 from pgont.store.database import Database
+from pgont.store.hints import closest, did_you_mean
 from pgont.store.quoting import identifier
 
 MAX_NAME_LENGTH = 200
@@ -118,16 +119,3 @@ def valid_name(name: str | None) -> str:
     if len(name) > MAX_NAME_LENGTH:
         raise ArgumentError(f"the name of an ontology has at most {MAX_NAME_LENGTH} characters")
     return name
-
-
-def closest(text: str, names: list[str], count: int = 3, cutoff: float = 0.6) -> list[str]:
-    """Return the names that are most like the text."""
-    # Only an error needs it, and a connection's first query should not pay for the import.
-    import difflib
-
-    return difflib.get_close_matches(text, names, count, cutoff)
-
-
-def did_you_mean(names: list[str]) -> str | None:
-    """Word a hint that offers the names."""
-    return "Did you mean " + " or ".join(f'"{name}"' for name in names) + "?" if names else None

@@ -1,7 +1,7 @@
 """What the server-side packages need from PostgreSQL. `pgont.server.spi` provides it."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 Row: TypeAlias = dict[str, Any]
@@ -76,3 +76,15 @@ class Database(Protocol):
 
     def warning(self, message: str, *, detail: str | None = None, hint: str | None = None) -> None:
         """Send a WARNING."""
+
+
+class _RollbackError(Exception):
+    pass
+
+
+@contextmanager
+def undone(db: Database) -> Iterator[None]:
+    """Keep nothing that the block writes."""
+    with suppress(_RollbackError), db.savepoint():
+        yield
+        raise _RollbackError

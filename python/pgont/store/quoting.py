@@ -21,6 +21,15 @@ def integers(numbers: Iterable[int]) -> str:
     return "'{" + ",".join(map(str, sorted(numbers))) + "}'::int4[]"
 
 
+def array(texts: Iterable[str | None]) -> str:
+    """Write the text of an array, as its type's input function reads it."""
+    quoted = (
+        "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        for text in texts
+    )
+    return "{" + ",".join(quoted) + "}"
+
+
 def _without_nul(text: str) -> str:
     if "\0" in text:
         raise ArgumentError("PostgreSQL text cannot hold the NUL character")

@@ -16,7 +16,7 @@ from pgont.mapping.sources import ROW
 from pgont.model import graph
 from pgont.model.errors import ArgumentError
 from pgont.model.logic import Name
-from pgont.store.quoting import literal
+from pgont.store.quoting import array, literal
 from pgont.virtual import formulas, subqueries, terms
 from pgont.virtual.decisions import Decision, Space, members
 from pgont.virtual.formulas import Arrival, Conjunction, Formulas, Input, NotLocalError
@@ -147,7 +147,7 @@ class Column:
         def result(ends: frozenset[tuple[int, int]]) -> str | None:
             nodes = {node for end in ends for node in reach.values(*end) if node in names}
             values = list(dict.fromkeys(name for _, name in sorted(map(order.__getitem__, nodes))))
-            return _as_array(values) if self.is_array else next(iter(values), None)
+            return array(values) if self.is_array else next(iter(values), None)
 
         return space.table([result(frozenset(reached.get(n, ()))) for n in range(space.size)])
 
@@ -186,11 +186,6 @@ def _reached(
             if node is not None:
                 reached[cell].add((node, state))
     return reached
-
-
-def _as_array(values: list[str]) -> str:
-    quoted = ('"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"' for value in values)
-    return "{" + ",".join(quoted) + "}"
 
 
 def _find(program: Program, text: str, backwards: bool) -> Predicate:

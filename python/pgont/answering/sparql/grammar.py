@@ -5,7 +5,7 @@ import sys
 from functools import cache
 from typing import Any
 
-from pgont.formats.rules import syntax_error
+from pgont.formats.scanning import syntax_error
 from pgont.model.errors import LimitError, UnsupportedError
 
 MAX_LENGTH = 500_000

@@ -9,12 +9,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-from pgont.mapping import registry, terms
-from pgont.mapping.identity import select
-from pgont.mapping.terms import SchemaTerm
-from pgont.matching import naming
-from pgont.matching.proposal import BROAD, EVERY_VALUE, EXACT, PROPOSED, REJECTED, VALUE
-from pgont.matching.stored import Match
+from pgont.enrichment import naming
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.bootstrap.identity import select
+from pgont.enrichment.bootstrap.terms import SchemaTerm
+from pgont.enrichment.proposal import BROAD, EVERY_VALUE, EXACT, PROPOSED, REJECTED, VALUE
+from pgont.enrichment.stored import Match
+from pgont.mapping import registry
 from pgont.model.errors import OntError
 from pgont.store import catalog
 from pgont.store.catalog import Ontology

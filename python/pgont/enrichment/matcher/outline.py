@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from pgont.matching.proposal import CLASS, DATA_PROPERTY, INDIVIDUAL, OBJECT_PROPERTY
-from pgont.matching.words import Words, words
+from pgont.enrichment.matcher.words import Words, words
+from pgont.enrichment.proposal import CLASS, DATA_PROPERTY, INDIVIDUAL, OBJECT_PROPERTY
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Document

@@ -1,7 +1,7 @@
 """Reading a column's values, with the caller's rights."""
 
-from pgont.mapping import terms
-from pgont.mapping.terms import SchemaTerm
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.bootstrap.terms import SchemaTerm
 from pgont.model.errors import PermissionDeniedError
 from pgont.store.database import Database, Role, Row
 from pgont.store.quoting import identifier

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import orjson
 
-from pgont.matching.proposal import ACCEPTED, EVERY_VALUE, PROPOSED, VALUE, Proposal
+from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, PROPOSED, VALUE, Proposal
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 

@@ -3,8 +3,8 @@
 import json
 from dataclasses import dataclass
 
-from pgont.mapping import identity as rows
-from pgont.mapping.identity import Identity
+from pgont.enrichment.bootstrap import identity as rows
+from pgont.enrichment.bootstrap.identity import Identity
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 

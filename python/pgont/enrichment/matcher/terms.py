@@ -1,13 +1,13 @@
-"""Proposing matches between two ontologies."""
+"""Matching the terms of two ontologies: first their classes, then their properties."""
 
 from collections.abc import Collection, Iterable
 
-from pgont.matching import tables
-from pgont.matching.classes import ClassMatcher
-from pgont.matching.lexical import Comparer, NameIndex
-from pgont.matching.outline import Outline
-from pgont.matching.properties import PropertyMatcher
-from pgont.matching.proposal import BROAD, Proposal
+from pgont.enrichment.matcher import tables
+from pgont.enrichment.matcher.classes import ClassMatcher
+from pgont.enrichment.matcher.lexical import Comparer, NameIndex
+from pgont.enrichment.matcher.outline import Outline
+from pgont.enrichment.matcher.properties import PropertyMatcher
+from pgont.enrichment.proposal import BROAD, Proposal
 
 
 def propose(

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from pgont.matching import outline as namings
-from pgont.matching.classes import by_code
-from pgont.matching.lexical import NameIndex
-from pgont.matching.outline import Name, Outline, code
-from pgont.matching.proposal import BROAD, CLASS, EVERY_VALUE, EXACT, VALUE, Proposal
-from pgont.matching.words import words
+from pgont.enrichment.matcher import outline as namings
+from pgont.enrichment.matcher.classes import by_code
+from pgont.enrichment.matcher.lexical import NameIndex
+from pgont.enrichment.matcher.outline import Name, Outline, code
+from pgont.enrichment.matcher.words import words
+from pgont.enrichment.proposal import BROAD, CLASS, EVERY_VALUE, EXACT, VALUE, Proposal
 from pgont.model.vocabulary import THING
 
 #: Below the first share of its values or rows, a column's hits are taken for chance. From the

@@ -6,7 +6,7 @@ proposals are admitted from the surest down, and those that would empty it are d
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from pgont.matching.proposal import (
+from pgont.enrichment.proposal import (
     DATA_PROPERTY,
     EVERY_VALUE,
     OBJECT_PROPERTY,

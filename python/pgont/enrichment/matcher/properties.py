@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import product
 
-from pgont.matching import outline as namings
-from pgont.matching.lexical import Comparer, NameIndex
-from pgont.matching.outline import Name, Outline
-from pgont.matching.proposal import BROAD, DATA_PROPERTY, EXACT, OBJECT_PROPERTY, Proposal
-from pgont.matching.words import Words
+from pgont.enrichment.matcher import outline as namings
+from pgont.enrichment.matcher.lexical import Comparer, NameIndex
+from pgont.enrichment.matcher.outline import Name, Outline
+from pgont.enrichment.matcher.words import Words
+from pgont.enrichment.proposal import BROAD, DATA_PROPERTY, EXACT, OBJECT_PROPERTY, Proposal
 
 #: A schema states less about its columns than an ontology does about its properties.
 THRESHOLD, COLUMN_THRESHOLD = 0.85, 0.7

@@ -8,17 +8,15 @@ gives the class `visit`, the functional properties `visit_id` and `visit_patient
     visit_patient(<visit/{id}>, <patient/{patient}>)
 """
 
-import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 from urllib.parse import quote
 
+from pgont.enrichment.bootstrap import identity as rows
+from pgont.enrichment.bootstrap.identity import Identity, slot
+from pgont.enrichment.bootstrap.schema import Column, ForeignKey, Table
+from pgont.enrichment.bootstrap.structure import Origin, Structure, numbered
 from pgont.formats.rules import MAX_ATOMS
-from pgont.mapping import identity as rows
-from pgont.mapping.identity import Identity, slot
-from pgont.mapping.schema import Column, ForeignKey, Table
 from pgont.model import vocabulary as v
 from pgont.model.document import Document
 from pgont.store.quoting import identifier
@@ -36,14 +34,6 @@ _DATATYPES = {
 }
 
 
-class Origin(NamedTuple):
-    """What a term stands for: a table, or some of its columns, perhaps as a reference."""
-
-    table: int
-    columns: tuple[str, ...] = ()
-    referenced: int | None = None
-
-
 @dataclass(frozen=True)
 class Term:
     name: str
@@ -56,112 +46,29 @@ class Term:
     identity: Identity | None = None
 
 
-class Bootstrap:
-    """The terms, axioms and mappings for some tables.
+class Translation:
+    """The terms, axioms and mappings for some tables."""
 
-    Where names clash, the later term gets a number. `earlier` keeps the outcome of a previous run,
-    and `taken` are the names of other schemas' terms.
-    """
-
-    def __init__(
-        self,
-        tables: Sequence[Table],
-        namespace: str,
-        earlier: Mapping[Origin, str],
-        taken: Iterable[str] = (),
-    ) -> None:
+    def __init__(self, structure: Structure, namespace: str) -> None:
         self.document = Document(prefixes={"": namespace})
         self.terms: dict[Origin, Term] = {}
         #: Source and target.
         self.mappings: list[tuple[str, str]] = []
         self._namespace = namespace
-        self._tables = {table.oid: table for table in tables}
-        self._links = {table.oid for table in tables if self._is_link(table)}
-        self._names = _distinct_names(self._wanted_names(), earlier, set(taken))
-        self._identities: dict[int, Identity] = {}
-        self._superclasses: dict[int, list[ForeignKey]] = {}
-        self._identify()
-        for table in tables:
-            (self._add_link if table.oid in self._links else self._add_class)(table)
-
-    def _references(self, table: Table) -> list[ForeignKey]:
-        """Return the foreign keys that can be followed. The others stay plain values."""
-        return [
-            key
-            for key in table.foreign_keys
-            if key.table in self._tables
-            and {column.name for column in self._tables[key.table].columns} >= set(key.referenced)
-        ]
-
-    def _is_link(self, table: Table) -> bool:
-        keys = self._references(table)
-        return (
-            len(keys) == 2
-            and {*keys[0].columns, *keys[1].columns} == {column.name for column in table.columns}
-            and all(set(key.columns) != set(table.key) for key in keys)
-            and keys[0].columns != keys[1].columns
-            and not (table.inherits or table.is_inherited)
-            and all(k.table != table.oid for t in self._tables.values() for k in t.foreign_keys)
-        )
-
-    def _properties(self, table: Table) -> list[tuple[Origin, ForeignKey | None]]:
-        keys = self._references(table)
-        followed = {key.columns for key in keys}
-        plain = [(column.name,) for column in table.columns if (column.name,) not in followed]
-        return [
-            *((Origin(table.oid, columns), None) for columns in plain),
-            *((Origin(table.oid, key.columns, key.table), key) for key in keys),
-        ]
-
-    def _wanted_names(self) -> dict[Origin, str]:
-        wanted = {Origin(oid): table.name for oid, table in self._tables.items()}
+        self._structure = structure
+        self._tables, self._names = structure.tables, structure.names
+        self._identities = structure.identities
         for table in self._tables.values():
-            for origin, _ in [] if table.oid in self._links else self._properties(table):
-                wanted[origin] = "_".join([table.name, *origin.columns])
-        return wanted
-
-    def _identify(self) -> None:
-        """Give a table whose key is a foreign key the individuals of the table that it extends."""
-        extended = {
-            table.oid: [
-                key
-                for key in self._references(table)
-                if set(key.columns) == set(table.key)
-                and set(key.referenced) == set(self._tables[key.table].key)
-            ]
-            for table in self._tables.values()
-        }
-        for oid in self._tables:
-            chain = [oid]
-            while chain[-1] not in self._identities:
-                above = [key.table for key in extended[chain[-1]] if key.table not in chain]
-                if above:
-                    chain.append(above[0])
-                else:
-                    name = self._names[Origin(chain[-1])]
-                    self._identities[chain[-1]] = rows.own_identity(self._tables[chain[-1]], name)
-            for parent, child in itertools.pairwise(reversed(chain)):
-                key = next(key for key in extended[child] if key.table == parent)
-                self._identities[child] = self._seen_through(key)
-        for oid, keys in extended.items():
-            self._superclasses[oid] = [
-                key
-                for key in keys
-                if key.table != oid and self._seen_through(key) == self._identities[oid]
-            ]
-
-    def _seen_through(self, key: ForeignKey) -> Identity:
-        identity = self._identities[key.table]
-        return identity._replace(key=rows.through(key, identity) or ())
+            (self._add_link if table.oid in structure.links else self._add_class)(table)
 
     def _add_class(self, table: Table) -> None:
         own = self._declare("Class", table, Origin(table.oid))
-        supers = [key.table for key in self._superclasses[table.oid]]
+        supers = [key.table for key in self._structure.superclasses[table.oid]]
         supers += [oid for oid in table.inherits if oid in self._tables]
         self.document.axioms += [("SubClassOf", own.iri, self._iri(Origin(oid))) for oid in supers]
         source, row = self._rows(table)
         atoms = [f"{_predicate(own)}({row})"]
-        for origin, key in self._properties(table):
+        for origin, key in self._structure.properties(table):
             term = self._add_property(table, origin)
             value = slot(origin.columns[0]) if key is None else self._referenced(key)
             if value is None:
@@ -191,7 +98,7 @@ class Bootstrap:
 
     def _add_link(self, table: Table) -> None:
         term = self._declare("ObjectProperty", table, Origin(table.oid))
-        first, second = self._references(table)
+        first, second = self._structure.references(table)
         self.document.axioms += [
             ("ObjectPropertyDomain", term.iri, self._iri(Origin(first.table))),
             ("ObjectPropertyRange", term.iri, self._iri(Origin(second.table))),
@@ -210,13 +117,13 @@ class Bootstrap:
         outputs = {column.name: f"t.{identifier(column.name)}" for column in table.columns}
         key = identity.key
         if not key:
-            key = (next(name for name in _numbered("row") if name not in outputs),)
+            key = (next(name for name in numbered("row") if name not in outputs),)
             outputs[key[0]] = rows.key_expressions(table, identity, "t")[0]
         return rows.select(outputs, f"{table.sql} t"), identity.template(key)
 
     def _referenced(self, key: ForeignKey) -> str | None:
         """Write the referenced row, unless only a join can tell it."""
-        identity = self._seen_through(key)
+        identity = self._structure.seen_through(key)
         return identity.template(identity.key) if identity.key else None
 
     def _add_join(self, table: Table, term: Term, *ends: ForeignKey | None) -> None:
@@ -258,25 +165,3 @@ class Bootstrap:
 def _predicate(term: Term) -> str:
     is_plain = re.fullmatch(r"[A-Za-z_]\w*", term.name, re.ASCII) and term.name != "iri"
     return term.name if is_plain else f"<{term.iri}>"
-
-
-def _numbered(name: str) -> Iterable[str]:
-    return itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
-
-
-def _distinct_names(
-    wanted: Mapping[Origin, str], earlier: Mapping[Origin, str], taken: set[str]
-) -> dict[Origin, str]:
-    names = {}
-    for origin, name in wanted.items():
-        kept = earlier.get(origin, "")
-        if re.fullmatch(re.escape(name) + r"(_\d+)?", kept) and kept not in taken:
-            names[origin] = kept
-            taken.add(kept)
-    asked_for = set(wanted.values())
-    for origin, name in wanted.items():
-        if origin not in names:
-            free = (each for each in _numbered(name) if each == name or each not in asked_for)
-            names[origin] = next(each for each in free if each not in taken)
-            taken.add(names[origin])
-    return names

@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from pgont.mapping import terms
-from pgont.mapping.terms import SchemaTerm
-from pgont.matching import cells, stored
-from pgont.matching.coherence import coherent
-from pgont.matching.lexical import NameIndex
-from pgont.matching.matcher import propose
-from pgont.matching.outline import Outline
-from pgont.matching.proposal import (
+from pgont.enrichment import cells, stored
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.bootstrap.terms import SchemaTerm
+from pgont.enrichment.matcher.coherence import coherent
+from pgont.enrichment.matcher.lexical import NameIndex
+from pgont.enrichment.matcher.outline import Outline
+from pgont.enrichment.matcher.terms import propose
+from pgont.enrichment.matcher.values import ValueMatcher
+from pgont.enrichment.proposal import (
     BROAD,
     CLASS,
     EVERY_VALUE,
@@ -21,8 +22,7 @@ from pgont.matching.proposal import (
     Proposal,
     bridge,
 )
-from pgont.matching.stored import Match
-from pgont.matching.values import ValueMatcher
+from pgont.enrichment.stored import Match
 from pgont.model.progress import stage
 from pgont.store import modules, stated
 from pgont.store.catalog import Ontology

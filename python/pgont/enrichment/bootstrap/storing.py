@@ -1,13 +1,15 @@
-"""Storing what `Bootstrap` makes of a schema, in place of what the previous run made of it."""
+"""Storing the translation of a schema, in place of that of the previous run."""
 
 import json
 from collections.abc import Sequence
 
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.bootstrap.schema import read_schema
+from pgont.enrichment.bootstrap.structure import Origin, Structure
+from pgont.enrichment.bootstrap.terms import SchemaTerm
+from pgont.enrichment.bootstrap.translation import Term, Translation
 from pgont.formats.merging import merge
-from pgont.mapping import registry, terms
-from pgont.mapping.bootstrap import Bootstrap, Origin, Term
-from pgont.mapping.schema import read_schema
-from pgont.mapping.terms import SchemaTerm
+from pgont.mapping import registry
 from pgont.model.document import Document
 from pgont.store import catalog, loading, stated
 from pgont.store.catalog import Ontology
@@ -36,12 +38,12 @@ def bootstrap(
     ontology = catalog.get_for_change(db, name)
     known = terms.of_ontology(db, ontology)
     earlier = {_origin(term): term for term in known if term.schema == schema}
-    made = Bootstrap(
+    structure = Structure(
         tables,
-        ontology.prefixes[""],
         {origin: term.name for origin, term in earlier.items()},
         taken=(term.name for term in known if term.schema != schema),
     )
+    made = Translation(structure, ontology.prefixes[""])
     document = _without_earlier_run(db, ontology, schema, list(earlier.values()))
     merge(document, made.document)
     _record(db, ontology, schema, made)
@@ -91,7 +93,7 @@ def _without_earlier_run(
     return document
 
 
-def _record(db: Database, ontology: Ontology, schema: str, made: Bootstrap) -> None:
+def _record(db: Database, ontology: Ontology, schema: str, made: Translation) -> None:
     db.execute(
         """INSERT INTO ont._bootstrap VALUES ($1::int4, $2, $3)
            ON CONFLICT (ontology, schema) DO UPDATE SET statements = excluded.statements""",

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pgont.model.errors import ArgumentError, UndefinedError
-from pgont.store.catalog import Ontology, did_you_mean
+from pgont.store.catalog import Ontology
 from pgont.store.database import Database
+from pgont.store.hints import did_you_mean, nearest_terms
 
 _LOOK_UP = """
     SELECT n.name, ont._iri_of(t.node, $2) AS iri,
@@ -42,8 +43,6 @@ def require(db: Database, ontology: Ontology, names: Iterable[str | None]) -> li
         if name not in found:
             raise UndefinedError(
                 f'term "{name}" does not exist in ontology "{ontology.name}"',
-                hint=did_you_mean(
-                    db.value("SELECT ont._nearest($1, $2, 'cpi')", name, ontology.name) or []
-                ),
+                hint=did_you_mean(nearest_terms(db, ontology.name, name, "cpi")),
             )
     return [entity for name in wanted for entity in found[name]]

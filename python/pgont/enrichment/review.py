@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from pgont.mapping import terms
-from pgont.matching import cells, naming, stored
-from pgont.matching.naming import Entity
-from pgont.matching.proposal import (
+from pgont.enrichment import cells, naming, stored
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.naming import Entity
+from pgont.enrichment.proposal import (
     ACCEPTED,
     BROAD,
     CLASS,

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from pgont.matching.lexical import Comparer
-from pgont.matching.outline import LABEL, Outline
-from pgont.matching.proposal import BROAD, CLASS, Proposal
+from pgont.enrichment.matcher.lexical import Comparer
+from pgont.enrichment.matcher.outline import LABEL, Outline
+from pgont.enrichment.proposal import BROAD, CLASS, Proposal
 
 _ENOUGH_COLUMNS = 3
 

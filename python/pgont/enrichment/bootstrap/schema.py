@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pgont.model.errors import ArgumentError, PermissionDeniedError, UndefinedError
-from pgont.store.catalog import closest, did_you_mean
 from pgont.store.database import Database, Row
+from pgont.store.hints import closest, did_you_mean
 from pgont.store.quoting import identifier
 
 

@@ -10,12 +10,12 @@ import re
 from collections.abc import Iterable, Mapping
 from urllib.parse import quote, unquote
 
+from pgont.enrichment import naming, review, stored
+from pgont.enrichment.alignments import CURATED, Correspondence, read_alignment
+from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.naming import Entity
+from pgont.enrichment.proposal import CONVERSE, EVERY_VALUE, PROPOSED, REJECTED, VALUE, Proposal
 from pgont.formats.namespaces import split
-from pgont.mapping import terms
-from pgont.matching import naming, review, stored
-from pgont.matching.alignments import CURATED, Correspondence, read_alignment
-from pgont.matching.naming import Entity
-from pgont.matching.proposal import CONVERSE, EVERY_VALUE, PROPOSED, REJECTED, VALUE, Proposal
 from pgont.model import vocabulary as v
 from pgont.store import catalog, loading
 from pgont.store.catalog import Ontology

@@ -10,9 +10,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pgont.matching import row_classes, stored
-from pgont.matching.proposal import ACCEPTED, EVERY_VALUE, REJECTED, VALUE, bridge
-from pgont.matching.stored import Match
+from pgont.enrichment import row_classes, stored
+from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, REJECTED, VALUE, bridge
+from pgont.enrichment.stored import Match
 from pgont.model.axioms import Axiom
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, DependencyError, UndefinedError

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from pgont.matching import outline as namings
-from pgont.matching.outline import Name, Outline
-from pgont.matching.words import Words, is_mark, is_misspelling, keys, stem
+from pgont.enrichment.matcher import outline as namings
+from pgont.enrichment.matcher.outline import Name, Outline
+from pgont.enrichment.matcher.words import Words, is_mark, is_misspelling, keys, stem
 
 #: How far each kind of name can be trusted to mean the term itself.
 TRUST = {

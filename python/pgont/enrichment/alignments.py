@@ -6,10 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pgont.formats import xml_parsing
-from pgont.formats.grammar import MalformedError
-from pgont.formats.source import Source
-from pgont.matching.proposal import (
+from pgont.enrichment.proposal import (
     ACCEPTED,
     BROAD,
     EXACT,
@@ -18,6 +15,9 @@ from pgont.matching.proposal import (
     REJECTED,
     predicate_named,
 )
+from pgont.formats import xml_parsing
+from pgont.formats.grammar import MalformedError
+from pgont.formats.source import Source
 
 CURATED = "semapv:ManualMappingCuration"
 _REQUIRED = ("subject_id", "predicate_id", "object_id")

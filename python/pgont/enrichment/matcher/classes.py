@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pgont.matching import outline as namings
-from pgont.matching.lexical import Comparer, Likeness, NameIndex
-from pgont.matching.outline import Name, Outline
-from pgont.matching.proposal import BROAD, CLASS, EXACT, INDIVIDUAL, NARROW, Proposal
+from pgont.enrichment.matcher import outline as namings
+from pgont.enrichment.matcher.lexical import Comparer, Likeness, NameIndex
+from pgont.enrichment.matcher.outline import Name, Outline
+from pgont.enrichment.proposal import BROAD, CLASS, EXACT, INDIVIDUAL, NARROW, Proposal
 
 THRESHOLD = 0.7
 _ROUNDS = 3

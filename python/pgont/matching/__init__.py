@@ -1,1 +1,0 @@
-"""Proposing matches between two ontologies. Private to the extension."""
