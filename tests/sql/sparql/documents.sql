@@ -67,7 +67,7 @@ END
 $$;
 
 SELECT alike(failure(document), expected, expected) FROM (VALUES
-    (NULL, '22023 %NULL%'),
+    (NULL, '22023 %null%'),
     ('', '22000 %no triples map%'),
     (E'@prefix : <x> .\n:a :b', '22000 %line 2%'),
     (replace(obda(':{Id} a :Dog .'), ']]', ''), '22000 %do not end%'),
