@@ -48,10 +48,12 @@ BEGIN
 END
 $$;
 
--- Gives the SQL for a query, or else the ontology that is behind. To catch up, 'in turn' or
--- 'aside', it writes. It is STABLE all the same, so that the chase and the query read one snapshot.
+-- Gives the SQL for a query and what it reads, but no SQL if the stores are behind. To catch up, 'in
+-- turn' or 'aside', it writes. It is STABLE all the same, so that the chase and the query read one
+-- snapshot.
 CREATE FUNCTION ont._compile(query text, ontology text, params jsonb, reasoning boolean, form text,
-        types text[], catch_up text, OUT sql text, OUT behind int4)
+        types text[], catch_up text,
+        OUT sql text, OUT ontology_id int4, OUT mappings int4[], OUT stores int8[])
     LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
     from pgont.server import answers
     return answers.statement(query, ontology, params, reasoning, form, types, catch_up)

@@ -19,4 +19,7 @@ extern Query *source_query(Oid anchor);
 extern bool only_filters_and_projects(Query *query);
 extern SourceReads source_reads(Oid anchor);
 
+/* Grows with each catalog change that may outdate the description of a source. */
+extern int64 source_generation(void);
+
 #endif

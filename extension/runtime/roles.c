@@ -55,7 +55,7 @@ role_leave(RoleScope *scope)
  * Generated SQL is parsed with a bare search path, so that no other function or operator can stand
  * in for PostgreSQL's. It still runs with the current path, which the functions of users may need.
  */
-static SPIPlanPtr
+SPIPlanPtr
 prepare_one(const char *sql, bool generated)
 {
 	int			guc_level = NewGUCNestLevel();
@@ -75,7 +75,7 @@ prepare_one(const char *sql, bool generated)
 	return plan;
 }
 
-static void
+void
 push_snapshot_with_own_writes(void)
 {
 	CommandCounterIncrement();
@@ -83,7 +83,7 @@ push_snapshot_with_own_writes(void)
 	UpdateActiveSnapshotCommandId();
 }
 
-static void
+void
 fill_result(FunctionCallInfo fcinfo, SPIPlanPtr plan)
 {
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
@@ -93,14 +93,6 @@ fill_result(FunctionCallInfo fcinfo, SPIPlanPtr plan)
 	SetTuplestoreDestReceiverParams(options.dest, result->setResult, CurrentMemoryContext, false,
 									result->setDesc, "the query does not return the listed columns");
 	SPI_execute_plan_extended(plan, &options);
-}
-
-void
-return_query(FunctionCallInfo fcinfo, const char *sql)
-{
-	push_snapshot_with_own_writes();
-	fill_result(fcinfo, prepare_one(sql, true));
-	PopActiveSnapshot();
 }
 
 /* The arguments are the role, the search path, the statement, restricted and generated. */

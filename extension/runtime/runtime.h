@@ -4,17 +4,8 @@
 #ifndef ONT_RUNTIME_H
 #define ONT_RUNTIME_H
 
+#include "executor/spi.h"
 #include "fmgr.h"
-
-typedef enum OnStale
-{
-	ON_STALE_CHASE,
-	ON_STALE_WARN,
-	ON_STALE_ERROR
-} OnStale;
-
-extern char *ont_default_ontology;
-extern int	ont_on_stale;
 
 /* A stretch of execution under another role and search path. */
 typedef struct RoleScope
@@ -28,8 +19,14 @@ typedef struct RoleScope
 extern void role_enter(RoleScope *scope, Oid role, const char *search_path, bool restricted);
 extern void role_leave(RoleScope *scope);
 
-/* Makes a read-only query the result of a materialised set function. SPI must be connected. */
-extern void return_query(FunctionCallInfo fcinfo, const char *sql);
+/* SPI must be connected. */
+extern SPIPlanPtr prepare_one(const char *sql, bool generated);
+
+/* The active snapshot, and what the transaction has written since it was taken. */
+extern void push_snapshot_with_own_writes(void);
+
+/* Makes a read-only query the result of a materialised set function. */
+extern void fill_result(FunctionCallInfo fcinfo, SPIPlanPtr plan);
 
 /* Who called the Python function that is running. NULL while users' own SQL runs. */
 typedef struct Caller

@@ -8,7 +8,13 @@
 #include "utils/guc.h"
 
 #include "ont.h"
-#include "runtime/runtime.h"
+
+typedef enum OnStale
+{
+	ON_STALE_CHASE,
+	ON_STALE_WARN,
+	ON_STALE_ERROR
+} OnStale;
 
 static const struct config_enum_entry on_stale_options[] = {
 	{"chase", ON_STALE_CHASE, false},
@@ -17,8 +23,9 @@ static const struct config_enum_entry on_stale_options[] = {
 	{NULL, 0, false}
 };
 
-char	   *ont_default_ontology;
-int			ont_on_stale = ON_STALE_CHASE;
+/* They are read by name. */
+static char *default_ontology;
+static int	on_stale = ON_STALE_CHASE;
 static int	max_null_depth = -1;
 
 void
@@ -26,11 +33,11 @@ settings_init(void)
 {
 	DefineCustomStringVariable("ont.ontology",
 							   "The ontology of queries that name none.",
-							   NULL, &ont_default_ontology, "",
+							   NULL, &default_ontology, "",
 							   PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("ont.on_stale",
 							 "What a query does when the stored inferences that it needs are behind.",
-							 NULL, &ont_on_stale, ON_STALE_CHASE, on_stale_options,
+							 NULL, &on_stale, ON_STALE_CHASE, on_stale_options,
 							 PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("ont.max_null_depth",
 							"How deep the chase may nest the unknown individuals that rules make.",

@@ -100,8 +100,10 @@ def _typed(text: str, sort: str, db: Database) -> str | None:
     """Return the text as a constant of the sort, if it is one."""
     if sort == "bytea":
         text = "\\x" + text.removeprefix("\\x")
-    elif sort != "text" and sort != "jsonb" and not re.search(r"\d|infinity", text):
-        # Words such as "today" would be read once, and then cached.
+    elif sort not in ("text", "jsonb") and (
+        not re.search(r"\d|infinity", text) or re.search("(?i)now|today|tomorrow|yesterday", text)
+    ):
+        # What depends on the clock would be read once, and then kept in a plan.
         return None
     if sort != "text":
         try:

@@ -62,14 +62,8 @@ def standing_alone(program: Program, compiled: Compiled) -> str:
 def guard_of(program: Program, compiled: Compiled) -> str:
     """Return a condition that raises if kept SQL is out of date, or not the asker's to run."""
     state = f"{program.ontology.id}, {program.ontology.token}, {program.revision}"
-    return f"(SELECT ont._guard({state}, {origin_arrays(compiled)}))"
-
-
-def origin_arrays(compiled: Compiled) -> str:
-    """Write the query's mappings and its stores as two arguments."""
-    return ", ".join(
-        f"'{{{','.join(map(str, compiled.ids(kind)))}}}'" for kind in ("mapping", "store")
-    )
+    arrays = (f"'{{{','.join(map(str, compiled.ids(kind)))}}}'" for kind in ("mapping", "store"))
+    return f"(SELECT ont._guard({state}, {', '.join(arrays)}))"
 
 
 def column_names(compiled: Compiled) -> list[str]:

@@ -19,14 +19,14 @@ def statement(
     form: str,
     types: list[str],
     catch_up: str,
-) -> tuple[str | None, int | None]:
-    """Return the SQL that `extension/answering/answer.c` runs, or the ontology that is behind."""
+) -> tuple[str | None, int, list[int], list[int]]:
+    """Return the SQL that `extension/answering/answer.c` runs, and what it reads."""
     current = program.load(db, ontology)
     request = _request(query, params, reasoning)._replace(as_terms=form == "rdf")
     compiled = compiling.compile_query(current, request)
     if must_catch_up(db, current, compiled):
         if catch_up == "no":
-            return None, current.ontology.id
+            return None, current.ontology.id, [], []
         from pgont.chase import running
 
         if catch_up == "aside":
@@ -34,17 +34,11 @@ def statement(
             compiled = compiling.compile_query(current, request)
         else:
             running.run(db, current, None)
-    require_rights(db, current, compiled)
-    key = request, form, *types
-    if key not in current.compiled:
-        as_objects = form != "columns"
-        text = (
-            statements.as_objects(compiled, strip_nulls=request.as_terms)
-            if as_objects
-            else statements.as_columns(compiled, types)
-        )
-        current.compiled[key] = text
-    return current.compiled[key], None
+    if form == "columns":
+        text = statements.as_columns(compiled, types)
+    else:
+        text = statements.as_objects(compiled, strip_nulls=request.as_terms)
+    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store")
 
 
 @entry
@@ -91,15 +85,6 @@ def must_catch_up(db: Database, current: Program, compiled: Compiled) -> bool:
         return False
     detail = "This transaction cannot write, so it cannot catch up." if state["read_only"] else None
     raise StaleError(message, detail=detail, hint=hint)
-
-
-def require_rights(db: Database, current: Program, compiled: Compiled) -> None:
-    """Raise unless the caller may run the query's sources and read its stores."""
-    if compiled.origins:
-        arguments = f"{current.ontology.id}, {statements.origin_arrays(compiled)}"
-        db.execute_as(
-            db.caller._replace(generated=True), f"SELECT ont._require_rights({arguments})"
-        )
 
 
 def _request(query: str | None, params: str | None, reasoning: bool | None) -> Request:

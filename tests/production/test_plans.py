@@ -1,0 +1,202 @@
+"""A query that is asked again reuses its plan, but only while a new one would answer the same."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
+import pytest
+from psycopg import errors
+
+from tests.production import ward
+from tests.production.ward import ask, one
+
+NAMES = "q(n) :- name(p, n)"
+KEPT = "SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'ont plan'"
+
+
+@pytest.fixture
+def db(db):
+    db.execute("CREATE ROLE staff; CREATE ROLE asker IN ROLE staff")
+    ward.set_up(db)
+    db.execute("GRANT SELECT ON patient, diagnosis TO PUBLIC")
+    return db
+
+
+@pytest.fixture
+def other(db, conninfo):
+    with psycopg.connect(conninfo, autocommit=True) as other:
+        yield other
+
+
+def is_compiled(db, query=NAMES):
+    """Ask, and tell whether that called Python."""
+    calls = "SELECT coalesce(pg_stat_get_xact_function_calls('ont._compile'::regproc), 0)"
+    with db.transaction():
+        db.execute("SET LOCAL track_functions = 'pl'")
+        before = one(db, calls)
+        ask(db, query)
+        return one(db, calls) > before
+
+
+def warm(db, query=NAMES):
+    """The answers, which must be the same when the plan is used again."""
+    first = ask(db, query)
+    assert ask(db, query) == first
+    return first
+
+
+@pytest.mark.parametrize("query", [NAMES, ward.STORED])
+def test_asking_again_needs_no_python(db, query):
+    assert is_compiled(db, query)
+    assert not is_compiled(db, query)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "SET enable_seqscan = off",
+        "ANALYZE patient",
+        "CREATE INDEX ON patient (name)",
+        "INSERT INTO patient SELECT n, 'Ann' FROM generate_series(10, 9000) n",
+    ],
+)
+def test_what_can_make_another_plan_better(db, change):
+    warm(db)
+    db.execute(change)
+    assert is_compiled(db)
+    assert not is_compiled(db)
+
+
+def test_each_argument_counts(db):
+    db.execute("SELECT ont_create('other'), ont_map('other', 'diagnosis', 'name({id}, {code})')")
+    by_id = "q(n) :- name($p, n)"
+    calls = [
+        ("""ont_answer(%s, 'ward', '{"p": 1}')""", by_id, [({"n": "Ann"},)]),
+        ("""ont_answer(%s, 'ward', '{"p": 2}')""", by_id, [({"n": "Bob"},)]),
+        ("""ont_answer(%s, 'other', '{"p": 2}')""", by_id, [({"n": "Flu"},)]),
+        ("ont_answer(%s, 'ward')", "q(d) :- HeartDisease(d)", [({"d": "dx/1"},)]),
+        ("ont_answer(%s, 'ward', NULL, false)", "q(d) :- HeartDisease(d)", []),
+        ("ont_query(%s, 'ward') t (p int)", ward.STORED, [(1,)]),
+        ("ont_query(%s, 'ward') t (p text)", ward.STORED, [("1",)]),
+    ]
+    for call, query, rows in calls * 2:
+        assert db.execute(f"SELECT * FROM {call}", [query]).fetchall() == rows
+
+
+def test_the_default_ontology_can_become_another(db, other):
+    def count():
+        return one(db, "SELECT count(*) FROM ont_answer(%s)", NAMES)
+
+    assert count() == count() == 3
+    other.execute("SELECT ont_create('other'), ont_map('other', 'diagnosis', 'name({id}, {code})')")
+    with pytest.raises(psycopg.Error, match="several have mappings"):
+        count()
+    for name, rows in (("other", 2), ("ward", 3)) * 2:
+        db.execute(f"SET ont.ontology = {name}")
+        assert count() == rows
+
+
+def test_changes_from_another_connection(db, other):
+    assert warm(db) == ["Ann", "Bob", "Cy"]
+    other.execute("SELECT ont_map('ward', 'diagnosis', 'name(<dx/{id}>, {code})')")
+    assert warm(db) == ["Angina", "Ann", "Bob", "Cy", "Flu"]
+    assert warm(db, "q(d) :- HeartDisease(d)") == ["dx/1"]
+    ward.load(other, "SubClassOf(:Flu :HeartDisease)")
+    assert ask(db, "q(d) :- HeartDisease(d)") == ["dx/1", "dx/2"]
+    assert warm(db, ward.STORED) == [1, 2]
+    other.execute("DELETE FROM diagnosis WHERE id = 1")
+    assert ask(db, ward.STORED) == [2]
+
+
+def test_a_rolled_back_mapping_is_forgotten(db):
+    with db.transaction(force_rollback=True):
+        db.execute("SELECT ont_map('ward', 'diagnosis', 'name(<dx/{id}>, {code})')")
+        assert len(warm(db)) == 5
+    assert len(ask(db, NAMES)) == 3
+
+
+def test_a_dropped_key(db, other):
+    query = "q(p, n) :- name(p, n)"
+    count = "SELECT count(*) FROM ont_answer(%s, 'ward')"
+    assert one(db, count, query) == one(db, count, query) == 3
+    other.execute("ALTER TABLE patient DROP CONSTRAINT patient_pkey")
+    other.execute("INSERT INTO patient VALUES (1, 'Ann')")
+    assert one(db, count, query) == 3
+
+
+def test_a_table_that_changes_while_the_query_waits(db, other):
+    warm(db)
+    with ThreadPoolExecutor() as pool:
+        with other.transaction():
+            other.execute("LOCK patient")
+            answers = pool.submit(ask, db, NAMES)
+            while not one(other, "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted)"):
+                assert not answers.done()
+            other.execute("ALTER TABLE patient RENAME name TO called")
+        assert answers.result() == ["Ann", "Bob", "Cy"]
+
+
+def test_policies_follow_the_role_and_its_memberships(db, other):
+    db.execute("""
+        ALTER TABLE patient ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY everyone ON patient USING (id = 1);
+        CREATE POLICY staff ON patient TO staff USING (id = 2)""")
+    assert warm(db) == ["Ann", "Bob", "Cy"]
+    db.execute("SET ROLE asker")
+    assert warm(db) == ["Ann", "Bob"]
+    other.execute("REVOKE staff FROM asker")
+    assert warm(db) == ["Ann"]
+    other.execute("ALTER ROLE asker BYPASSRLS")
+    assert warm(db) == ["Ann", "Bob", "Cy"]
+
+
+@pytest.mark.parametrize("query", [NAMES, ward.STORED])
+def test_a_revoked_right(db, other, query):
+    db.execute("SET ROLE asker")
+    assert warm(db, query)
+    other.execute("REVOKE SELECT ON patient, diagnosis FROM PUBLIC")
+    with pytest.raises(errors.InsufficientPrivilege):
+        ask(db, query)
+
+
+def test_an_outdated_plan_is_not_parsed_under_the_search_path(db, other):
+    db.execute("""
+        CREATE SCHEMA own;
+        CREATE FUNCTION own.never(int, int) RETURNS bool LANGUAGE sql RETURN false;
+        CREATE OPERATOR own.> (FUNCTION = own.never, LEFTARG = int, RIGHTARG = int);
+        SET search_path = own, pg_catalog, public""")
+    query = "q(n) :- name(p, n), p > 2"
+    assert warm(db, query) == ["Cy"]
+    for connection, change in ((db, "DISCARD PLANS"), (other, "ANALYZE patient")):
+        connection.execute(change)
+        assert ask(db, query) == ["Cy"]
+
+
+def test_constants_are_read_in_the_current_time_zone(db):
+    db.execute("""
+        CREATE TABLE visit AS SELECT 1 AS id, timestamptz '2020-01-01 12:00Z' AS at;
+        SELECT ont_map('ward', 'visit', 'at({id}, {at})')""")
+    for zone, visits in (("UTC", [1]), ("America/New_York", [])) * 2:
+        db.execute(f"SET TimeZone = '{zone}'")
+        assert warm(db, 'q(v) :- at(v, t), t > "2020-01-01 10:00"') == visits
+    assert ask(db, 'q(v) :- at(v, t), t < "today 10:00"') == []
+
+
+def test_queries_from_within_a_query(db):
+    db.execute("""
+        CREATE FUNCTION crowd(id int) RETURNS int8 LANGUAGE sql AS $$
+            SELECT count(*) FROM generate_series(id * 150, id * 150 + 149) n,
+                ont_answer('q(p) :- Patient(p), p < $n', 'ward', jsonb_build_object('n', n))
+        $$;
+        SELECT ont_map('ward', 'SELECT id, crowd(id) FROM patient', 'crowd({id}, {crowd})')""")
+    assert warm(db, "q(n) :- crowd(p, n)") == [450]
+    assert 0 < one(db, KEPT) < 450
+
+
+def test_a_failed_query_keeps_no_plan(db):
+    db.execute("SELECT ont_map('ward', 'SELECT id, 6 / id AS n FROM patient', 'share({id}, {n})')")
+    assert warm(db, "q(n) :- share(p, n)") == [2, 3, 6]
+    assert one(db, KEPT) == 1
+    db.execute("INSERT INTO patient VALUES (0)")
+    with pytest.raises(errors.DivisionByZero):
+        ask(db, "q(n) :- share(p, n)")
+    assert one(db, KEPT) == 0
