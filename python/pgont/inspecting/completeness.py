@@ -1,27 +1,18 @@
-"""The axioms and rules that may leave answers out.
-
-Rewriting treats the individuals that existentials make as trees, in which a successor is all that
-its own class says. Each gap is a way for something else to bear on a successor: its parent, a
-sibling, or a rule.
-"""
+"""The axioms and rules that may leave answers out."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from pgont.answering import rewrite
 from pgont.answering.atoms import variables_of
 from pgont.answering.inferences import Inference
 from pgont.answering.program import Program
 from pgont.formats.rendering import render
+from pgont.inspecting.gaps import MERGES, Gaps, role_name
 from pgont.inspecting.wording import listed, on_one_line
 from pgont.mapping.names import SAME_AS
-from pgont.model import graph
-from pgont.model import vocabulary as v
-from pgont.model.axioms import Axiom, Expression
 from pgont.model.errors import LimitError
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
-from pgont.reasoner import coverage
 from pgont.store.checks import Finding
 from pgont.store.frames import Frame
 
@@ -31,13 +22,11 @@ _BEYOND_TREES = (
     "|SameIndividual|PropertyChain"
 )
 _NAMED = 10
-_BOTH_WAYS = "paths that turn back among unknown individuals are not followed"
-_MERGES = "making individuals the same is not known to be complete together with existentials"
 
 
 def findings(program: Program) -> Iterator[Finding]:
     """Yield a warning for each of them. Those that `ont.ignored` lists are left to it."""
-    db, ontology, gaps = program.db, program.ontology, _Gaps(program)
+    db, ontology, gaps = program.db, program.ontology, Gaps(program)
     sql = "SELECT axiom FROM ont._ignored WHERE edition = $1::int4"
     ignored = set(db.column(sql, ontology.edition))
     sql = "SELECT iri, axioms FROM ont._frame WHERE edition = $1::int4 AND axioms ~ $2"
@@ -48,10 +37,10 @@ def findings(program: Program) -> Iterator[Finding]:
         for axiom in frame.axioms
         if (reason := next(gaps.of_axiom(axiom), None))
     }
-    for text, reason in (*sorted(reasons.items()), *gaps.of_rules().items()):
+    for text, reason in (*sorted(reasons.items()), *_of_rules(program).items()):
         if text not in ignored:
             yield Finding("warning", "incomplete", f"{text} may leave answers out: {reason}")
-    if names := gaps.chains_into_unknowns():
+    if names := _chains_into_unknowns(program):
         yield Finding(
             "notice",
             "query shape",
@@ -61,216 +50,46 @@ def findings(program: Program) -> Iterator[Finding]:
         )
 
 
-class _Gaps:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._hierarchy = program.hierarchy
-        self._roles = program.hierarchy.roles
-        #: The roles that some existential gives an edge of.
-        self._downwards = [label for label, role in self._roles.items() if role.has_successors]
+def _of_rules(program: Program) -> dict[str, str]:
+    """Return the users' rules and mappings that may leave answers out, with the reasons."""
+    if not any(role.has_successors for role in program.hierarchy.roles.values()):
+        return {}
+    targets, found = program.targets, {}
+    for producer in targets.by_predicate.get(SAME_AS, ()):
+        for origin in producer.branch.origins:
+            found[f"the mapping {on_one_line(targets.mappings[origin.id].target)}"] = MERGES
+    for rule in program.inferences:
+        text = f"the rule {on_one_line(rule.text)}"
+        if rule.kind == "rule" and (variable := _unknown_in(program, rule)):
+            reason = f"{variable.name} is an unknown individual that an axiom makes"
+            found[text] = f"it is not applied where {reason}"
+        elif rule.kind == "rule" and any(fact.predicate == SAME_AS for fact in rule.facts):
+            found[text] = MERGES
+    return found
 
-    def of_axiom(self, axiom: Axiom) -> Iterator[str]:
-        """Yield the reasons why an axiom may leave answers out."""
-        if self._downwards:
-            yield from self._of_property_axiom(axiom)
-        parts = list(coverage.parts(axiom))
-        values = {part[-1] for part, _ in parts if part[0].endswith("SomeValuesFrom")}
-        for part, on_right in parts:
-            if axiom[:2] == ("ClassAssertion", part) and part[0].endswith(("OneOf", "HasValue")):
-                continue
-            if on_right and part[0] == "ObjectOneOf" and part not in values:
-                yield "a member of the class is not made the same as the individual that it lists"
-            elif on_right and part[0] == "ObjectHasSelf":
-                yield from self._of_loop(self._label(part[1]))
-            elif self._downwards and on_right:
-                is_range = axiom[0] == "SubClassOf" and axiom[1:] == (v.THING, part)
-                yield from self._of_superclass(part, is_range)
-            elif self._downwards:
-                yield from self._of_subclass(part)
 
-    def _of_property_axiom(self, axiom: Axiom) -> Iterator[str]:
-        match axiom:
-            case ("FunctionalObjectProperty" | "FunctionalDataProperty", name):
-                yield from self._of_at_most(self._label(name))
-            case ("InverseFunctionalObjectProperty", name):
-                yield from self._of_at_most(inverse(self._label(name)))
-            case ("SameIndividual" | "HasKey", *_):
-                yield _MERGES
-            case ("SymmetricObjectProperty" | "InverseObjectProperties", *names):
-                yield from self._of_turn(self._label(names[0]), inverse(self._label(names[-1])))
-                yield from self._of_turn(inverse(self._label(names[-1])), self._label(names[0]))
-            case ("SubObjectPropertyOf", ("ObjectPropertyChain", *names), head):
-                yield from self._of_chain([*map(self._label, names)], self._label(head))
-            case ("SubObjectPropertyOf" | "EquivalentObjectProperties", *names):
-                if len({isinstance(name, str) for name in names}) > 1:
-                    first, *others = map(self._label, names)
-                    for other in others:
-                        yield from self._of_turn(first, other)
-                        if axiom[0] != "SubObjectPropertyOf":
-                            yield from self._of_turn(other, first)
+def _unknown_in(program: Program, rule: Inference) -> Variable | None:
+    """Return a variable that the head needs, and that an existential's individual can match."""
+    body, hierarchy = rule.body, program.hierarchy
+    unknown = rewrite.maybe_unknown(body.atoms, variables_of(body.tests), hierarchy)
+    for atoms in rewrite.components(body.atoms, unknown):
+        needed = [v for v in variables_of(atoms) if v in unknown and v in body.head]
+        if not needed:
+            continue
+        try:
+            rewritings = rewrite.rewritings(atoms, needed, unknown, hierarchy)
+        except LimitError:
+            return needed[0]
+        for rewritten, images in rewritings:
+            for variable, image in zip(needed, images, strict=True):
+                if isinstance(image, Variable) and image not in variables_of(rewritten):
+                    return variable
+    return None
 
-    def _of_superclass(self, part: Axiom, is_range: bool) -> Iterator[str]:
-        constructor = part[0]
-        if constructor.endswith("AllValuesFrom") and part[-1] not in (v.THING, v.LITERAL):
-            label = self._label(part[1])
-            if not is_range and any(self._roles[s].has_successors for s in self._on_paths(label)):
-                yield f"it does not reach the unknown {self._successors(label)}"
-        elif constructor.endswith("HasValue"):
-            yield from self._of_value(self._label(part[1]), part[2])
-        elif constructor.endswith("SomeValuesFrom") and part[-1][0].endswith("OneOf"):
-            yield from self._of_value(self._label(part[1]), part[-1][1])
-        elif constructor.endswith(("MaxCardinality", "ExactCardinality")) and part[1] == 1:
-            yield from self._of_at_most(self._label(part[2]))
-        if (backwards := self._inverse_in(part)) is not None:
-            yield from self._of_way_back(backwards)
 
-    def _of_subclass(self, part: Axiom) -> Iterator[str]:
-        label = self._inverse_in(part)
-        if label is None or part[-1] == v.THING:
-            return
-        if any(self._roles[inverse(s)].has_successors for s in self._on_paths(label)):
-            yield f"it does not reach the unknown {self._successors(inverse(label))}"
-
-    def _inverse_in(self, part: Axiom) -> int | None:
-        """Return the role of an existential on an inverse property."""
-        if part[0] in ("ObjectSomeValuesFrom", "ObjectMinCardinality", "ObjectExactCardinality"):
-            return None if isinstance(part[-2], str) else self._label(part[-2])
-        return None
-
-    def _of_at_most(self, label: int) -> Iterator[str]:
-        role = self._roles[label]
-        if role.has_successors or (role.has_values and self._roles[inverse(label)].has_successors):
-            yield f"it does not merge the unknown {self._successors(label)}"
-
-    def _of_turn(self, below: int, above: int) -> Iterator[str]:
-        """One role is included in another that runs the other way."""
-        for sub, sup in ((below, above), (inverse(below), inverse(above))):
-            if self._roles[sub].has_successors:
-                yield from self._of_way_back(sup)
-        if not self._in_chains.isdisjoint((below, above)):
-            yield _BOTH_WAYS
-
-    def _of_way_back(self, label: int) -> Iterator[str]:
-        """An unknown individual is reached by the role, and so has the inverse to its parent."""
-        if not self._watched.isdisjoint(self._roles[inverse(label)].supers):
-            yield "an unknown individual gets no class from the individual that it hangs on"
-        if label in self._in_chains:
-            yield _BOTH_WAYS
-
-    def _of_chain(self, labels: list[int], head: int) -> Iterator[str]:
-        touched = any(self._roles[end].has_successors for r in labels for end in (r, inverse(r)))
-        if touched and not self._roles[head].regular:
-            yield "it is part of a cycle of chains, which is not followed among unknown individuals"
-        elif len({label & 1 for label in (*labels, head)}) > 1 and head in self._in_chains:
-            yield _BOTH_WAYS
-
-    def _of_value(self, label: int, value: Expression) -> Iterator[str]:
-        edges = self._hierarchy.value_edges(label)
-        if isinstance(value, str):
-            node = self._node(value)
-            edges = [edge for edge in edges if edge.target == node]
-        if self._holds_unknowns(frozenset(edge.source for edge in edges)):
-            yield "the value that it gives an unknown individual is only found if a query names it"
-
-    def _of_loop(self, label: int) -> Iterator[str]:
-        supers = {*self._roles[label].supers, *self._roles[inverse(label)].supers}
-        kinds = ("chain", "at_most", "key")
-        on_roles = (a.roles for a in self._hierarchy.axioms if a.kind in kinds)
-        if not supers.isdisjoint(self._watched.union(*on_roles)):
-            yield "other axioms do not see the edge that it gives a row to itself"
-
-    def of_rules(self) -> dict[str, str]:
-        """Return the users' rules and mappings that may leave answers out, with the reasons."""
-        if not self._downwards:
-            return {}
-        targets, found = self._program.targets, {}
-        for producer in targets.by_predicate.get(SAME_AS, ()):
-            for origin in producer.branch.origins:
-                found[f"the mapping {on_one_line(targets.mappings[origin.id].target)}"] = _MERGES
-        for rule in self._program.inferences:
-            text = f"the rule {on_one_line(rule.text)}"
-            if rule.kind == "rule" and (variable := self._unknown_in(rule)):
-                reason = f"{variable.name} is an unknown individual that an axiom makes"
-                found[text] = f"it is not applied where {reason}"
-            elif rule.kind == "rule" and any(fact.predicate == SAME_AS for fact in rule.facts):
-                found[text] = _MERGES
-        return found
-
-    def _unknown_in(self, rule: Inference) -> Variable | None:
-        """Return a variable that the head needs, and that an existential's individual can match."""
-        body, hierarchy = rule.body, self._hierarchy
-        unknown = rewrite.maybe_unknown(body.atoms, variables_of(body.tests), hierarchy)
-        for atoms in rewrite.components(body.atoms, unknown):
-            needed = [v for v in variables_of(atoms) if v in unknown and v in body.head]
-            if not needed:
-                continue
-            try:
-                rewritings = rewrite.rewritings(atoms, needed, unknown, hierarchy)
-            except LimitError:
-                return needed[0]
-            for rewritten, images in rewritings:
-                for variable, image in zip(needed, images, strict=True):
-                    if isinstance(image, Variable) and image not in variables_of(rewritten):
-                        return variable
-        return None
-
-    def chains_into_unknowns(self) -> list[str]:
-        """Return the properties whose paths can end at an unknown individual."""
-        hierarchy = self._hierarchy
-        heads = {axiom.head or 0 for axiom in hierarchy.axioms if axiom.kind == "chain"}
-        ways = (way for head in heads for way in (head, inverse(head)))
-        return sorted({self._name(way) for way in ways if hierarchy.leads_to_unknowns(way)})
-
-    @cached_property
-    def _watched(self) -> frozenset[int]:
-        """The roles along which an individual's classes give its neighbour a class."""
-        sql = "SELECT DISTINCT roles[1] FROM ont._rule WHERE edition = $1::int4 AND kind = 'some'"
-        return frozenset(self._program.db.column(sql, self._program.ontology.edition))
-
-    @cached_property
-    def _in_chains(self) -> frozenset[int]:
-        """The roles, both ways, on the paths of a chain that can pass an unknown individual."""
-        found: set[int] = set()
-        for head in {axiom.head or 0 for axiom in self._hierarchy.axioms if axiom.kind == "chain"}:
-            labels = {end for label in self._on_paths(head) for end in (label, inverse(label))}
-            if any(self._roles[label].has_successors for label in labels):
-                found |= labels
-        return frozenset(found)
-
-    def _on_paths(self, role: int) -> frozenset[int]:
-        """Return the labels of the edges that a path of the role can have."""
-        if self._hierarchy.is_simple(role):
-            return self._hierarchy.subs(role)
-        return frozenset(label for _, label, _ in self._hierarchy.automaton(role).moves)
-
-    def _holds_unknowns(self, classes: frozenset[int]) -> bool:
-        sql = """SELECT 1 FROM ont._node, generate_series(1, cardinality(ins), 2) i
-            WHERE edition = $1::int4 AND node = ANY (ont._below($2::int4[], $3))
-                AND kind IN ('c', 'h') AND ins[i] = ANY ($4::int4[]) LIMIT 1"""
-        ontology = self._program.ontology
-        arguments = ontology.edition, list(classes), ontology.name, self._downwards
-        return bool(classes and self._program.db.value(sql, *arguments))
-
-    def _successors(self, label: int) -> str:
-        return f"individuals that existentials on {self._name(label)} make"
-
-    def _name(self, label: int) -> str:
-        sql = "SELECT ont._id_of($1::int4, $2)"
-        program = self._program
-        return str(program.db.value(sql, graph.property_of(label), program.ontology.name))
-
-    def _label(self, expression: Expression) -> int:
-        if isinstance(expression, str):
-            return self._labels[expression]
-        return inverse(self._label(expression[1]))
-
-    @cached_property
-    def _labels(self) -> dict[str, int]:
-        sql = "SELECT iri, node FROM ont._term WHERE edition = $1::int4 AND kind = 'p'"
-        rows = self._program.db.rows(sql, self._program.ontology.edition)
-        return {row["iri"]: graph.role(row["node"]) for row in rows}
-
-    def _node(self, iri: str) -> int | None:
-        sql = "SELECT node FROM ont._term WHERE edition = $1::int4 AND iri = $2 AND kind = 'i'"
-        node: int | None = self._program.db.value(sql, self._program.ontology.edition, iri)
-        return node
+def _chains_into_unknowns(program: Program) -> list[str]:
+    """Return the properties whose paths can end at an unknown individual."""
+    hierarchy = program.hierarchy
+    heads = {axiom.head or 0 for axiom in hierarchy.axioms if axiom.kind == "chain"}
+    ways = (way for head in heads for way in (head, inverse(head)))
+    return sorted({role_name(program, way) for way in ways if hierarchy.leads_to_unknowns(way)})

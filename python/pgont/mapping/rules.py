@@ -28,7 +28,7 @@ def add(db: Database, ontology: Ontology, text: str) -> list[int]:
     rules = parse_rules(text, names.is_individual)
     names.fetch(name.text for rule in rules for name in names_in((*rule.head, *rule.body)))
     declaring.declare(db, ontology, names, (atom for rule in rules for atom in rule.head))
-    ids = []
+    ids, is_changed = [], False
     for rule in rules:
         compared = _sides((*rule.comparisons, *rule.equalities))
         _check(rule, compared)
@@ -40,12 +40,11 @@ def add(db: Database, ontology: Ontology, text: str) -> list[int]:
         if rule_id is None:
             meant = declaring.meanings(names, (*rule.head, *rule.body), compared)
             (rule_id,) = db.column(insert, ontology.id, digest, rule.text, meant)
-            ids.append((rule_id, True))
-        else:
-            ids.append((rule_id, False))
-    if any(is_new for _, is_new in ids):
+            is_changed = True
+        ids.append(rule_id)
+    if is_changed:
         declaring.revise(db, ontology.id)
-    return [rule_id for rule_id, _ in ids]
+    return ids
 
 
 def remove(db: Database, rule_id: int) -> None:

@@ -1,6 +1,5 @@
 """One virtual column: its type, and the expression that computes it."""
 
-import hashlib
 from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
@@ -8,7 +7,6 @@ from typing import NamedTuple
 from pgont.answering import emit, statements
 from pgont.answering.atoms import by_node
 from pgont.answering.branches import Origin
-from pgont.answering.hierarchy import Automaton
 from pgont.answering.program import Program
 from pgont.answering.shapes import Term
 from pgont.mapping.names import Predicate
@@ -17,9 +15,10 @@ from pgont.model import graph
 from pgont.model.errors import ArgumentError
 from pgont.model.logic import Name
 from pgont.store.quoting import array, literal
-from pgont.virtual import formulas, subqueries, terms
-from pgont.virtual.decisions import Decision, Space, members
-from pgont.virtual.formulas import Arrival, Conjunction, Formulas, Input, NotLocalError
+from pgont.virtual import subqueries, terms
+from pgont.virtual.conditions import Arrival, Conjunction, Input, NotLocalError, Within, present
+from pgont.virtual.decisions import Decision, Space, members, store
+from pgont.virtual.formulas import Formulas
 
 #: The types that the ontology's own values can have.
 _OWN_TYPES = ("text", "numeric", "bool")
@@ -98,7 +97,7 @@ class Column:
         if node is None:
             raise NotLocalError("only mappings and rules speak of it")
         row = Formulas(self._program, subject.table, subject.term)
-        given = formulas.present(subject.term) if subject.is_nullable else frozenset()
+        given = present(subject.term) if subject.is_nullable else frozenset()
         if self._role is None:
             table = self._of_class(row, given | row.membership(frozenset([node])))
         else:
@@ -108,8 +107,9 @@ class Column:
             sql = f"{'NULL' if result is None else literal(result)}::{self.type}"
         else:
             inputs = ", ".join(each.sql.replace(ROW, subqueries.BASE) for each in table.inputs)
-            sql = f"ont._decide({self._store(view_id, table)}, NULL::{self.type}, {inputs})"
-        self.borrowed = row.origins
+            number = store(self._program.db, view_id, table)
+            sql = f"ont._decide({number}, NULL::{self.type}, {inputs})"
+        self.borrowed = row.atoms.origins
         return sql
 
     def _of_class(self, row: Formulas, condition: Conjunction) -> Decision:
@@ -121,10 +121,7 @@ class Column:
         hierarchy = self._program.hierarchy
         if hierarchy.loops(role) or self.element not in _OWN_TYPES:
             raise NotLocalError("its values are not all terms of one kind")
-        single = Automaton(
-            [(0, label, 1) for label in sorted(hierarchy.subs(role))], frozenset([1])
-        )
-        automaton = single if hierarchy.is_simple(role) else hierarchy.automaton(role)
+        automaton = hierarchy.automaton(role)
         reach = terms.Reach(self._program, automaton)
         arrivals = [a._replace(condition=a.condition | given) for a in row.arrivals(automaton)]
         states = range(1 + max(state for _, _, state in automaton.moves))
@@ -151,32 +148,9 @@ class Column:
 
         return space.table([result(frozenset(reached.get(n, ()))) for n in range(space.size)])
 
-    def _store(self, view_id: int, table: Decision) -> int:
-        results = {text: number for number, text in enumerate(dict.fromkeys(table.cells))}
-        listed = [
-            (name, input, group)
-            for input, groups in enumerate(table.groups)
-            for group, names in enumerate(groups)
-            for name in names
-        ]
-        columns = (
-            list(map(len, table.groups)),
-            *([entry[part] for entry in listed] for part in range(3)),
-            [results[text] for text in table.cells],
-            list(results),
-        )
-        digest = int.from_bytes(hashlib.sha256(repr((view_id, columns)).encode()).digest()[:8]) >> 1
-        self._program.db.execute(
-            """INSERT INTO ont._decision VALUES ($1::int8, $2::int4, true,
-                $3::int4[], $4::text[], $5::int4[], $6::int4[], $7::int4[], $8::text[])
-            ON CONFLICT (id) DO UPDATE SET in_use = true""",
-            *(digest, view_id, *columns),
-        )
-        return digest
-
 
 def _reached(
-    space: Space, arrivals: list[Arrival], solution: dict[formulas.Within, int]
+    space: Space, arrivals: list[Arrival], solution: dict[Within, int]
 ) -> dict[int, set[tuple[int, int]]]:
     """Return, for each cell, the nodes and states in which paths enter the ontology."""
     reached = defaultdict(set)

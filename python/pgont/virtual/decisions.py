@@ -5,6 +5,7 @@ combination of groups is a *cell*. A set of cells is an integer with a bit for e
 are solved for all cells at once.
 """
 
+import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,7 +14,8 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from pgont.answering.program import Program
-from pgont.virtual.formulas import Conjunction, Input, NotLocalError, Test, Within
+from pgont.store.database import Database
+from pgont.virtual.conditions import Conjunction, Input, NotLocalError, Test, Within
 from pgont.virtual.terms import individuals_under
 
 MAX_CELLS = 500_000
@@ -178,3 +180,28 @@ def members(cells: int) -> Iterator[int]:
     bits, at = f"{cells:b}"[::-1], -1
     while (at := bits.find("1", at + 1)) >= 0:
         yield at
+
+
+def store(db: Database, view_id: int, table: Decision) -> int:
+    """Keep a table for a view in `ont._decision`, and return its id."""
+    results = {text: number for number, text in enumerate(dict.fromkeys(table.cells))}
+    listed = [
+        (name, input, group)
+        for input, groups in enumerate(table.groups)
+        for group, names in enumerate(groups)
+        for name in names
+    ]
+    columns = (
+        list(map(len, table.groups)),
+        *([entry[part] for entry in listed] for part in range(3)),
+        [results[text] for text in table.cells],
+        list(results),
+    )
+    digest = int.from_bytes(hashlib.sha256(repr((view_id, columns)).encode()).digest()[:8]) >> 1
+    db.execute(
+        """INSERT INTO ont._decision VALUES ($1::int8, $2::int4, true,
+            $3::int4[], $4::text[], $5::int4[], $6::int4[], $7::int4[], $8::text[])
+        ON CONFLICT (id) DO UPDATE SET in_use = true""",
+        *(digest, view_id, *columns),
+    )
+    return digest

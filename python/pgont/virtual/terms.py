@@ -1,11 +1,12 @@
 """The values that paths reach within the ontology, among its own individuals."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
 from pgont.answering.hierarchy import Automaton
 from pgont.answering.program import Program
+from pgont.reasoner.graphs import reachable
 
 
 class Reach:
@@ -20,14 +21,14 @@ class Reach:
     def _values(self, node: int, state: int) -> frozenset[int]:
         """Return where a path can end, once it has come to a node in a state."""
         moves, finals = self._automaton
-        seen, pending = {(node, state)}, [(node, state)]
-        for at, current in pending:
+
+        def step(place: tuple[int, int]) -> Iterator[tuple[int, int]]:
+            at, current = place
             for before, label, onward in moves:
-                for target in self._edges(label).get(at, ()) if before == current else ():
-                    if (target, onward) not in seen:
-                        seen.add((target, onward))
-                        pending.append((target, onward))
-        ends = {at for at, current in seen if current in finals}
+                if before == current:
+                    yield from ((target, onward) for target in self._edges(label).get(at, ()))
+
+        ends = {at for at, current in reachable([(node, state)], step) if current in finals}
         return frozenset(ends.union(*(self._same.get(end, ()) for end in ends)))
 
     @cached_property

@@ -13,6 +13,7 @@ from pgont.enrichment.matcher import outline as namings
 from pgont.enrichment.matcher.lexical import Comparer, Likeness, NameIndex
 from pgont.enrichment.matcher.outline import Name, Outline
 from pgont.enrichment.proposal import BROAD, CLASS, EXACT, INDIVIDUAL, NARROW, Proposal
+from pgont.reasoner.graphs import reachable
 
 THRESHOLD = 0.7
 _ROUNDS = 3
@@ -183,14 +184,8 @@ class ClassMatcher:
 
     def _is_placed(self, subject: str) -> bool:
         """Whether a matched term lies above it, as its kind or as the whole that it is part of."""
-        seen, pending = {subject}, [subject]
-        while pending:
-            fresh = [iri for iri in self._source.above(pending.pop()) if iri not in seen]
-            if any(iri in self.matched for iri in fresh):
-                return True
-            seen.update(fresh)
-            pending += fresh
-        return False
+        above = reachable([subject], self._source.above) - {subject}
+        return not self.matched.keys().isdisjoint(above)
 
 
 def _sense(likeness: Likeness) -> str:

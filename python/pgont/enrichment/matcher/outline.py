@@ -11,6 +11,7 @@ from pgont.enrichment.proposal import CLASS, DATA_PROPERTY, INDIVIDUAL, OBJECT_P
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Document
+from pgont.reasoner.graphs import reachable
 
 LABEL, SYNONYM, RELATED_SYNONYM = "name", "synonym", "related synonym"
 BROAD_SYNONYM, NARROW_SYNONYM = "broad synonym", "narrow synonym"
@@ -78,13 +79,7 @@ class Outline:
 
     def ancestors(self, iri: str) -> set[str]:
         """Return the term and all that is stated to be above it."""
-        found, pending = {iri}, [iri]
-        while pending:
-            for parent in self.parents.get(pending.pop(), ()):
-                if parent not in found:
-                    found.add(parent)
-                    pending.append(parent)
-        return found
+        return reachable([iri], lambda term: self.parents.get(term, ()))
 
     def above(self, iri: str) -> list[str]:
         """Return the term's parents and the classes that it refers to."""

@@ -8,7 +8,7 @@ from pgont.answering.atoms import Atom, Edge, Member, Query
 from pgont.answering.inferences import X, Y
 from pgont.answering.producers import ALIASES
 from pgont.chase.values import Values
-from pgont.inspecting.proofs import goals
+from pgont.inspecting.proofs import bodies, goals
 from pgont.inspecting.proofs.lookups import Before
 from pgont.inspecting.proofs.prover import Prover
 from pgont.inspecting.proofs.steps import Goal, Step, all_of, is_in
@@ -111,13 +111,15 @@ class Round:
                 # The rules only know the states of the role's automaton, so find the whole path.
                 atoms: list[Atom] = [Edge(role, (X, Y))]
                 atoms += [Member(frozenset([end]), (Y,))] if end != THING_NODE else []
-                steps = prover.query(Query((X,), tuple(atoms)), [(X, self._thing)], before)
+                steps = bodies.prove_any(
+                    prover, Query((X,), tuple(atoms)), [(X, self._thing)], before
+                )
                 return self._step(head, goals.by_edge(role, end, head), steps or [None])
         edge = prover.edge(hop, before)
         if self._hierarchy.roles[hop.label].is_data or filler == THING_NODE or not edge:
             value = prover.things.constant(str(hop.target))
-            is_value = isinstance(value, Literal) and self._hierarchy.roles[hop.label].is_data
-            end = value if is_value and isinstance(value, Literal) else filler
+            is_data = self._hierarchy.roles[hop.label].is_data
+            end = value if is_data and isinstance(value, Literal) else filler
             return self._step(head, goals.by_edge(hop.label, end, head), [edge])
         member = prover.member(frozenset([filler]), hop.target, before)
         return self._step(head, goals.by_edge(hop.label, filler, head), [edge, member])

@@ -2,7 +2,7 @@
 
 from pgont.answering.compiling import Compiled, Request
 from pgont.answering.program import Program
-from pgont.inspecting.proofs import questions
+from pgont.inspecting.proofs import bodies, questions
 from pgont.inspecting.proofs.derivations import Derivations, Way
 from pgont.inspecting.proofs.lookups import Lookups
 from pgont.inspecting.proofs.prover import Prover
@@ -32,8 +32,8 @@ def explain(
         derivations = Derivations(program, way)
         prover = Prover(program, lookups, things, derivations.prove)
         for query, given in questions.questions(prover, request, answer):
-            for binding in prover.bindings(query, given, None):
-                holds, steps = True, prover.body(query, binding, None)
+            for binding in bodies.bindings(prover, query, given, None):
+                holds, steps = True, bodies.prove(prover, query, binding, None)
                 if steps is not None and derivations.finish(prover):
                     return Writer(program, things).lines(
                         steps, str(text), on_one_line(request.query)

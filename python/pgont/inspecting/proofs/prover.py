@@ -1,34 +1,26 @@
-"""Proving atoms whose arguments are all fixed, and the bodies of queries and rules."""
+"""Proving atoms whose arguments are all fixed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, combinations
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
-from pgont.answering import rewrite
 from pgont.answering.atoms import (
-    Argument,
     Atom,
     Edge,
     Fact,
     Member,
-    Query,
-    substitute,
-    variables_among,
-    variables_of,
 )
 from pgont.answering.hierarchy import Roots
 from pgont.answering.inferences import property_of
 from pgont.answering.program import Program
 from pgont.inspecting.proofs import goals
-from pgont.inspecting.proofs.lookups import Before, Found, Given, Having, Lookups
+from pgont.inspecting.proofs.lookups import Before, Found, Lookups
 from pgont.inspecting.proofs.steps import Claim, Step, all_of, has_edge, is_in
 from pgont.inspecting.proofs.things import Successor, Thing, Things
 from pgont.inspecting.proofs.walks import Hop, Walker
-from pgont.mapping.names import SAME_AS, Predicate
+from pgont.mapping.names import Predicate
 from pgont.model import graph
 from pgont.model.graph import THING_NODE, inverse
-from pgont.model.logic import Literal, Variable
-
-Binding = Mapping[Argument, Thing]
+from pgont.model.logic import Literal
 
 
 class Prover:
@@ -49,142 +41,8 @@ class Prover:
         #: Proves a stored fact.
         self._stored = stored
 
-    # Bodies.
-
-    def bindings(
-        self, query: Query, given: Given, before: Before, having: Having | None = None
-    ) -> Iterator[dict[Argument, str]]:
-        """Yield terms for the head, and for all variables that no existential can stand in for."""
-        variables = variables_of((*query.atoms, *query.tests))
-        known = [v for v in variables if v not in self._unknown(query)]
-        return self.lookups.matches(
-            query._replace(head=(*query.head, *known)), given, before, having
-        )
-
-    def body(
-        self, query: Query, binding: Mapping[Argument, str], before: Before
-    ) -> list[Step] | None:
-        """Prove the atoms of a query, for one of its bindings."""
-        unknown, steps = self._unknown(query), dict[Atom, Step]()
-        for atoms in rewrite.components(query.atoms, unknown):
-            if unknown.isdisjoint(variables_of(atoms)):
-                found = self._place(atoms, binding, (), before)
-            else:
-                found = self._among_unknowns(atoms, unknown, binding, before)
-            if found is None:
-                return None
-            steps |= found
-        return [steps[atom] for atom in query.atoms]
-
-    def query(self, query: Query, given: Given, before: Before) -> list[Step] | None:
-        """Prove the atoms of a query, for any binding."""
-        proofs = (
-            self.body(query, binding, before) for binding in self.bindings(query, given, before)
-        )
-        return next((proof for proof in proofs if proof is not None), None)
-
-    def _unknown(self, query: Query) -> set[Variable]:
-        kept = (*variables_among(query.head), *variables_of(query.tests))
-        return rewrite.maybe_unknown(query.atoms, kept, self._hierarchy)
-
-    def _among_unknowns(
-        self,
-        atoms: list[Atom],
-        unknown: set[Variable],
-        known: Mapping[Argument, str],
-        before: Before,
-    ) -> dict[Atom, Step] | None:
-        """Prove atoms that unknown individuals tie together. Their parent may have two names."""
-        if found := next(self._rewritten(atoms, unknown, known, before), None):
-            return found
-        outer = (a for atom in atoms for a in atom.arguments if a not in unknown)
-        terms = {argument: str(self._thing(argument, known)) for argument in outer}
-        for (one, name), (other, alias) in combinations(terms.items(), 2):
-            if name == alias or not (same := self.fact(SAME_AS, (name, alias), before)):
-                continue
-            renamed = {atom: substitute(atom, {other: one}) for atom in atoms}
-            if found := self._among_unknowns([*renamed.values()], unknown, known, before):
-                return {
-                    atom: found[new] if new == atom else _renamed(found[new], name, alias, same)
-                    for atom, new in renamed.items()
-                }
-        return None
-
-    def _rewritten(
-        self,
-        atoms: list[Atom],
-        unknown: set[Variable],
-        known: Mapping[Argument, str],
-        before: Before,
-    ) -> Iterator[dict[Atom, Step]]:
-        """Match a rewriting in the data, and the variables that it removed beneath that match."""
-        variables = variables_of(atoms)
-        for rewritten, images in rewrite.rewritings(atoms, variables, unknown, self._hierarchy):
-            pairs = list(zip(variables, images, strict=True))
-            given = [
-                (image, known[variable]) for variable, image in pairs if variable not in unknown
-            ]
-            head = tuple(dict.fromkeys(a for atom in rewritten for a in atom.arguments))
-            for row in self.lookups.matches(Query(head, rewritten), given, before):
-                binding = dict(known) | {v: row[image] for v, image in pairs if image in row}
-                if found := self._place(atoms, binding, list(row.values()), before):
-                    yield found
-
-    def _place(
-        self, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
-    ) -> dict[Atom, Step] | None:
-        """Prove atoms, giving the variables that are still free to unknown individuals."""
-        steps, rest = {}, []
-        for atom in sorted(atoms, key=lambda atom: not isinstance(atom, Member)):
-            things = [self._thing(argument, binding) for argument in atom.arguments]
-            if None in things:
-                rest.append(atom)
-            elif step := self._atom(atom, list(filter(None, things)), before):
-                steps[atom] = step
-            else:
-                return None
-        for variable, thing in self._choices(rest, binding, tops, before):
-            if found := self._place(rest, {**binding, variable: thing}, tops, before):
-                return steps | found
-        return None if rest else steps
-
-    def _choices(
-        self, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
-    ) -> Iterable[tuple[Argument, Thing]]:
-        anchored = [
-            (start, role, end)
-            for atom in atoms
-            if isinstance(atom, Edge)
-            for (near, end), role in (
-                (atom.arguments, atom.role),
-                (atom.arguments[::-1], inverse(atom.role)),
-            )
-            if (start := self._thing(near, binding))
-        ]
-        free = [variable for variable in variables_of(atoms) if variable not in binding]
-        # An unknown individual hangs on only one of its neighbours, or on none in the query.
-        return chain(
-            (
-                (end, thing)
-                for start, role, end in anchored
-                for thing in self.walker.unknown_ends(role, start, before)
-            ),
-            (
-                (variable, thing)
-                for variable in free
-                if not any(isinstance(binding.get(v), Successor) for v in binding)
-                for thing in self.walker.descendants(tops, before)
-            ),
-        )
-
-    def _thing(self, argument: Argument, binding: Binding) -> Thing | None:
-        return (
-            binding.get(argument)
-            if isinstance(argument, Variable)
-            else self.things.encode(argument)
-        )
-
-    def _atom(self, atom: Atom, things: list[Thing], before: Before) -> Step | None:
+    def atom(self, atom: Atom, things: list[Thing], before: Before) -> Step | None:
+        """Prove an atom of the things that its arguments stand for."""
         if isinstance(atom, Member):
             return self.member(atom.roots, things[0], before)
         if isinstance(atom, Edge):
@@ -318,10 +176,3 @@ class Prover:
                         [claim], "axiom", goals.with_edge(source, label, value.target), [member]
                     )
         return None
-
-
-def _renamed(step: Step, name: str, alias: str, same: Step) -> Step:
-    """Say of an alias what a step says of the name."""
-    predicate, things = step.claims[0]
-    claim = Claim(predicate, tuple(alias if thing == name else thing for thing in things))
-    return Step([claim], "equality", "equality", [step, same])

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pgont.answering.hierarchy import Automaton
 from pgont.answering.program import Program
 from pgont.inspecting.proofs.lookups import Before, Lookups
 from pgont.inspecting.proofs.things import Successor, Thing, Things
@@ -104,10 +103,7 @@ class Walker:
     ) -> Iterator[tuple[Thing, list[Hop]]]:
         """Run the role's automaton, a level at a time. Yield the wanted end, or unknown ones."""
         is_simple = self._hierarchy.is_simple(role)
-        single = [(0, label, 1) for label in sorted(self._hierarchy.subs(role))]
-        moves, finals = (
-            Automaton(single, frozenset([1])) if is_simple else self._hierarchy.automaton(role)
-        )
+        moves, finals = self._hierarchy.automaton(role)
         came: dict[tuple[Thing, int], tuple[Hop, int]] = {}
         kinds: set[tuple[int, int, int]] = set()
         level: dict[int, list[Thing]] = {0: [start]}

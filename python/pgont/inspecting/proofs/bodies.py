@@ -1,0 +1,170 @@
+"""Proving the bodies of queries and rules, whose variables may stand for unknown individuals."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, combinations
+
+from pgont.answering import rewrite
+from pgont.answering.atoms import (
+    Argument,
+    Atom,
+    Edge,
+    Member,
+    Query,
+    substitute,
+    variables_among,
+    variables_of,
+)
+from pgont.inspecting.proofs.lookups import Before, Given, Having
+from pgont.inspecting.proofs.prover import Prover
+from pgont.inspecting.proofs.steps import Claim, Step
+from pgont.inspecting.proofs.things import Successor, Thing
+from pgont.mapping.names import SAME_AS
+from pgont.model.graph import inverse
+from pgont.model.logic import Variable
+
+Binding = Mapping[Argument, Thing]
+
+
+def bindings(
+    prover: Prover, query: Query, given: Given, before: Before, having: Having | None = None
+) -> Iterator[dict[Argument, str]]:
+    """Yield terms for the head, and for all variables that no existential can stand in for."""
+    variables = variables_of((*query.atoms, *query.tests))
+    known = [v for v in variables if v not in _unknown(prover, query)]
+    return prover.lookups.matches(query._replace(head=(*query.head, *known)), given, before, having)
+
+
+def prove(
+    prover: Prover, query: Query, binding: Mapping[Argument, str], before: Before
+) -> list[Step] | None:
+    """Prove the atoms of a query, for one of its bindings."""
+    unknown, steps = _unknown(prover, query), dict[Atom, Step]()
+    for atoms in rewrite.components(query.atoms, unknown):
+        if unknown.isdisjoint(variables_of(atoms)):
+            found = _place(prover, atoms, binding, (), before)
+        else:
+            found = _among_unknowns(prover, atoms, unknown, binding, before)
+        if found is None:
+            return None
+        steps |= found
+    return [steps[atom] for atom in query.atoms]
+
+
+def prove_any(prover: Prover, query: Query, given: Given, before: Before) -> list[Step] | None:
+    """Prove the atoms of a query, for any binding."""
+    proofs = (
+        prove(prover, query, binding, before) for binding in bindings(prover, query, given, before)
+    )
+    return next((proof for proof in proofs if proof is not None), None)
+
+
+def _unknown(prover: Prover, query: Query) -> set[Variable]:
+    kept = (*variables_among(query.head), *variables_of(query.tests))
+    return rewrite.maybe_unknown(query.atoms, kept, prover.program.hierarchy)
+
+
+def _among_unknowns(
+    prover: Prover,
+    atoms: list[Atom],
+    unknown: set[Variable],
+    known: Mapping[Argument, str],
+    before: Before,
+) -> dict[Atom, Step] | None:
+    """Prove atoms that unknown individuals tie together. Their parent may have two names."""
+    if found := next(_rewritten(prover, atoms, unknown, known, before), None):
+        return found
+    outer = (a for atom in atoms for a in atom.arguments if a not in unknown)
+    terms = {argument: str(_thing(prover, argument, known)) for argument in outer}
+    for (one, name), (other, alias) in combinations(terms.items(), 2):
+        if name == alias or not (same := prover.fact(SAME_AS, (name, alias), before)):
+            continue
+        renamed = {atom: substitute(atom, {other: one}) for atom in atoms}
+        if found := _among_unknowns(prover, [*renamed.values()], unknown, known, before):
+            return {
+                atom: found[new] if new == atom else _renamed(found[new], name, alias, same)
+                for atom, new in renamed.items()
+            }
+    return None
+
+
+def _rewritten(
+    prover: Prover,
+    atoms: list[Atom],
+    unknown: set[Variable],
+    known: Mapping[Argument, str],
+    before: Before,
+) -> Iterator[dict[Atom, Step]]:
+    """Match a rewriting in the data, and the variables that it removed beneath that match."""
+    variables = variables_of(atoms)
+    for rewritten, images in rewrite.rewritings(
+        atoms, variables, unknown, prover.program.hierarchy
+    ):
+        pairs = list(zip(variables, images, strict=True))
+        given = [(image, known[variable]) for variable, image in pairs if variable not in unknown]
+        head = tuple(dict.fromkeys(a for atom in rewritten for a in atom.arguments))
+        for row in prover.lookups.matches(Query(head, rewritten), given, before):
+            binding = dict(known) | {v: row[image] for v, image in pairs if image in row}
+            if found := _place(prover, atoms, binding, list(row.values()), before):
+                yield found
+
+
+def _place(
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
+) -> dict[Atom, Step] | None:
+    """Prove atoms, giving the variables that are still free to unknown individuals."""
+    steps, rest = {}, []
+    for atom in sorted(atoms, key=lambda atom: not isinstance(atom, Member)):
+        things = [_thing(prover, argument, binding) for argument in atom.arguments]
+        if None in things:
+            rest.append(atom)
+        elif step := prover.atom(atom, list(filter(None, things)), before):
+            steps[atom] = step
+        else:
+            return None
+    for variable, thing in _choices(prover, rest, binding, tops, before):
+        if found := _place(prover, rest, {**binding, variable: thing}, tops, before):
+            return steps | found
+    return None if rest else steps
+
+
+def _choices(
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
+) -> Iterable[tuple[Argument, Thing]]:
+    anchored = [
+        (start, role, end)
+        for atom in atoms
+        if isinstance(atom, Edge)
+        for (near, end), role in (
+            (atom.arguments, atom.role),
+            (atom.arguments[::-1], inverse(atom.role)),
+        )
+        if (start := _thing(prover, near, binding))
+    ]
+    free = [variable for variable in variables_of(atoms) if variable not in binding]
+    # An unknown individual hangs on only one of its neighbours, or on none in the query.
+    return chain(
+        (
+            (end, thing)
+            for start, role, end in anchored
+            for thing in prover.walker.unknown_ends(role, start, before)
+        ),
+        (
+            (variable, thing)
+            for variable in free
+            if not any(isinstance(binding.get(v), Successor) for v in binding)
+            for thing in prover.walker.descendants(tops, before)
+        ),
+    )
+
+
+def _thing(prover: Prover, argument: Argument, binding: Binding) -> Thing | None:
+    return (
+        binding.get(argument) if isinstance(argument, Variable) else prover.things.encode(argument)
+    )
+
+
+def _renamed(step: Step, name: str, alias: str, same: Step) -> Step:
+    """Say of an alias what a step says of the name."""
+    predicate, things = step.claims[0]
+    claim = Claim(predicate, tuple(alias if thing == name else thing for thing in things))
+    return Step([claim], "equality", "equality", [step, same])

@@ -1,0 +1,164 @@
+"""Why two terms are one, and why a fact holds of the term that replaced an unknown."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from pgont.answering.atoms import (
+    DISTINCT,
+    KNOWN,
+    Argument,
+    Atom,
+    Edge,
+    Fact,
+    Query,
+    Test,
+    variables_among,
+    variables_of,
+)
+from pgont.answering.inferences import Inference
+from pgont.answering.producers import ALIASES
+from pgont.answering.program import Program
+from pgont.inspecting.proofs import bodies
+from pgont.inspecting.proofs.firings import claim_of, concluded, firings, null_for, reason, unified
+from pgont.inspecting.proofs.lookups import Before, Given
+from pgont.inspecting.proofs.prover import Prover
+from pgont.inspecting.proofs.steps import Claim, Step, all_of, is_in
+from pgont.inspecting.wording import on_one_line
+from pgont.model import graph
+from pgont.model.logic import Variable
+from pgont.store.quoting import literal
+
+
+class Equalities:
+    """If `summarising`, a merge that cannot be traced is put down to the rules that can merge."""
+
+    def __init__(self, program: Program, *, summarising: bool) -> None:
+        self._program = program
+        self._summarising = summarising
+
+    def by_merging(
+        self,
+        prover: Prover,
+        rule: Inference,
+        fact: Fact,
+        given: dict[Argument, str],
+        before: Before,
+    ) -> Iterator[Step]:
+        """Yield the ways in which a rule gives the fact for unknowns that were replaced later."""
+        if given.keys().isdisjoint(rule.existentials) or not self._program.flow.mergeable:
+            return
+        for binding, premises in firings(prover, rule, given, before):
+            frontier = [f"{literal(binding[variable])}::text" for variable in rule.body.head]
+            nulls = {
+                v: self._program.db.value(f"SELECT {null_for(rule, v, frontier)}")
+                for v in rule.existentials
+            }
+            terms = dict([*binding.items(), *nulls.items()])
+            heads = [concluded(prover, rule, each, terms, premises) for each in rule.facts]
+            merges = all_of(
+                self._merged(prover, heads, nulls[variable], given[variable], before)
+                for variable in rule.existentials
+                if given.get(variable, nulls[variable]) != nulls[variable]
+            )
+            if merges:
+                claim = claim_of(prover, fact, given)
+                yield Step(
+                    [claim], "equality", "equality", [heads[rule.facts.index(fact)], *merges]
+                )
+
+    def _merged(
+        self, prover: Prover, heads: list[Step], null: str, term: str, before: Before
+    ) -> Step | None:
+        """Prove that an unknown is a term, by an equation that one of the facts about it fits."""
+        claims = [Claim(ALIASES, (null, term))]
+        for rule, left, right in self._equations:
+            for atom in rule.body.atoms:
+                for head in heads:
+                    given = self._fitted(prover, atom, head.claims[0])
+                    if not given or given.get(left) != null:
+                        continue
+                    atoms = tuple(other for other in rule.body.atoms if other != atom)
+                    own = variables_of(atoms)
+                    fixed: Given = [
+                        (v, term if t == null else t) for v, t in given.items() if v in own
+                    ]
+                    if isinstance(right, Variable) and right not in own:
+                        holds = given.get(right) == term
+                    else:
+                        holds, fixed = True, [*fixed, (right, term)]
+                    tests = [t for t in rule.body.tests if {*variables_of([t])} <= {*own}]
+                    tests = [test for test in tests if test.operator != DISTINCT]
+                    query = Query(tuple(variables_among(v for v, _ in fixed)), atoms, tuple(tests))
+                    if (
+                        holds
+                        and (others := bodies.prove_any(prover, query, fixed, before)) is not None
+                    ):
+                        return Step(claims, *reason(rule), [head, *others])
+        if not self._summarising:
+            return None
+        rules = dict.fromkeys(on_one_line(rule.text) for rule, _, _ in self._equations)
+        return Step(
+            claims, "equality", "merges of unknown individuals by: " + "; ".join(rules), heads
+        )
+
+    def _fitted(self, prover: Prover, atom: Atom, claim: Claim) -> dict[Argument, str] | None:
+        """Return the terms with which a fact gives an atom."""
+        things, node = [str(thing) for thing in claim.things], claim.predicate.node
+        if isinstance(atom, Fact):
+            fits = atom.predicate == claim.predicate
+        elif node is None or len(things) != len(atom.arguments):
+            fits = False
+        elif isinstance(atom, Edge):
+            labels, label = self._program.hierarchy.subs(atom.role), graph.role(node)
+            things = things if label in labels else things[::-1]
+            fits = not labels.isdisjoint((label, graph.inverse(label)))
+        else:
+            fits = any(claim == is_in(root, things[0]) for root in getattr(atom, "roots", ()))
+        return unified(prover, atom.arguments, things) if fits else None
+
+    def same(self, prover: Prover, one: str, other: str, *, before: Before) -> Step | None:
+        """Prove that two terms are one, by a chain of equations."""
+        chains: dict[str, list[Step]] = {one: []}
+        pending = [one]
+        for term in pending:
+            for rule, left, right in self._equations:
+                query = rule.body._replace(head=(*rule.body.head, right))
+                for binding in bodies.bindings(prover, query, [(left, term)], before):
+                    equal = binding[right]
+                    if equal in chains or not self._are_merged(prover, one, equal):
+                        continue
+                    if (premises := bodies.prove(prover, query, binding, before)) is not None:
+                        step = Step([Claim(ALIASES, (term, equal))], *reason(rule), premises)
+                        chains[equal] = [*chains[term], step]
+                        pending.append(equal)
+                    if len(chain := chains.get(other, [])) > 1:
+                        return Step([Claim(ALIASES, (one, other))], "equality", "equality", chain)
+                    if chain:
+                        return chain[0]
+        return None
+
+    def _are_merged(self, prover: Prover, one: str, other: str) -> bool:
+        """An equation that is a conflict has merged nothing. A representative may lie between."""
+        near = [
+            {term, *(alias.things[1] for alias in prover.lookups.facts(ALIASES, {0: term}, None))}
+            for term in (one, other)
+        ]
+        return not near[0].isdisjoint(near[1]) or any(
+            prover.lookups.facts(ALIASES, {0: one, 1: other}, None)
+        )
+
+    @cached_property
+    def _equations(self) -> list[tuple[Inference, Argument, Argument]]:
+        """Each equation both ways. A key's two individuals are no longer different by now."""
+        found = []
+        for rule in self._program.inferences:
+            if rule.kind == "key":
+                tests = [test for test in rule.body.tests if test.operator != "!="]
+                tests += [
+                    Test(DISTINCT, rule.body.head),
+                    *(Test(KNOWN, (v,)) for v in rule.body.head),
+                ]
+                body = rule.body._replace(tests=tuple(tests))
+                rule = Inference(rule.kind, rule.text, body, equations=rule.equations)
+            found += [(rule, *sides) for pair in rule.equations for sides in (pair, pair[::-1])]
+        return found
