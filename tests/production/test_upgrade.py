@@ -30,6 +30,12 @@ SURFACE = r"""
     UNION ALL
     SELECT format('public setting %s %s', name, vartype) FROM pg_settings WHERE name LIKE 'ont.%'
     UNION ALL
+    SELECT format('public domain %s %s', typname, typbasetype::regtype) FROM pg_type
+    WHERE ('pg_type'::regclass, oid) IN (TABLE ours) AND typtype = 'd' AND typname !~ '^_'
+    UNION ALL
+    SELECT format('public operator %s %s', oid::regoperator, oprresult::regtype) FROM pg_operator
+    WHERE ('pg_operator'::regclass, oid) IN (TABLE ours) AND oid::regoperator::text !~ 'ont\._'
+    UNION ALL
     SELECT 'public access method ' || amname FROM pg_am
     WHERE ('pg_am'::regclass, oid) IN (TABLE ours)
 """

@@ -1,6 +1,7 @@
 """A thin layer over the SQL interface, for psycopg 3.
 
-See also `errors`, `sqlalchemy`, `rdflib` and `chasebench` in this package.
+What is public is the names in `__all__`, here and in the modules `errors`, `sqlalchemy`, `rdflib`
+and `chasebench`. Later releases keep them.
 """
 
 from pgont.client._ontology import AsyncOntology, Ontology

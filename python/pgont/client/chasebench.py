@@ -28,15 +28,15 @@ _TERM = re.compile(r'\s*("[^"]*"|[^,]+)')
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 
 # A relation's columns, with their SQL types.
-Columns = list[tuple[str, str]]
+_Columns = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Scenario:
     """Schemas, rules and queries in ont's syntax, and each source relation's rows as CSV."""
 
-    source: Mapping[str, Columns]
-    target: Mapping[str, Columns]
+    source: Mapping[str, _Columns]
+    target: Mapping[str, _Columns]
     rules: str
     queries: Mapping[str, str]
     data: Mapping[str, str]
@@ -69,10 +69,10 @@ def _files(path: Path, keep: str | None = None) -> Iterator[tuple[PurePosixPath,
             yield name, file.read_bytes()
 
 
-def _schema(text: str, name: str) -> dict[str, Columns]:
+def _schema(text: str, name: str) -> dict[str, _Columns]:
     if rest := _RELATION.sub("", text).strip():
         raise InputError(f"{name}: expected a relation at {rest[:40]!r}")
-    relations: dict[str, Columns] = {}
+    relations: dict[str, _Columns] = {}
     for relation, body in _RELATION.findall(text):
         relations[relation] = []
         for entry in filter(str.strip, body.split(",")):
@@ -87,7 +87,7 @@ def _terms(arguments: str) -> list[str]:
     return [term.strip() for term in _TERM.findall(arguments)]
 
 
-def _translated(text: str, relations: Mapping[str, Columns]) -> str:
+def _translated(text: str, relations: Mapping[str, _Columns]) -> str:
     """Give each constant its column's type: in ChaseBench, quotes say nothing about it."""
 
     def atom(found: re.Match[str]) -> str:
@@ -132,8 +132,8 @@ def read(path: str | PathLike[str], size: str | None = None) -> Scenario:
             and (name.parent.name == folder or name.parent.parts[-2:] == (folder, size))
         }
 
-    source: dict[str, Columns] = {}
-    target: dict[str, Columns] = {}
+    source: dict[str, _Columns] = {}
+    target: dict[str, _Columns] = {}
     for relations, ending in ((source, "s-schema.txt"), (target, "t-schema.txt")):
         for name, text in under("schema", ending).items():
             relations |= _schema(text, str(name))

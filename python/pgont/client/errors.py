@@ -6,6 +6,23 @@ Each is also the exception that psycopg raises for that SQLSTATE, so either can 
 import psycopg
 from psycopg import errors as _errors
 
+__all__ = [
+    "ArgumentError",
+    "ConflictError",
+    "DependencyError",
+    "DocumentError",
+    "DuplicateError",
+    "FileError",
+    "LimitError",
+    "NotInstalledError",
+    "OntError",
+    "ParseError",
+    "PermissionDeniedError",
+    "StaleError",
+    "UndefinedError",
+    "UnsupportedError",
+]
+
 
 class OntError(psycopg.DatabaseError):
     """A fault that the caller can act on."""
