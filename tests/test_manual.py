@@ -23,14 +23,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from psycopg.conninfo import conninfo_to_dict
 
 from tests.support import ROOT
+from tests.support.postgres import variables_for
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
 MARK = "-- end of example --"
-VARIABLES = {"host": "PGHOST", "port": "PGPORT", "user": "PGUSER", "dbname": "PGDATABASE"}
 
 
 @dataclass
@@ -102,10 +101,9 @@ def reader(cluster, conninfo, readable_path, monkeypatch):
     if (ROOT / "examples").is_dir():
         shutil.copytree(ROOT / "examples", readable_path, dirs_exist_ok=True)
     monkeypatch.chdir(readable_path)
-    for key, value in conninfo_to_dict(conninfo).items():
-        monkeypatch.setenv(VARIABLES[key], value)
+    for key, value in variables_for(conninfo).items():
+        monkeypatch.setenv(key, value)
     monkeypatch.setenv("PATH", str(cluster.programs), prepend=os.pathsep)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT / "python"))
     monkeypatch.setenv("PGCLIENTENCODING", "UTF8")
     monkeypatch.setenv("COLUMNS", "100")
     with subprocess.Popen(

@@ -10,12 +10,12 @@ import time
 from contextlib import suppress
 
 import pytest
-from psycopg.conninfo import conninfo_to_dict
 
 from pgont.client import Ontology
 from pgont.client._cli import main
 from tests.client.clinic import AWKWARD, CARDIAC, FOLDER
 from tests.support import ROOT
+from tests.support.postgres import variables_for
 
 COMMAND = [sys.executable, "-m", "pgont.client"]
 
@@ -26,10 +26,7 @@ def on_clinic(clinic, pgont):
 
 
 def environment(db, **more):
-    names = {"host": "PGHOST", "port": "PGPORT", "user": "PGUSER", "dbname": "PGDATABASE"}
-    given = conninfo_to_dict(db.info.dsn)
-    variables = {variable: given[key] for key, variable in names.items()}
-    return os.environ | variables | {"PYTHONPATH": str(ROOT / "python")} | more
+    return os.environ | variables_for(db.info.dsn) | more
 
 
 def test_load_list_export_and_drop(db, pgont, tmp_path):
@@ -67,7 +64,23 @@ def test_answers_keep_the_order_of_the_head(on_clinic):
     assert on_clinic("answer", sparql, "--csv").stdout.split() == ["who,n", "staff/1,Eva"]
 
 
+@pytest.mark.parametrize(
+    ("query", "lines"),
+    [
+        ("SELECT ?who ?n { ?who a :Myocarditis ; :name ?n }", ["who,n"]),
+        ("SELECT ?who ?none { ?who a :Consultant }", ["who,none", "staff/1,"]),
+        ("# ?b first\nSELECT ?a ?b { ?a a :Consultant ; :name ?b }", ["a,b", "staff/1,Eva"]),
+        ("q(x, x) :- Consultant(x)", ["x", "staff/1"]),
+        ("-- Nobody.\nq(zz, a) :- Myocarditis(zz), name(zz, a)", ["zz,a"]),
+        (f"q({'é' * 40}, n) :- Consultant({'é' * 40}), n = 1", [f"{'é' * 40},n", "staff/1,1"]),
+    ],
+)
+def test_the_columns_are_those_of_the_query_whatever_the_answers(on_clinic, query, lines):
+    assert on_clinic("answer", "--csv", "--", query).stdout.split() == lines
+
+
 def test_yes_and_no(on_clinic):
+    assert on_clinic("answer", "# Anyone?\nq :- Consultant(x)").stdout == "yes\n"
     assert on_clinic("answer", "q() :- Consultant(x)").stdout == "yes\n"
     assert on_clinic("answer", "ASK { ?x a :Myocarditis }", code=1).stdout == "no\n"
 
@@ -101,7 +114,8 @@ def test_map_rule_chase_and_check(db, pgont, tmp_path):
     (tmp_path / "m.obda").write_text(
         "[PrefixDeclaration]\n: https://example.org/clinic#\n\n"
         "[MappingDeclaration] @collection [[\n"
-        "mappingId m\ntarget :t/{id} a :Doctor .\nsource SELECT id FROM t\n]]\n"
+        "mappingId m\ntarget :t/{id} a :Doctor .\nsource SELECT id, 'Zoë' AS name FROM t\n]]\n",
+        "cp1252",
     )
     assert pgont(db, "map", "clinic", "-f", tmp_path / "m.obda").stdout == "Loaded 1 mapping.\n"
     assert pgont(db, "rule", "clinic", "Disease(x) :- Doctor(x).").stdout == "Added 1 rule.\n"
@@ -110,6 +124,7 @@ def test_map_rule_chase_and_check(db, pgont, tmp_path):
     assert json.loads(pgont(db, "chase", "--report", "--json").stdout)[0]["conflicts"] == 1
     assert "conflict" in pgont(db, "check", "clinic", code=1).stdout
     (mapping,) = json.loads(pgont(db, "map", "clinic", "--json").stdout)
+    assert "Zoë" in mapping["source"]
     pgont(db, "map", "clinic", "--remove", mapping["id"] + 1, code=2)
     pgont(db, "map", "clinic", "--remove", mapping["id"])
     pgont(db, "check", "clinic")
@@ -183,8 +198,10 @@ def test_a_locale_that_cannot_spell_a_label(db):
 
 def test_completion(clinic, on_clinic):
     assert "_PGONT_COMPLETE=bash_complete" in on_clinic("completion", "bash").stdout
+    Ontology(clinic.connection, "cl;$(date)").create()
     asked = {"_PGONT_COMPLETE": "bash_complete", "COMP_WORDS": "pgont tree cl", "COMP_CWORD": "2"}
     offered = subprocess.check_output(COMMAND, env=environment(clinic.connection, **asked))
+    Ontology(clinic.connection, "cl;$(date)").drop()
     assert offered == b"plain,clinic\n"
 
 

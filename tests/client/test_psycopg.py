@@ -2,6 +2,7 @@ import asyncio
 import datetime
 import gzip
 import inspect
+import io
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, NamedTuple
@@ -10,7 +11,7 @@ import psycopg
 import pytest
 from psycopg.rows import dict_row
 
-from pgont.client import AsyncOntology, Individual, Loaded, Ontology, errors
+from pgont.client import AsyncOntology, Individual, Loaded, Ontology, _documents, errors
 from pgont.model import errors as server_errors
 from tests.client.clinic import CARDIAC, FOLDER
 
@@ -47,6 +48,22 @@ def test_several_sources_keep_their_order(scratch, tmp_path):
 def test_a_missing_file_is_named(clinic):
     with pytest.raises(FileNotFoundError, match=r"nowhere\.obo"):
         clinic.load("nowhere.obo")
+
+
+def test_an_argument_of_the_wrong_type_is_named(scratch):
+    with pytest.raises(TypeError, match="not StringIO"):
+        scratch.load(io.StringIO("Ontology()"))
+    with pytest.raises(TypeError, match="not one string"):
+        scratch.bootstrap(tables="patient")
+    with pytest.raises(errors.ArgumentError, match="no table"):
+        scratch.bootstrap(tables=())
+
+
+def test_large_bytes_are_packed(scratch, monkeypatch):
+    monkeypatch.setattr(_documents, "_PACK_FROM_BYTES", 10)
+    content = turtle("urn:x#", "A", "B").encode()
+    assert _documents.document([content]).startswith(b"PK")
+    assert Ontology(scratch.connection, "packed").load(content).terms == 2
 
 
 def test_matching(clinic):

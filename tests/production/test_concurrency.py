@@ -17,12 +17,6 @@ LEVELS = [
 ]
 
 
-@pytest.fixture
-def other(conninfo):
-    with psycopg.connect(conninfo) as connection:
-        yield connection
-
-
 def write(db, chance, worker):
     # Each worker has its own rows, so that any deadlock would be ours.
     row, patient = 10 * chance.randrange(1, 5) + worker, chance.randrange(1, 9)

@@ -13,6 +13,7 @@ from pathlib import Path
 import psycopg
 import pytest
 from psycopg import sql
+from psycopg.conninfo import conninfo_to_dict
 from pytest_postgresql.janitor import DatabaseJanitor
 
 from pgont.client._cluster import Cluster, ClusterError, private_installation
@@ -67,6 +68,13 @@ def psql(cluster, conninfo, *arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 
 
+def variables_for(conninfo):
+    """The environment in which a program connects there, and finds this checkout's Python."""
+    names = {"host": "PGHOST", "port": "PGPORT", "user": "PGUSER", "dbname": "PGDATABASE"}
+    given = conninfo_to_dict(conninfo)
+    return {names[key]: given[key] for key in names} | {"PYTHONPATH": str(ROOT / "python")}
+
+
 @contextmanager
 def fresh_database(cluster):
     """The connection string of a new database that has the extension."""
@@ -84,6 +92,25 @@ def fresh_database(cluster):
         for (role,) in connection.execute(roles).fetchall():
             with suppress(psycopg.errors.DependentObjectsStillExist):
                 connection.execute(sql.SQL("DROP ROLE {}").format(sql.Identifier(role)))
+
+
+@contextmanager
+def restored(cluster, db, jobs=1):
+    """An autocommit connection to a copy of a database, made with pg_dump and pg_restore."""
+    name = f"restored_{next(_numbers)}"
+    original, target = cluster.conninfo(db.info.dbname), cluster.conninfo(name)
+    db.execute(f"CREATE DATABASE {name}")
+    try:
+        with tempfile.NamedTemporaryFile() as dump:
+            for command in (
+                [cluster.programs / "pg_dump", "-Fc", "-f", dump.name, original],
+                [cluster.programs / "pg_restore", f"-ej{jobs}", "-d", target, dump.name],
+            ):
+                subprocess.run(command, check=True)
+        with psycopg.connect(target, autocommit=True) as copy:
+            yield copy
+    finally:
+        db.execute(f"DROP DATABASE {name}")
 
 
 @pytest.fixture(scope="session")
@@ -118,6 +145,13 @@ def conninfo(cluster):
 def db(conninfo):
     """A superuser's autocommit connection to a fresh database."""
     with psycopg.connect(conninfo, autocommit=True) as connection:
+        yield connection
+
+
+@pytest.fixture
+def other(conninfo):
+    """A second connection to the same database, whose transactions the test ends."""
+    with psycopg.connect(conninfo) as connection:
         yield connection
 
 

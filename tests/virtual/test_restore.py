@@ -1,15 +1,11 @@
 """A virtual view survives dump and restore, and goes on following its ontology."""
 
-import subprocess
-
-import psycopg
-
-from tests.support.postgres import psql
+from tests.support.postgres import restored
 
 RED = "SELECT id FROM v WHERE colour = 'Red' ORDER BY id"
 
 
-def test_dump_and_restore(cluster, conninfo, db):
+def test_dump_and_restore(cluster, db):
     db.execute(
         """SELECT ont_load('o', 'Prefix(:=<http://example.org/>) Ontology(
             FunctionalObjectProperty(:colour) SubClassOf(:Rose ObjectHasValue(:colour :Red)))');
@@ -20,15 +16,7 @@ def test_dump_and_restore(cluster, conninfo, db):
         SELECT ont_virtual_view('v', 'flower', '{id}', '{"colour": "colour"}');
         ALTER TABLE flower ADD height int"""
     )
-    dump = subprocess.check_output([cluster.programs / "pg_dump", "-d", conninfo], text=True)
-    db.execute("CREATE DATABASE restored_flowers")
-    try:
-        copy = cluster.conninfo("restored_flowers")
-        done = psql(cluster, copy, input=dump)
-        assert done.returncode == 0, done.stderr
-        with psycopg.connect(copy) as restored:
-            assert restored.execute(RED).fetchall() == [(1,)]
-            restored.execute("SELECT ont_add('o', 'SubClassOf(:Poppy :Rose)')")
-            assert restored.execute(RED).fetchall() == [(1,), (2,)]
-    finally:
-        db.execute("DROP DATABASE restored_flowers")
+    with restored(cluster, db) as copy:
+        assert copy.execute(RED).fetchall() == [(1,)]
+        copy.execute("SELECT ont_add('o', 'SubClassOf(:Poppy :Rose)')")
+        assert copy.execute(RED).fetchall() == [(1,), (2,)]

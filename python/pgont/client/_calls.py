@@ -165,7 +165,7 @@ def unmap(ontology: Name, id: int) -> Call[None]:
     return _nothing("ont_unmap(%s)", id)
 
 
-def map_load(ontology: Name, document: str) -> Call[int]:
+def map_load(ontology: Name, document: str | bytes) -> Call[int]:
     """Add the mappings of an R2RML or .obda document, and return how many there are."""
     return _value("ont_map_load(%s, %s)", ontology, document)
 
@@ -239,7 +239,10 @@ def bootstrap(
     ontology: Name, schema: str = "public", tables: Sequence[str] | None = None
 ) -> Call[None]:
     """Make the ontology and its mappings from a schema."""
-    return _nothing("ont_bootstrap(%s, %s, %s::text[])", ontology, schema, tables and list(tables))
+    if isinstance(tables, str):
+        raise TypeError("tables must be a sequence of names, and not one string")
+    listed = None if tables is None else list(tables)
+    return _nothing("ont_bootstrap(%s, %s, %s::text[])", ontology, schema, listed)
 
 
 def match(ontology: Name, external: str) -> Call[list[Match]]:

@@ -32,10 +32,9 @@ def document(sources: Sequence[Source]) -> bytes:
     ]
     if len(members) == 1:
         content = members[0][1]
-        if isinstance(content, bytes):
-            return content
-        if content.stat().st_size < _PACK_FROM_BYTES:
-            return content.read_bytes()
+        size = len(content) if isinstance(content, bytes) else content.stat().st_size
+        if size < _PACK_FROM_BYTES:
+            return content if isinstance(content, bytes) else content.read_bytes()
     packed = io.BytesIO()
     with zipfile.ZipFile(
         packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
@@ -58,6 +57,8 @@ def _members(source: Source) -> Iterator[tuple[str, bytes | Path]]:
     if isinstance(source, bytes):
         yield "document", source
     elif not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "namespaces"):
+            raise TypeError(f"expected a path, bytes or a graph, not {type(source).__name__}")
         yield "graph.ttl", _turtle(source)
     elif (path := Path(source)).is_dir():
         for file in sorted(path.rglob("*")):

@@ -129,6 +129,10 @@ class Ontology:
         """Run a statement in which `{0}` is the extension's schema."""
         return self._fetch(self._composed(statement), arguments or [])
 
+    def _require(self) -> None:
+        """Raise if there is no such ontology, which an empty result from a view would not tell."""
+        self.term("")
+
     create = _blocking(_calls.create)
     load = _blocking(_calls.load)
     load_text = _blocking(_calls.load_text)

@@ -40,7 +40,7 @@ class OntStore(Store):
         super().__init__()
         self._ontology = Ontology(connection, ontology)
         self._reasoning = reasoning
-        self._ontology.term("")  # Raises if there is no such ontology.
+        self._ontology._require()
         own = self._ontology._rows(
             "SELECT p.* FROM ont.ontologies, pg_catalog.jsonb_each_text(prefixes) p"
             " WHERE ontology = %s",

@@ -9,7 +9,7 @@ import click
 import psycopg
 
 from pgont.client import _building
-from pgont.client._cli.failures import NEGATIVE
+from pgont.client._cli.failures import CONNECTING, NEGATIVE, first_line
 from pgont.client._cli.output import printable, show, styles
 from pgont.client._cli.session import Connection, connect, connects
 from pgont.client._cluster import ClusterError
@@ -28,8 +28,7 @@ class Result(NamedTuple):
 
 
 def _without_connection(error: psycopg.Error) -> Iterator[Result]:
-    reason = " ".join(str(error).split("\n")[0].split())
-    yield Result("error", reason, "Set PGHOST, PGDATABASE and PGUSER, or give --dbname.")
+    yield Result("error", first_line(error), CONNECTING)
     try:
         found = _building.prerequisites(None, install=False)
     except ClusterError as missing:

@@ -80,7 +80,7 @@ def review(ontology: str, accept_from: float | None) -> None:
     Each decision is saved at once, so a review can be left and taken up again.
     """
     source = opened(ontology)
-    source.term("")
+    source._require()
     proposed = """
         SELECT id, subject, predicate, external, object, confidence, reason FROM ont.matches
         WHERE ontology = %s AND status = 'proposed' ORDER BY confidence DESC, id

@@ -28,6 +28,7 @@ EXIT_CODES = {
     OTHER: "Any other failure.",
     130: "Interrupted.",
 }
+CONNECTING = "Set PGHOST, PGDATABASE and PGUSER, or give --dbname."
 # By SQLSTATE, and else by its class.
 _CODES = {
     "42501": REFUSED,
@@ -41,6 +42,10 @@ _CODES = {
     "23": CONFLICT,
     "54": LIMIT,
 }
+
+
+def first_line(error: Exception) -> str:
+    return " ".join(str(error).split("\n")[0].split())
 
 
 def fail(code: int, message: str, detail: str | None = None, hint: str | None = None) -> NoReturn:
@@ -61,8 +66,7 @@ def reported() -> Iterator[None]:
     except psycopg.Error as error:
         state, fields = error.sqlstate or "", error.diag
         if not state and isinstance(error, psycopg.OperationalError):
-            hint = "Set PGHOST, PGDATABASE and PGUSER, or give --dbname."
-            fail(NO_SERVER, " ".join(str(error).split("\n")[0].split()), hint=hint)
+            fail(NO_SERVER, first_line(error), hint=CONNECTING)
         code = _CODES.get(state) or _CODES.get(state[:2]) or (OTHER if state else BAD_INPUT)
         hint_of = error.hint if isinstance(error, OntError) else fields.message_hint
         fail(code, fields.message_primary or str(error), fields.message_detail, hint_of)

@@ -7,7 +7,15 @@ from pathlib import Path
 import click
 
 from pgont.client._cli.failures import NEGATIVE, fail
-from pgont.client._cli.output import counted, printable, show, show_records, styles
+from pgont.client._cli.output import (
+    counted,
+    output_option,
+    printable,
+    show,
+    show_records,
+    styles,
+    write,
+)
 from pgont.client._cli.session import connects, ontology_argument, opened, working
 from pgont.client._rows import Hit, Loaded
 from pgont.client._survey import resolve
@@ -118,7 +126,7 @@ def why(ontology: str, term1: str, relation: str, term2: str, style: str | None)
 
 @click.command()
 @ontology_argument()
-@click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="A file.")
+@output_option
 @click.option(
     "--format",
     type=click.Choice(_WRITTEN),
@@ -131,11 +139,8 @@ def export(ontology: str, output: Path | None, format: str | None) -> None:
     format = format or _BY_SUFFIX.get(output.suffix.lower() if output else "", "turtle")
     source = opened(ontology)
     with working(f"exporting {ontology}"):
-        document = source.export(format).encode()
-    if output:
-        output.write_bytes(document)
-    else:
-        sys.stdout.buffer.write(document)
+        document = source.export(format)
+    write(document, output)
 
 
 COMMANDS = [load, list_, search, why, export, drop]

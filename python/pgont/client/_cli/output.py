@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -19,6 +20,10 @@ Rows = Iterable[Sequence[object]]
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+
+output_option = click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="A file."
+)
 
 
 def printable(text: str) -> str:
@@ -68,8 +73,7 @@ def table(columns: Sequence[str], rows: Rows) -> list[str]:
             padded.append(space + cell if right else cell + space)
         return "  ".join(padded).rstrip()
 
-    rule = [("─" * min(width, 60)) for width in widths[-1:]]
-    rule = ["─" * width for width in widths[:-1]] + rule
+    rule = ["─" * width for width in (*widths[:-1], *(min(last, 60) for last in widths[-1:]))]
     return [click.style(line(header), bold=True), "  ".join(rule), *map(line, cells)]
 
 
@@ -96,3 +100,11 @@ def show(columns: Sequence[str], rows: Rows, style: str | None) -> None:
 def show_records(kind: Any, records: Iterable[Any], style: str | None) -> None:
     columns = [field.name for field in dataclasses.fields(kind)]
     show(columns, map(dataclasses.astuple, records), style)
+
+
+def write(text: str, output: Path | None) -> None:
+    """Write a document as UTF-8, to a file or else to standard output."""
+    if output:
+        output.write_bytes(text.encode())
+    else:
+        sys.stdout.buffer.write(text.encode())

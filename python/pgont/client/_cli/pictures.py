@@ -1,6 +1,5 @@
 """Commands that show an ontology and its data."""
 
-import sys
 from collections import Counter
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import click
 
 from pgont.client import _report, _survey
 from pgont.client._cli.failures import NEGATIVE, fail
-from pgont.client._cli.output import printable, show, styles
+from pgont.client._cli.output import output_option, printable, show, styles, write
 from pgont.client._cli.session import connects, ontology_argument, opened, text_of, working
 from pgont.client._pictures import diagram
 from pgont.client._pictures.tree import lines
@@ -26,19 +25,9 @@ _columns = click.option(
     metavar="TABLE.COLUMN",
     help="A column of codes. By default, those that are mapped or have an ont index.",
 )
-_output = click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="A file."
-)
 _width = click.option(
     "--width", type=click.IntRange(1), default=8, show_default=True, help="Children of each term."
 )
-
-
-def _write(text: str, output: Path | None) -> None:
-    if output:
-        output.write_bytes(text.encode())
-    else:
-        sys.stdout.buffer.write(text.encode())
 
 
 @click.command()
@@ -65,7 +54,7 @@ def tree(
     """
     source = opened(ontology)
     with working("counting rows"):
-        source.term("")
+        source._require()
         top = term and _survey.resolve(source, term)
         usages = _survey.survey(source, columns)
         under = sum((each.under for each in usages), Counter[str]())
@@ -97,7 +86,7 @@ def tree(
 @click.option(
     "--format", type=click.Choice(list(WRITERS)), help="By default as the file's name says, or SVG."
 )
-@_output
+@output_option
 @connects
 def draw(
     ontology: str,
@@ -129,20 +118,20 @@ def draw(
         if chosen is None or not (steps := source.explain(query, chosen)):
             fail(NEGATIVE, "the query has no such answer" if answer else "the query has no answer")
         picture = diagram.proof(steps)
-    _write(WRITERS[format or _BY_SUFFIX.get(suffix, "svg")](picture), output)
+    write(WRITERS[format or _BY_SUFFIX.get(suffix, "svg")](picture), output)
 
 
 @click.command()
 @ontology_argument()
 @_columns
-@_output
+@output_option
 @connects
 def report(ontology: str, columns: tuple[str, ...], output: Path | None) -> None:
     """Write one HTML page on an ontology and its data."""
     source = opened(ontology)
     with working("surveying"):
         page = _report.page(source, columns)
-    _write(page, output)
+    write(page, output)
 
 
 COMMANDS = [tree, draw, report]

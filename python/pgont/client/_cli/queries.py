@@ -1,9 +1,8 @@
 """Commands on mappings, rules and answers."""
 
 import itertools
-import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +20,11 @@ from pgont.client._cli.session import (
     text_of,
     working,
 )
+from pgont.client._ontology import Ontology
 from pgont.client._rows import Finding
-from pgont.client._text import read_text
 from pgont.client._values import from_json
 
-_HEAD = re.compile(r"\s*\w+\s*\(([\w\s,?]*)\)\s*(?::-|:=|<-)")
-_ASK = re.compile(r"(?i)(\s|#.*|PREFIX\s+\S*:\s*<[^>]*>|BASE\s*<[^>]*>)*+ASK\b")
+_MAX_NAME_BYTES = 63
 
 
 def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -42,15 +40,13 @@ def _parameters(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -
     return values
 
 
-def _columns(query: str, answers: Iterator[dict[str, Any]]) -> tuple[list[str], Iterator[Any]]:
-    """The variables in the query's order, which jsonb does not keep."""
-    if head := _HEAD.match(query):
-        return list(dict.fromkeys(re.findall(r"\w+", head[1]))), answers
-    # A SPARQL solution may leave a variable out, so all of them have to be seen.
-    rows = list(answers)
-    order = [*re.findall(r"[?$](\w+)", query), *re.findall(r"\w+", query)]
-    keys = {key for row in rows for key in row}
-    return sorted(keys, key=[*order, *keys].index), iter(rows)
+def _columns(source: Ontology, sql: str, keys: Iterable[str]) -> list[str]:
+    """An answer's keys in the query's order, which jsonb does not keep but the SQL does."""
+    described = source.connection.execute(f"SELECT * FROM (\n{sql}\n) answers LIMIT 0").description
+    names = [column.name for column in described or ()]
+    # SQL cuts a long name, and gives a repeated variable a second column.
+    whole = {key.encode()[:_MAX_NAME_BYTES].decode(errors="ignore"): key for key in keys}
+    return [whole[name] for name in names if name in whole] if whole else names
 
 
 @click.command()
@@ -93,8 +89,10 @@ def answer(
     stream = source.answer(query, params or None, reasoning=reasoning)
     with working("answering"):
         first = list(itertools.islice(stream, 1))
-    columns, answers = _columns(query, itertools.chain(first, stream))
-    if columns or not (_HEAD.match(query) or _ASK.match(query)):
+        statement = source.sql(query, params or None, reasoning=reasoning)
+        columns = _columns(source, statement, first[0] if first else ())
+    if columns:
+        answers = itertools.chain(first, stream)
         show(columns, ([row.get(column) for column in columns] for row in answers), style)
         return
     if style:
@@ -131,10 +129,9 @@ def map_(
     if source and target:
         click.echo(f"Mapping {owner.map(text_of(source), text_of(target))}.")
     elif file:
-        click.echo(f"Loaded {counted(owner.map_load(read_text(file)), 'mapping')}.")
+        click.echo(f"Loaded {counted(owner.map_load(file.read_bytes()), 'mapping')}.")
     else:
-        # The view cannot tell an ontology that is missing from one without mappings.
-        owner.term("")
+        owner._require()
         listed = "SELECT id, source, target FROM ont.mappings WHERE ontology = %s ORDER BY id"
         rows = owner._rows(listed, [ontology])
         if remove is None:
@@ -157,7 +154,7 @@ def rule(ontology: str, rules: str | None, style: str | None) -> None:
     if rules:
         click.echo(f"Added {counted(len(owner.rule(text_of(rules))), 'rule')}.")
     else:
-        owner.term("")
+        owner._require()
         listed = "SELECT id, rule FROM ont.rules WHERE ontology = %s ORDER BY id"
         show(["id", "rule"], owner._rows(listed, [ontology]), style)
 

@@ -18,6 +18,7 @@ from pgont.client._text import decode, read_text
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 _PROGRESS = re.compile(r"(.*) \(\d+ s\)", re.DOTALL)
+_ONE_WORD = re.compile(r"\w[\w.:@+-]*")
 _displays: list[Callable[[str], None]] = []
 
 
@@ -116,7 +117,8 @@ def complete_ontology(context: click.Context, _: click.Parameter, start: str) ->
             names = db.execute("SELECT ontology FROM ont.ontologies ORDER BY 1").fetchall()
     except psycopg.Error:
         return []
-    return [name for (name,) in names if name.startswith(start)]
+    # The shell puts a completion on the line as it is, and anyone who creates an ontology names it.
+    return [name for (name,) in names if name.startswith(start) and _ONE_WORD.fullmatch(name)]
 
 
 def ontology_argument(name: str = "ontology", required: bool = True) -> Callable[[F], F]:
