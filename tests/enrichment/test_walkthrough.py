@@ -1,13 +1,11 @@
 """The example of the drug database, and what a dump keeps of it."""
 
 import re
-import subprocess
 
-import psycopg
 import pytest
 
 from tests.support import ROOT
-from tests.support.postgres import psql
+from tests.support.postgres import psql, restored
 
 QUERY = (
     "SELECT answer->>'x' FROM ont_answer('q(x) :- CardiovascularDisease(x)', 'pharmacy') ORDER BY 1"
@@ -28,23 +26,28 @@ def test_counts_before_and_after(printed):
 
 
 @pytest.mark.usefixtures("printed")
-@pytest.mark.parametrize("jobs", ["1", "4"])
-def test_dump_and_restore(cluster, conninfo, db, tmp_path, jobs):
+@pytest.mark.parametrize("jobs", [1, 4])
+def test_dump_and_restore(cluster, db, jobs):
     db.execute("SELECT ont_reject(id) FROM ont.matches WHERE object = 'Hypertension'")
-    dump, name = tmp_path / "dump", db.info.dbname + "_restored"
-    subprocess.run([cluster.programs / "pg_dump", "-Fc", "-f", dump, conninfo], check=True)
-    db.execute(f"CREATE DATABASE {name}")
-    target = cluster.conninfo(name)
-    subprocess.run([cluster.programs / "pg_restore", "-ej", jobs, "-d", target, dump], check=True)
-    with psycopg.connect(target, autocommit=True) as restored:
+    with restored(cluster, db, jobs) as copy:
         matches = "SELECT * FROM ont.matches ORDER BY id"
-        assert restored.execute(matches).fetchall() == db.execute(matches).fetchall()
-        assert restored.execute(QUERY).fetchall() == [("disease/4",)]
-        restored.execute("INSERT INTO disease VALUES (8, 'High pressure')")
-        restored.execute("SELECT ont_bootstrap('pharmacy')")
+        assert copy.execute(matches).fetchall() == db.execute(matches).fetchall()
+        assert copy.execute(QUERY).fetchall() == [("disease/4",)]
+        copy.execute("INSERT INTO disease VALUES (8, 'High pressure')")
+        copy.execute("SELECT ont_bootstrap('pharmacy')")
         subject = "disease_name = 'High pressure'"
-        restored.execute(
-            "SELECT ont_add_match('pharmacy', %s, 'clinical', 'Hypertension')", [subject]
-        )
-        assert restored.execute(QUERY).fetchall() == [("disease/4",), ("disease/8",)]
-    db.execute(f"DROP DATABASE {name}")
+        copy.execute("SELECT ont_add_match('pharmacy', %s, 'clinical', 'Hypertension')", [subject])
+        assert copy.execute(QUERY).fetchall() == [("disease/4",), ("disease/8",)]
+
+
+def test_a_restore_that_renumbers_columns_moves_no_match(cluster, db):
+    db.execute("""
+        CREATE TABLE t (gone int, id int PRIMARY KEY, kind text, note text);
+        ALTER TABLE t DROP gone;
+        INSERT INTO t VALUES (1, 'Flu', 'Gout');
+        SELECT ont_bootstrap('db');
+        SELECT ont_load_edges('ext', $$VALUES ('Flu', 'Ill'), ('Gout', 'Ill')$$);
+        SELECT ont_add_match('db', 't_kind = *', 'ext', 'Ill')""")
+    with restored(cluster, db) as copy:
+        copy.execute("ALTER TABLE t RENAME kind TO sort; SELECT ont_enrich('db', 'ext')")
+        assert copy.execute("SELECT ont_answer('q(x) :- Gout(x)', 'db')").fetchall() == []

@@ -9,7 +9,7 @@ from pgont.store.quoting import identifier
 #: Of a column with more distinct values, the most frequent are matched.
 MAX_VALUES = 20_000
 MAX_VALUE_LENGTH = 300
-_TYPES = ("text", "varchar", "bpchar", "name", "enum", "int4", "int8", "numeric")
+_TYPES = ("text", "varchar", "bpchar", "name", "enum", "int2", "int4", "int8", "numeric")
 
 
 def access(db: Database, term: SchemaTerm) -> str | None:

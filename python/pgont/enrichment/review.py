@@ -50,7 +50,9 @@ def add(
     predicate: str | None,
 ) -> int:
     """Store an accepted match. The subject is a term, `column = 'value'` or `column = *`."""
-    known = predicate_named(predicate or "")
+    if predicate is None:
+        raise ArgumentError("the predicate of a match must not be null")
+    known = predicate_named(predicate)
     if known is None:
         raise ArgumentError(
             f'"{predicate}" is not a predicate for a match', hint=f"Use {', '.join(PREDICATES)}."
@@ -103,10 +105,12 @@ def compatible(ours: Sequence[Entity], theirs: Sequence[Entity]) -> tuple[Entity
 
 
 def pair_for_change(db: Database, name: str | None, other: str | None) -> tuple[Ontology, Ontology]:
-    """Lock an ontology that the caller owns, and find the external one."""
+    """Lock an ontology that the caller owns, and keep the external one from being dropped."""
     catalog.require_owner(db, catalog.get(db, name))
     if catalog.get(db, other).name == name:
         raise ArgumentError(f'ontology "{name}" cannot be its own external ontology')
+    # A drop of the external ontology must wait, or it would miss the matches that are added now.
+    db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR KEY SHARE", other)
     return catalog.get_for_change(db, name), catalog.get(db, other)
 
 

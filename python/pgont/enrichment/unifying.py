@@ -144,6 +144,8 @@ def enriched_by(db: Database, external: Ontology) -> list[Ontology]:
 
 def release(db: Database, external: Ontology, cascade: bool) -> list[Ontology]:
     """Forget an ontology that is being dropped, and return those that it no longer enriches."""
+    # Whoever is adding matches with it holds a key share. See `review.pair_for_change`.
+    db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR UPDATE", external.id)
     enriched = enriched_by(db, external)
     if enriched and not cascade:
         raise DependencyError(

@@ -10,11 +10,13 @@ from pgont.model.vocabulary import STRING, XSD
 def write_target(atoms: Iterable[Atom]) -> str:
     """Write atoms over IRIs, literals, columns and templates."""
     return ", ".join(
-        f"{_term(atom.predicate)}({', '.join(map(_term, atom.arguments))})" for atom in atoms
+        f"{write_term(atom.predicate)}({', '.join(map(write_term, atom.arguments))})"
+        for atom in atoms
     )
 
 
-def _term(term: Argument) -> str:
+def write_term(term: Argument) -> str:
+    """Write a predicate or an argument."""
     match term:
         case Name(iri):
             return f"<{_escaped(iri)}>"
@@ -31,7 +33,7 @@ def _term(term: Argument) -> str:
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"[\\{}<>]", r"\\\g<0>", text)
+    return re.sub(r"[\\{}<>\n]", r"\\\g<0>", text)
 
 
 def _string(text: str) -> str:

@@ -10,11 +10,12 @@ from pgont.answering.producers import position
 from pgont.answering.program import Program
 from pgont.answering.shapes import Term
 from pgont.formats.rules import parse_target
-from pgont.inspecting.reading import Reader, all_rows
+from pgont.inspecting.reading import Reader, all_rows, unreadable
 from pgont.inspecting.wording import counted, listed, source_name
 from pgont.model.graph import REPLACED_BY
 from pgont.model.logic import Name, NamedTerm, columns_of
 from pgont.store.checks import Finding
+from pgont.store.database import DatabaseError
 from pgont.store.graph import StoredGraph, pairs
 from pgont.store.hints import nearest_terms
 from pgont.store.quoting import literal
@@ -42,7 +43,11 @@ class _Value(NamedTuple):
 def findings(reader: Reader, program: Program) -> Iterator[Finding]:
     """Yield one finding for each column and each kind of fault."""
     for column in {(c.place, c.kinds): c for c in _columns(program)}.values():
-        found = reader.read(_faults(program, column), column.branch.origins)
+        try:
+            found = reader.read(_faults(program, column), column.branch.origins)
+        except DatabaseError as error:
+            yield unreadable(column.place, error)
+            continue
         if found is None:
             message = f"the codes in {column.place} were not checked: you may not read them"
             yield Finding("notice", "unchecked", message)

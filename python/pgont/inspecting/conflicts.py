@@ -9,6 +9,7 @@ from pgont.answering.program import Program
 from pgont.chase import reporting, running, tracking
 from pgont.chase.plan import Plan, can_store, plan_for
 from pgont.chase.workspace import Workspace
+from pgont.inspecting.reading import is_passing
 from pgont.inspecting.wording import counted, on_one_line, source_name
 from pgont.model.errors import LimitError
 from pgont.store.checks import Finding
@@ -16,8 +17,6 @@ from pgont.store.database import Database, DatabaseError, undone
 
 #: How many conflicts are listed for each axiom or rule.
 _LISTED = 100
-#: Deadlocks, lack of resources and cancels say nothing about the data.
-_PASSING = ("40", "53", "57")
 
 
 class _Found(NamedTuple):
@@ -79,7 +78,7 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
                     plan = Plan(program.aside(), plan.bound)
                 found = _of((running.fill_stores if rehearse else _read_only)(db, plan), plan)
         except DatabaseError as error:
-            if error.sqlstate.startswith(_PASSING):
+            if is_passing(error):
                 raise
             # The message could quote a row.
             if sees_all:

@@ -14,11 +14,12 @@ from pgont.answering.branches import Branch, Select, Table, origins_of
 from pgont.answering.producers import position
 from pgont.answering.program import Program
 from pgont.formats.rules import parse_target
-from pgont.inspecting.reading import Reader, all_rows
+from pgont.inspecting.reading import Reader, all_rows, unreadable
 from pgont.inspecting.wording import counted, source_name
 from pgont.model import graph
 from pgont.model.logic import Column
 from pgont.store.checks import Finding
+from pgont.store.database import DatabaseError
 
 FIRST = position(0)
 
@@ -60,6 +61,13 @@ class _Key:
 
 def findings(reader: Reader, program: Program) -> Iterator[Finding]:
     """Yield a warning for each two columns that look like different things, and share values."""
+    try:
+        yield from _shared(reader, program)
+    except DatabaseError as error:
+        yield unreadable("one of the columns of keys", error)
+
+
+def _shared(reader: Reader, program: Program) -> Iterator[Finding]:
     keys = [key for key in _keys(program) if not key.is_reference]
     suspects = [pair for pair in combinations(keys, 2) if _look_different(program, *pair)]
     selects = {}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pgont.answering import emit
 from pgont.answering.branches import Origin, Select
 from pgont.answering.program import Program
+from pgont.store.checks import Finding
 from pgont.store.database import Database, DatabaseError
 from pgont.store.quoting import integers
 
@@ -51,3 +52,15 @@ class Reader:
 def all_rows(selects: Sequence[Select]) -> str:
     """Write a union as a subquery in which rows may repeat."""
     return emit.subquery(emit.Writer().rows(selects, distinct=False))
+
+
+def is_passing(error: DatabaseError) -> bool:
+    """Deadlocks, lock timeouts, lack of resources and cancels say nothing about the data."""
+    return error.sqlstate.startswith(("40", "53", "55P03", "57"))
+
+
+def unreadable(what: str, error: DatabaseError) -> Finding:
+    """Report an error that the caller's own read of a source raised, so that a check can go on."""
+    if is_passing(error):
+        raise error
+    return Finding("error", "source", f"{what} cannot be read: {error.message}")

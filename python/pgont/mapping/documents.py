@@ -138,6 +138,8 @@ class _Translator:
     ) -> Iterator[tuple[str, Atom]]:
         """Yield a triple's atoms, each with a condition on the rows, which may be empty."""
         if isinstance(predicate, Template):
+            if predicate.kind == "blank":
+                raise DocumentError("a predicate must be an IRI")
             for condition, name in self._named(table, predicate):
                 for inner, atom in self._atoms(table, subject, name, target):
                     yield " AND ".join(filter(None, (condition, inner))), atom

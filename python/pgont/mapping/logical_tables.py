@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from pgont.formats.triples_maps import Parent
 from pgont.mapping import registry
+from pgont.mapping.identifiers import as_sql_reads, is_quoted, no_such_column
 from pgont.model.errors import DocumentError
-from pgont.store.database import Database, DatabaseError
-from pgont.store.hints import closest, did_you_mean
+from pgont.store.database import Database
 from pgont.store.quoting import identifier
 
 _QUALIFIER = re.compile(r'^(?:(?:"[^"]*"|[^".]+)\.)+(?=.)')
@@ -31,21 +31,16 @@ class LogicalTable:
     def column(self, written: str) -> str:
         """Return the column that a document's identifier means."""
         for name in (written, _QUALIFIER.sub("", written)):
-            if name.startswith('"') and name.endswith('"'):
-                options = [name[1:-1].replace('""', '"')]
-            else:
+            options = [as_sql_reads(name)]
+            if not is_quoted(name) and not self.is_strict:
                 alike = [own for own in self.names if own.lower() == name.lower()]
-                loose = [name, *(alike if len(alike) == 1 else ())]
-                options = [name.translate(registry.ASCII_LOWER), *(() if self.is_strict else loose)]
+                options += [name, *(alike if len(alike) == 1 else ())]
             if found := [option for option in options if option in self.names]:
                 return self.names[found[0]]
         plain = written.strip('"')
-        if alike := [own for own in self.names if own.lower() == plain.lower()]:
-            hint: str | None = f"Write it in double quotes, as {identifier(alike[0])}."
-        else:
-            hint = did_you_mean(closest(plain, list(self.names)))
-        hint = hint or f"Its columns are {', '.join(self.names)}."
-        raise DatabaseError("42703", f"the source has no column {identifier(plain)}", None, hint)
+        alike = [own for own in self.names if own.lower() == plain.lower()]
+        hint = f"Write it in double quotes, as {identifier(alike[0])}." if alike else None
+        raise no_such_column(plain, list(self.names), hint)
 
     def extended(self, computed: Mapping[str, str]) -> "LogicalTable":
         """Add computed columns."""

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 from pgont.formats.rules import parse_target
 from pgont.mapping import declaring
+from pgont.mapping.identifiers import as_sql_reads, no_such_column
 from pgont.mapping.names import Names, names_in
 from pgont.model.errors import ArgumentError, ParseError, UndefinedError
 from pgont.model.logic import Atom, Name, columns_of
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database, DatabaseError
-from pgont.store.hints import closest, did_you_mean
+from pgont.store.database import Database
 from pgont.store.quoting import identifier, literal
 
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s".()]+)'
 _RELATION = re.compile(rf"\s*{_NAME}(?:\s*\.\s*{_NAME}){{0,2}}\s*")
-ASCII_LOWER = {code: code + 32 for code in range(ord("A"), ord("Z") + 1)}
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def of_origin(db: Database, ontology: Ontology, origin: str | None) -> list[Mapp
     return [Mapping(**{**row, "names": json.loads(row["names"])}) for row in rows]
 
 
-def ontology_of(db: Database, mapping_id: int | None) -> str:
+def ontology_of(db: Database, mapping_id: int) -> str:
     """Return the name of a mapping's ontology."""
     name = db.value("SELECT ontology FROM ont.mappings WHERE id = $1::int4", mapping_id)
     if name is None:
@@ -103,19 +102,16 @@ def ontology_of(db: Database, mapping_id: int | None) -> str:
 
 def find_column(written: str, columns: list[str]) -> str:
     """Return the column that `{written}` means: that very name, or else as SQL would fold it."""
-    for name in (written, written.translate(ASCII_LOWER)):
+    for name in (written, as_sql_reads(written)):
         if name in columns:
             return name
-    nearest = [name for name in columns if name.lower() == written.lower()]
-    nearest = nearest or closest(written, columns)
-    hint = did_you_mean(nearest) or "Its columns are " + ", ".join(columns) + "."
-    raise DatabaseError("42703", f'the source has no column "{written}"', None, hint)
+    raise no_such_column(written, columns)
 
 
 def from_item(db: Database, source: str) -> str:
     """Return a source as a FROM item, once the caller has shown that they may run it."""
     query = _query(db, source, ())
-    return source if _RELATION.fullmatch(source) else f"({query})"
+    return _relation(db, source) if _RELATION.fullmatch(source) else f"({query})"
 
 
 def used_columns(atoms: tuple[Atom, ...]) -> list[str]:
@@ -136,14 +132,19 @@ def _query(db: Database, source: str, atoms: tuple[Atom, ...]) -> str:
     if not source.strip():
         raise ArgumentError("the source of a mapping must not be empty")
     if _RELATION.fullmatch(source):
-        lookup = f"SELECT {literal(source.strip())}::pg_catalog.regclass::pg_catalog.oid"
-        ((relation,),) = db.stream_as(db.caller, lookup)
-        columns = _find_columns(atoms, _columns(db, str(relation)))
-        table = db.value("SELECT $1::regclass::text", relation)
+        table = _relation(db, source)
+        columns = _find_columns(atoms, _columns(db, table))
         source = f"SELECT {', '.join(map(identifier, columns))} FROM {table}"
     query = _qualified(db, source)
     db.execute_as(db.caller, f"SELECT FROM ({query}) source LIMIT 0")
     return query
+
+
+def _relation(db: Database, name: str) -> str:
+    """Return the quoted and qualified name of what the caller means by a name."""
+    lookup = f"SELECT {literal(name.strip())}::pg_catalog.regclass::pg_catalog.oid"
+    ((relation,),) = db.stream_as(db.caller, lookup)
+    return str(db.value("SELECT $1::regclass::text", relation))
 
 
 def _qualified(db: Database, query: str) -> str:

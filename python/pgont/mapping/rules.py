@@ -63,7 +63,7 @@ def of_ontology(db: Database, ontology: Ontology) -> list[StoredRule]:
     ]
 
 
-def ontology_of(db: Database, rule_id: int | None) -> str:
+def ontology_of(db: Database, rule_id: int) -> str:
     """Return the name of a rule's ontology."""
     name = db.value("SELECT ontology FROM ont.rules WHERE id = $1::int4", rule_id)
     if name is None:

@@ -186,6 +186,8 @@ class _Parser:
         if not self._accept("+"):
             kind = _FILTERS.get(self._next.lower())
             keyword = self._words[self._place + bool(kind)]
+            if not keyword:
+                raise self._unexpected("+ HISTORY")
             hint = "Join the result to ont.terms or ont.annotations, and filter in SQL."
             raise self._unsupported(f'{kind or "description"} filters ("{keyword[:40]}")', hint)
         history = re.fullmatch(r"history(?:[-_](min|mod|max))?", self._next.lower())

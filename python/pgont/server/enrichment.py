@@ -53,6 +53,8 @@ def match(db: Database, name: str | None, other: str | None) -> list[Row]:
 def decide(db: Database, ids: list[int | None] | None, status: str) -> int:
     """`ont_accept` and `ont_reject`."""
     ontologies = [catalog.get_for_change(db, name) for name in review.ontologies_of(db, ids or [])]
+    # An `ont_match` that we waited for may have withdrawn some.
+    review.ontologies_of(db, ids or [])
     count = review.decide(db, ids or [], status)
     for ontology in ontologies:
         _reviewed(db, ontology)

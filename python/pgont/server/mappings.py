@@ -36,8 +36,10 @@ def load_mappings(db: Database, name: str | None, document: str | bytes | None) 
 @entry
 def remove_mapping(db: Database, mapping_id: int | None) -> None:
     """`ont_unmap`."""
+    if mapping_id is None:
+        raise ArgumentError("the id of a mapping must not be null")
     ontology = catalog.get_for_change(db, registry.ontology_of(db, mapping_id))
-    registry.remove(db, mapping_id or 0)
+    registry.remove(db, mapping_id)
     _after_removal(db, ontology)
 
 
@@ -55,8 +57,10 @@ def add_rules(db: Database, name: str | None, text: str | None) -> list[int]:
 @entry
 def remove_rule(db: Database, rule_id: int | None) -> None:
     """`ont_drop_rule`."""
+    if rule_id is None:
+        raise ArgumentError("the id of a rule must not be null")
     ontology = catalog.get_for_change(db, rules.ontology_of(db, rule_id))
-    rules.remove(db, rule_id or 0)
+    rules.remove(db, rule_id)
     _after_removal(db, ontology)
 
 

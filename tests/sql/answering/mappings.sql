@@ -63,3 +63,5 @@ SELECT is(ask('q() :- Safe(<http://example.org/a%20b/c%2Fd>)', 'wine'), 'yes', '
 SELECT ont_unmap(id) FROM ont.mappings \gset
 SELECT is(ask('q(x) :- Joined(x)', 'wine'), '', 'a mapping can be removed');
 SELECT throws_ok('SELECT ont_unmap(999)', '42704');
+
+SELECT throws_ok('SELECT ont_unmap(NULL)', '22023', 'the id of a mapping must not be null');

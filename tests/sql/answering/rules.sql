@@ -77,3 +77,5 @@ SELECT is(ask('q(y) :- Person(y), y != <a/1>'), 'a/2 c/8', 'two names of one thi
 CALL map('people', 'SELECT 2 AS a, 8 AS c', 'owl:sameAs(<a/{a}>, <c/{c}>)');
 SELECT is(ask('q(t) :- Spammer(x), town(x, t)'), 'Rome', 'so does sameAs');
 SELECT is(ask('q(x) :- email(x, e), email(<c/8>, e)'), 'a/2 c/8', 'a long value can be stored');
+
+SELECT throws_ok('SELECT ont_drop_rule(NULL)', '22023', 'the id of a rule must not be null');

@@ -127,6 +127,18 @@ SELECT ont_bootstrap('few', tables => '{Visit,public.doctor}');
 SELECT is(answers('q(d, p) :- visit_doctor(v, d), visit_patient(v, p)', 'few'), '{"doctor/1 2"}',
     'a reference to a table that is left out is a value');
 
+CREATE SCHEMA Äb;
+CREATE TABLE Äb."two
+lines" ("a
+b" int PRIMARY KEY, "Up" text);
+CREATE TABLE Äb.Éa (a text, "b'\" text, PRIMARY KEY (a, "b'\"));
+INSERT INTO Äb."two
+lines" VALUES (1, 'u');
+INSERT INTO Äb.Éa VALUES ('x/', 'y');
+SELECT ont_bootstrap('odd', 'ÄB', ARRAY[E'two\nlines', 'ÉA']);
+SELECT is(answers($$q(x, y) :- "two\nlines_Up"(x, y)$$, 'odd'), ARRAY[E'two\nlines/1 u'], 'a name may hold a line break');
+SELECT is(answers('q(x) :- Éa(x)', 'odd'), '{Éa/x%2F/y}', 'names fold as they do in SQL');
+
 SELECT throws_ok($$ SELECT ont_bootstrap('x', 'nowhere') $$, '42704');
 SELECT throws_ok($$ SELECT ont_bootstrap('x', tables => '{persn}') $$, '42704');
 SELECT throws_ok($$ SELECT ont_bootstrap('x', tables => '{}') $$, '22023');

@@ -111,3 +111,12 @@ RESET ROLE;
 SELECT ont_drop('mine'), ont_drop('db');
 SELECT is_empty(format('SELECT FROM ont.%I', name), 'a drop empties ' || name)
 FROM unnest('{_bootstrap,_schema_term,_match,_enrichment,_typed_value}'::text[]) AS name;
+
+CREATE SCHEMA small;
+CREATE TABLE small.visit (id int PRIMARY KEY, concept smallint);
+INSERT INTO small.visit VALUES (1, 401), (2, 250);
+SELECT ont_load_edges('codes', 'VALUES (401, 1), (250, 1)'), ont_bootstrap('small', 'small');
+SELECT set_eq($$ SELECT object FROM ont_match('small', 'codes') WHERE kind = 'value' $$, ARRAY['401', '250'],
+    'a smallint holds codes too, and an ontology from rows has them');
+SELECT throws_ok($$ SELECT ont_add_match('small', 'visit', 'codes', '1', NULL) $$, '22023',
+    'the predicate of a match must not be null');

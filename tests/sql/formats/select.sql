@@ -61,5 +61,6 @@ SELECT throws_ok($$ SELECT selected('< Pizza {{ term = "ma" }}') $$, '0A000',
     'ECL description filters ("term") are not supported (at character 12)');
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || 'Pizza') $$, '54000');
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || '< Pizza') $$, '54000');
+SELECT throws_ok($$ SELECT selected('< Pizza {{') $$, '42601');
 SELECT throws_ok($$ SELECT selected('') $$, '42601');
 SELECT throws_ok($$ SELECT ont_select('Pizza', 'drink') $$, '42704');

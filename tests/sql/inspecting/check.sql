@@ -96,3 +96,15 @@ SELECT matches(found('incomplete'), 'stops at unknown individuals of depth 2');
 
 CALL axioms('empty', 'SubClassOf(:A :B) SubClassOf(:A :C) DisjointClasses(:B :C)');
 SELECT results_eq($$ SELECT severity, kind FROM ont_check('empty') $$, $$ VALUES ('error', 'unsatisfiable') $$);
+
+-- A source that raises an error.
+CALL axioms('faulty', 'SubClassOf(:A :B) Declaration(Class(:C))');
+CREATE TABLE sum AS SELECT 0 AS n, 'Z' AS code;
+CALL map('faulty', 'SELECT n, 1 / n AS code FROM sum', '{code}(<a/{n}>)');
+CALL map('faulty', 'sum', '{code}(<b/{n}>), A({n})');
+CREATE TABLE part AS SELECT 0 AS n;
+CALL map('faulty', 'SELECT 2 / n AS half FROM part', 'C({half})');
+SELECT is(found('source', 'faulty'),
+    E'column code of (SELECT n, 1 / n AS code FROM sum) cannot be read: division by zero\n'
+    'one of the columns of keys cannot be read: division by zero');
+SELECT matches(found('unknown code', 'faulty'), '^column code of sum', 'the other sources are still checked');

@@ -74,6 +74,7 @@ SELECT alike(failure(document), expected, expected) FROM (VALUES
     (obda(':{Id} a ex:Dog .'), '22000 %line 6%prefix "ex:"%'),
     (obda(':{Id} :name'), '22000 %expected an object%'),
     (obda(':{Id} a "Dog" .'), '22000 %must be an IRI%'),
+    (obda(':{Id} _:p :Dog .'), '22000 %predicate must be an IRI%'),
     (obda(':{nope} a :Dog .'), '42703 mapping "m"%"nope"%'),
     (obda(':{Id} a :Dog .', 'SELECT * FROM nope'), '42P01 mapping "m"%'),
     (obda(':{Id} a :Dog .', 'SELECT 1 AS "Id"; DROP TABLE owner'), '_____ mapping "m"%'),
@@ -83,6 +84,13 @@ SELECT alike(failure(document), expected, expected) FROM (VALUES
     ('<a> <http://semweb.mmlab.be/ns/rml#logicalSource> [] .', '0A000 RML%')
 ) AS cases (document, expected);
 SELECT is(count(*), 2::int8, 'a failed load adds nothing') FROM ont.mappings;
+
+CREATE TABLE "user" AS SELECT 5 AS id;
+SELECT lives_ok($$ SELECT ont_map_load('pets', '@prefix rr: <http://www.w3.org/ns/r2rml#> .
+    <#U> rr:logicalTable [ rr:tableName "user" ] ;
+        rr:subjectMap [ rr:template "http://e/\n{id}" ; rr:class <http://e/User> ] .') $$);
+SELECT is(answer ->> 'x', E'http://e/\n5', 'a table may be named like a keyword, and a template break the line')
+FROM ont_answer('q(x) :- User(x)');
 
 CREATE ROLE pet_reader;
 SET ROLE pet_reader;

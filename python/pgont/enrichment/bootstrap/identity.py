@@ -1,11 +1,12 @@
 """Which individual a row stands for, and the sources of mappings that need to say so."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pgont.enrichment.bootstrap.schema import ForeignKey, Table
+from pgont.formats.targets import write_term
 from pgont.mapping.row_hashes import row_hash
+from pgont.model.logic import Template
 from pgont.store.quoting import identifier
 
 _WITHOUT_SLASH = ("int2", "int4", "int8", "numeric", "uuid", "date", "timestamp", "timestamptz")
@@ -21,15 +22,8 @@ class Identity(NamedTuple):
 
     def template(self, columns: Sequence[str]) -> str:
         """Write the individual, given the source's columns that hold its key."""
-        text = "/".join([re.sub(r"([\\{}<>\n])", r"\\\1", self.name), *map(slot, columns)])
-        if self.escaped:
-            return "iri('" + text.replace("\\", "\\\\").replace("'", "''") + "')"
-        return f"<{text}>"
-
-
-def slot(column: str) -> str:
-    """Write a column as a mapping's target does."""
-    return "{" + (column if re.fullmatch(r"[a-z_]\w*", column) else identifier(column)) + "}"
+        parts = (f"{self.name}/", *"/" * (len(columns) - 1), "")
+        return write_term(Template("iri" if self.escaped else "individual", parts, tuple(columns)))
 
 
 def own_identity(table: Table, name: str) -> Identity:

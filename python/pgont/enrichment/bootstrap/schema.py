@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pgont.mapping.identifiers import as_sql_reads
 from pgont.model.errors import ArgumentError, PermissionDeniedError, UndefinedError
 from pgont.store.database import Database, Row
 from pgont.store.hints import closest, did_you_mean
@@ -138,7 +139,7 @@ def _namespace(db: Database, schema: str | None) -> tuple[str, int]:
         raise ArgumentError("the schema must not be null")
     sql = """SELECT oid::int8, has_schema_privilege($2::oid, oid, 'USAGE') AS usable
              FROM pg_namespace WHERE nspname::text = $1"""
-    for name in (schema, _as_sql_reads(schema)):
+    for name in (schema, as_sql_reads(schema)):
         if row := db.row(sql, name, db.caller.oid):
             if not row["usable"]:
                 raise PermissionDeniedError(f'permission denied for schema "{name}"')
@@ -151,7 +152,7 @@ def _relation(schema: str, name: str | None, relations: list[Row]) -> Row:
         raise ArgumentError("the name of a table must be a string, and not null")
     by_name = {row["name"]: row for row in relations}
     bare = name.removeprefix(f"{schema}.").removeprefix(f"{identifier(schema)}.")
-    row = by_name.get(name) or by_name.get(bare) or by_name.get(_as_sql_reads(bare))
+    row = by_name.get(name) or by_name.get(bare) or by_name.get(as_sql_reads(bare))
     if row is None:
         raise UndefinedError(
             f'table "{name}" does not exist in schema "{schema}"',
@@ -160,10 +161,6 @@ def _relation(schema: str, name: str | None, relations: list[Row]) -> Row:
     if not row["readable"]:
         raise PermissionDeniedError(f'permission denied for table "{name}"')
     return row
-
-
-def _as_sql_reads(name: str) -> str:
-    return name[1:-1].replace('""', '"') if name[:1] == name[-1:] == '"' else name.lower()
 
 
 def _table(db: Database, schema: str, relation: Row) -> Table:

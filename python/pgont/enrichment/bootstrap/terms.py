@@ -8,6 +8,8 @@ from pgont.enrichment.bootstrap.identity import Identity
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
+# A renamed column is found by its number. A restore can renumber columns, so one that has the name
+# of another term's column does not count.
 _SELECT = """
     SELECT t.id, t.schema, t.name, t.iri, t.relation::oid::int8, t.columns,
         t.referenced::oid::int8, t.type, t.identity, t.digest,
@@ -16,7 +18,10 @@ _SELECT = """
         coalesce(c.relkind <> 'm' OR c.relispopulated, false) AS populated,
         (SELECT attname::text FROM pg_attribute
          WHERE attrelid = c.oid AND NOT attisdropped AND cardinality(t.columns) = 1
-            AND (attname::text = t.columns[1] OR attnum = t.position)
+            AND (attname::text = t.columns[1] OR attnum = t.position AND NOT EXISTS (
+                SELECT FROM ont._schema_term other
+                WHERE other.ontology = t.ontology AND other.relation = t.relation
+                    AND other.columns = ARRAY[attname::text] COLLATE "default"))
          ORDER BY attname::text <> t.columns[1] LIMIT 1) AS column_now
     FROM ont._schema_term t LEFT JOIN pg_class c ON c.oid = t.relation::oid
 """

@@ -13,10 +13,12 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from pgont.enrichment.bootstrap import identity as rows
-from pgont.enrichment.bootstrap.identity import Identity, slot
+from pgont.enrichment.bootstrap.identity import Identity
 from pgont.enrichment.bootstrap.schema import Column, ForeignKey, Table
 from pgont.enrichment.bootstrap.structure import Origin, Structure, numbered
 from pgont.formats.rules import MAX_ATOMS
+from pgont.formats.targets import write_term
+from pgont.model import logic
 from pgont.model import vocabulary as v
 from pgont.model.document import Document
 from pgont.store.quoting import identifier
@@ -70,7 +72,7 @@ class Translation:
         atoms = [f"{_predicate(own)}({row})"]
         for origin, key in self._structure.properties(table):
             term = self._add_property(table, origin)
-            value = slot(origin.columns[0]) if key is None else self._referenced(key)
+            value = self._referenced(key) if key else write_term(logic.Column(origin.columns[0]))
             if value is None:
                 self._add_join(table, term, None, key)
             else:

@@ -227,7 +227,7 @@ def _namespace(iri: str) -> str:
 def code(text: str) -> str:
     """Spell a CURIE, or the IRI behind it, one way: `hp:0001250`."""
     text = text.strip()
-    if "://" in text:
+    if "://" in text or (text.startswith("urn:") and "#" in text):
         text = local_name(text).replace("_", ":", 1)
     return text.casefold()
 
