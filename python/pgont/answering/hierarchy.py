@@ -279,9 +279,3 @@ class Hierarchy:
         """Whether there are too many rules to read for one query."""
         sql = "SELECT 1 FROM ont._rule WHERE edition = $1::int4 OFFSET $2::int4 LIMIT 1"
         return bool(self._db.value(sql, self._edition, _FEW_RULES))
-
-    def mentioned(self) -> set[int] | None:
-        """Return the nodes in the rules on classes, unless there are many rules."""
-        sql = """SELECT premises || head FROM ont._rule
-            WHERE edition = $1::int4 AND kind IN ('and', 'some')"""
-        return None if self.has_many_rules else set().union(*self._db.column(sql, self._edition))
