@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from pgont.answering.atoms import (
@@ -45,7 +46,7 @@ class Inference:
     #: What tells its unknowns from those of other rules.
     id: int = 0
 
-    @property
+    @cached_property
     def existentials(self) -> list[Variable]:
         """The variables that only the conclusion has."""
         return [variable for variable in variables_of(self.facts) if variable not in self.body.head]

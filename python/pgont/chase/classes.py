@@ -53,13 +53,14 @@ class ClassStep(Step):
     def is_waiting(self, space: Workspace) -> bool:
         return bool(space.unsettled)
 
-    def doubt(self, space: Workspace, delta: Delta) -> int:
+    def doubt(self, space: Workspace, delta: Delta) -> None:
         focus = self._focus(space, delta)
         if focus is None or len(space.unsettled) > MAX_FOCUS:
             raise TooManyChangesError
         new = sorted(focus - space.unsettled)
         space.unsettled.update(new)
-        return len(new) and space.doubt(self._store, "", f"a = ANY ({text_array(new)})")
+        if new:
+            space.doubt(self._store, "", f"a = ANY ({text_array(new)})")
 
     def _focus(self, space: Workspace, delta: Delta) -> set[str] | None:
         """Return the individuals that a change can bear on, or None if they are too many."""

@@ -114,7 +114,7 @@ class EqualityStep(Step):
         if pairs:
             self._write_aliases(space, pairs, members)
         for store in self._with_nulls if nulls else ():
-            if not space.afresh or store in space.added:
+            if not space.is_empty(store):
                 _replace_nulls(space, store, nulls)
 
     def _write_aliases(

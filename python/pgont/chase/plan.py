@@ -1,5 +1,6 @@
 """The steps that a program's chase consists of, and what each store depends on."""
 
+import gc
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from pgont.chase.rules import RuleStep
 from pgont.chase.steps import Step
 from pgont.model.errors import LimitError
 from pgont.reasoner.graphs import components
+from pgont.store import editions
 
 
 def can_store(program: Program) -> bool:
@@ -29,7 +31,11 @@ def plan_for(program: Program, max_null_depth: int | None) -> "Plan":
     """Return a program's plan. The bound only counts if the rules might not stop without it."""
     key = (Plan, max_null_depth)
     if key not in program.compiled:
-        program.compiled[key] = Plan(program, max_null_depth)
+        with editions.without_collector():
+            program.compiled[key] = Plan(program, max_null_depth)
+            # It lasts, so make it old at once, and spare the collector a walk for each generation.
+            gc.freeze()
+            gc.unfreeze()
     plan: Plan = program.compiled[key]
     return plan
 
@@ -51,6 +57,9 @@ class Plan:
         #: The depth at which the chase is cut short, if it is.
         self.bound = max_null_depth if cycle or merges_nulls else None
         self.steps = _in_order([step for step in self._steps() if step.branches])
+        origins = (origin for step in self.steps for origin in step.origins)
+        #: The mappings whose changes have to be seen. There are none if nothing can be stored.
+        self.tracked_mappings = self.mappings(origins) if can_store(program) else []
 
     def _steps(self) -> Iterator[Step]:
         program, flow = self.program, self.program.flow
@@ -112,12 +121,6 @@ class Plan:
             earlier = (behind.get(other, ()) for store in group for other in stores_before(store))
             behind.update(dict.fromkeys(group, direct.union(*earlier)))
         return behind
-
-    @cached_property
-    def tracked_mappings(self) -> list[int]:
-        """The mappings whose changes have to be seen. There are none if nothing can be stored."""
-        origins = (origin for step in self.steps for origin in step.origins)
-        return self.mappings(origins) if can_store(self.program) else []
 
 
 def _in_order(steps: list[Step]) -> list[Step]:

@@ -11,7 +11,7 @@ from pgont.answering.shapes import ANY, Shape, any_of
 from pgont.chase.deltas import Delta, tables_of
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
-from pgont.store.quoting import literal
+from pgont.store.quoting import array, literal
 
 
 class TooManyChangesError(Exception):
@@ -52,9 +52,9 @@ class Step(ABC):
         """Tell whether a deletion has left it work, though nothing that it reads is new."""
         return False
 
-    def doubt(self, space: Workspace, delta: Delta) -> int:
-        """Mark the facts that may have rested on what is gone, and return how many."""
-        return 0
+    def doubt(self, space: Workspace, delta: Delta) -> None:
+        """Mark the facts that may have rested on what is gone."""
+        return
 
     def restore(self, space: Workspace, buried: set[int], lost: Delta) -> None:
         """Derive again those facts of the buried stores that still hold."""
@@ -91,8 +91,4 @@ def among(name: str, shapes: dict[Variable, Iterable[Shape]]) -> Branch:
 
 def text_array(texts: Iterable[str | None]) -> str:
     """Write a constant `text[]`."""
-    quoted = (
-        "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
-        for text in texts
-    )
-    return literal("{" + ",".join(quoted) + "}") + "::text[]"
+    return literal(array(texts)) + "::text[]"

@@ -1,5 +1,8 @@
 """The triggers that log changes to the tables which stored facts depend on."""
 
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pgont.chase.plan import Plan
@@ -16,6 +19,12 @@ _TRANSITIONS = {
     "delete": "OLD TABLE AS removed",
     "truncate": "",
 }
+#: Of the given tables' triggers, those that have the arguments which each table's should have.
+_TRIGGERS = """SELECT tgrelid::int8 AS relation, tgname::text AS name
+    FROM json_each($1::json) wanted JOIN pg_trigger ON tgrelid = wanted.key::oid
+    WHERE tgfoid = 'ont._log_changes'::regproc AND tgenabled = 'A' AND tgargs = (
+        SELECT string_agg(convert_to(a, getdatabaseencoding()) || '\\x00'::bytea, '')
+        FROM json_array_elements_text(wanted.value) a)"""
 
 
 class Relation(NamedTuple):
@@ -27,7 +36,7 @@ class Relation(NamedTuple):
     #: Whether its rows can change with no trigger firing.
     unseen: bool
     #: Itself and the tables under it.
-    family: list[int]
+    family: set[int]
     #: Whether triggers can be shown its rows.
     has_transitions: bool
 
@@ -35,24 +44,48 @@ class Relation(NamedTuple):
 def relations(db: Database, plan: Plan) -> list[Relation]:
     """Return what the tracked mappings read, with the tables above and below those."""
     read = {oid for m in plan.tracked_mappings for oid in plan.program.targets.source(m).reads}
+    below = _inheritance(db, read, "inhparent", "inhrelid")
+    related = list(_inheritance(db, below, "inhrelid", "inhparent"))
+    children = _inheritance(db, related, "inhparent", "inhrelid")
+    sql = "SELECT ftrelid::int8 FROM pg_foreign_table WHERE ftrelid = ANY ($1::oid[])"
+    foreign = set(db.column(sql, list(children)))
     rows = db.rows(
-        """WITH RECURSIVE below (oid) AS (SELECT ont._descendants(r) FROM unnest($1::oid[]) r),
-            related (oid) AS (
-                SELECT oid FROM below
-                UNION SELECT inhparent FROM related JOIN pg_inherits ON inhrelid = oid)
-        SELECT oid::int8, oid::regclass::text AS name,
+        """SELECT oid::int8, oid::regclass::text AS name,
             relkind IN ('r', 'p') AND NOT is_ours AS is_table,
             relkind IN ('f', 'S') OR relpersistence <> 'p' OR is_ours
-                OR EXISTS (SELECT FROM pg_subscription_rel WHERE srrelid = c.oid) AS unseen,
-            ARRAY(SELECT d::int8 FROM ont._descendants(oid) d) AS family,
-            NOT EXISTS (SELECT FROM ont._descendants(c.oid) d JOIN pg_foreign_table ON ftrelid = d)
-                AS has_transitions
-        FROM related JOIN pg_class c USING (oid),
+                OR oid IN (SELECT srrelid FROM pg_subscription_rel) AS unseen
+        FROM pg_class,
             LATERAL (SELECT relnamespace::regnamespace::text IN ('ont', 'pg_catalog')) n (is_ours)
-        ORDER BY oid""",
-        list(read),
+        WHERE oid = ANY ($1::oid[]) ORDER BY 1""",
+        related,
     )
-    return [Relation(**row) for row in rows]
+
+    def family(oid: int) -> set[int]:
+        return {oid}.union(*map(family, children[oid]))
+
+    return [
+        Relation(**row, family=members, has_transitions=foreign.isdisjoint(members))
+        for row in rows
+        for members in [family(row["oid"])]
+    ]
+
+
+def _inheritance(db: Database, start: Iterable[int], near: str, far: str) -> dict[int, list[int]]:
+    """Walk `pg_inherits` one way, and return the next tables of each that is reached.
+
+    A recursive query would be expected to return millions of rows, and take memory for them.
+    """
+    sql = f"""SELECT {near}::int8 AS near, {far}::int8 AS far FROM pg_inherits
+        WHERE {near} = ANY ($1::oid[])"""
+    reached: dict[int, list[int]] = {}
+    level = set(start)
+    while level:
+        reached |= {oid: [] for oid in level}
+        rows = db.rows(sql, list(level))
+        for row in rows:
+            reached[row["near"]].append(row["far"])
+        level = {row["far"] for row in rows} - reached.keys()
+    return reached
 
 
 def unseen_sources(db: Database, plan: Plan) -> list[str]:
@@ -131,39 +164,35 @@ def _log_unknown_change(db: Database, plan: Plan, *, spare_us: bool) -> None:
 
 def _add_triggers(db: Database, plan: Plan) -> bool | None:
     """Tell whether any trigger was added. None means that one could not be."""
+    ontology = plan.program.ontology.id
     found, columns = relations(db, plan), used_columns(db, plan)
-    statements = []
+    logged: dict[int, set[str]] = defaultdict(set)
     for table in found:
-        above = [other.oid for other in found if table.oid in other.family]
-        logged = sorted({name for oid in above for name in columns.get(oid, ())})
-        if table.is_table:
-            statements += _statements(db, plan.program.ontology.id, table, logged)
+        for member in table.family:
+            logged[member].update(columns.get(table.oid, ()))
+    arguments = {
+        table.oid: [str(ontology), *sorted(logged[table.oid] if table.has_transitions else ())]
+        for table in found
+    }
+    present = {(row["relation"], row["name"]) for row in db.rows(_TRIGGERS, json.dumps(arguments))}
+    names = {event: f"ont {ontology} {event}" for event in _TRANSITIONS}
+    statements: list[str] = []
+    for table in found:
+        missing = {event: name for event, name in names.items() if (table.oid, name) not in present}
+        if missing and table.is_table:
+            statements += _statements(table, missing, arguments[table.oid])
     return bool(statements) if _try(db, statements) else None
 
 
-def _statements(db: Database, ontology: int, table: Relation, columns: list[str]) -> list[str]:
-    """Return what would give a table its triggers, if it does not have them."""
-    arguments = [str(ontology), *columns] if table.has_transitions else [str(ontology)]
-    present = db.column(
-        """SELECT tgname FROM pg_trigger
-        WHERE tgrelid = $1::oid AND tgfoid = 'ont._log_changes'::regproc AND tgenabled = 'A'
-            AND tgargs = (
-                SELECT string_agg(convert_to(a, getdatabaseencoding()) || '\\x00'::bytea, '')
-                FROM unnest($2::text[]) a)""",
-        table.oid,
-        arguments,
-    )
-    statements: list[str] = []
-    for event, tables in _TRANSITIONS.items():
-        if (name := f"ont {ontology} {event}") not in present:
-            referencing = f"REFERENCING {tables}" if tables and table.has_transitions else ""
-            statements += (
-                f"""CREATE OR REPLACE TRIGGER {identifier(name)} AFTER {event} ON {table.name}
-                {referencing}
-                EXECUTE FUNCTION ont._log_changes({", ".join(map(literal, arguments))})""",
-                f"ALTER TABLE ONLY {table.name} ENABLE ALWAYS TRIGGER {identifier(name)}",
-            )
-    return statements
+def _statements(table: Relation, names: dict[str, str], arguments: list[str]) -> Iterator[str]:
+    """Yield what gives a table a trigger for each of some events."""
+    for event, name in names.items():
+        rows = _TRANSITIONS[event] if table.has_transitions else ""
+        yield f"""CREATE OR REPLACE TRIGGER {identifier(name)} AFTER {event} ON {table.name}
+            {rows and "REFERENCING " + rows}
+            EXECUTE FUNCTION ont._log_changes({", ".join(map(literal, arguments))})"""
+    enabling = (f"ENABLE ALWAYS TRIGGER {identifier(name)}" for name in names.values())
+    yield f"ALTER TABLE ONLY {table.name} {', '.join(enabling)}"
 
 
 def _try(db: Database, statements: list[str]) -> bool:
@@ -174,8 +203,7 @@ def _try(db: Database, statements: list[str]) -> bool:
     try:
         with db.savepoint():
             db.value("SELECT set_config('lock_timeout', $1, true)", _LOCK_TIMEOUT)
-            for statement in statements:
-                write(db, statement)
+            write(db, *statements)
             db.value("SELECT set_config('lock_timeout', $1, true)", earlier)
     except DatabaseError as error:
         if error.sqlstate not in _BUSY:

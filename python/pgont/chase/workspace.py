@@ -22,13 +22,13 @@ _MAX_INDEXED_BYTES = 2_000
 _FEW_FACTS, _HANDFUL = 2_000, 20
 #: Up to so many rows, a step of a fresh chase may look the rest up row by row.
 _FEW_ROWS = 200
-_WORK_MEM_KB = 16 * 1024
 FACT_COLUMNS = "store int8, class int4, a text, b text, rest text[]"
 
 
-def write(db: Database, sql: str) -> int:
-    """Run a statement that writes, which a STABLE function cannot do by itself."""
-    return db.execute_as(_system(db), sql)
+def write(db: Database, *statements: str) -> int:
+    """Run statements that write, which a STABLE function cannot do by itself."""
+    system = _system(db)
+    return sum(db.execute_as(system, sql) for sql in statements)
 
 
 def _system(db: Database) -> Role:
@@ -65,7 +65,7 @@ class Workspace:
         self._analysed = 0
         #: Subqueries that a statement may name, such as the rows that were added to a table.
         self.named: dict[str, str] = {}
-        self._set("work_mem", str(max(_WORK_MEM_KB, self._setting("work_mem"))))
+        self._settings: dict[str, str] = {}
         if not afresh:
             # A catch-up probes indexes for a few rows each, and their upper pages stay in memory.
             self._set("random_page_cost", db.value("SELECT current_setting('seq_page_cost')"))
@@ -107,7 +107,7 @@ class Workspace:
         for store in stores if count else ():
             self.added.setdefault(store, []).append((self.batch, count))
 
-    def doubt(self, store: int, source: str, condition: str) -> int:
+    def doubt(self, store: int, source: str, condition: str) -> None:
         """Mark the facts, called `old`, that meet a condition as resting on something deleted."""
         self.batch += 1
         count = self.execute(
@@ -116,17 +116,18 @@ class Workspace:
         )
         if count:
             self.doubted[store] = self.batch
-        return count
+
+    def is_empty(self, store: int) -> bool:
+        """Tell whether this is a fresh chase that has not reached a store yet."""
+        return self.afresh and store not in self.added
 
     def possible(self, branches: Iterable[Branch]) -> list[Branch]:
-        """Drop the branches that join a store which a fresh chase has not reached yet."""
+        """Drop the branches that join such a store."""
 
         def is_empty(item: Item) -> bool:
-            return (
-                isinstance(item, Table) and item.store is not None and item.store not in self.added
-            )
+            return isinstance(item, Table) and item.store is not None and self.is_empty(item.store)
 
-        return [b for b in branches if not (self.afresh and any(map(is_empty, b.tables.values())))]
+        return [branch for branch in branches if not any(map(is_empty, branch.tables.values()))]
 
     def count_since(self, stores: Iterable[int], batch: int) -> int:
         """Return about how many facts the stores have gained after a batch."""
@@ -157,8 +158,7 @@ class Workspace:
         ]
         return emit.finish(f"WITH {', '.join(used)}\nSELECT * FROM ({sql}) q" if used else sql)
 
-    def _setting(self, name: str) -> int:
-        return int(self.db.value("SELECT pg_size_bytes(current_setting($1)) / 1024", name))
-
     def _set(self, name: str, value: str) -> None:
-        self.db.value("SELECT set_config($1, $2, true)", name, value)
+        if self._settings.get(name) != value:
+            self._settings[name] = value
+            self.db.value("SELECT set_config($1, $2, true)", name, value)

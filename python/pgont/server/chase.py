@@ -1,13 +1,11 @@
 """`CALL chase()`."""
 
-from contextlib import suppress
-
 from pgont.answering import program
 from pgont.chase import plan, running, turns
 from pgont.model.errors import ArgumentError
 from pgont.server.entry import entry
 from pgont.store import catalog
-from pgont.store.database import Database
+from pgont.store.database import Database, undone
 
 
 @entry
@@ -24,17 +22,12 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
             running.prepare(db, program.load(db, each), automatic=False)
             db.execute("SELECT ont._chase($1, $2, false)", each, on_conflict)
             continue
-        with suppress(_CheckedError), db.savepoint():
+        with undone(db):
             db.execute("SELECT ont._chase($1, $2, true)", each, on_conflict)
-            raise _CheckedError
         db.warning(
             f'the data of ontology "{each}" was checked, but nothing was stored',
             detail="Another transaction has chased it, and is waiting for this one.",
         )
-
-
-class _CheckedError(Exception):
-    """Undoes a chase that only served as a check."""
 
 
 @entry
