@@ -1,8 +1,11 @@
 """The chase, against Nemo, and catching up after changes."""
 
+import statistics
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+from psycopg.sql import quote
 
 from benchmarks import _nemo_rules
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, query
@@ -13,7 +16,10 @@ SUITE = "suites/chasebench"
 # Nothing that users call discards stored facts without a reason.
 FORGET = """UPDATE ont._state SET token = NULL; TRUNCATE ont._fact"""
 # ChaseBench has one university. Each copy gets other names for it and for all that is in it.
-COPIED = r"regexp_replace({}, 'University0(?!\d)', 'University' || 1000 + copy)"
+MARKED = r"regexp_replace({0}, 'University0(?!\d)', chr(1)) AS {0}"
+COPIED = "replace({}, chr(1), 'University' || 1000 + copy)"
+# So little that the smallest case fills it, and any further memory shows.
+LITTLE_MEMORY = "1MB"
 
 
 @dataclass
@@ -23,6 +29,8 @@ class Chased:
     bench: Bench
     db: Connection
     scenario: Scenario
+    # For each call of `afresh`: the seconds of the chase, and those with the queries.
+    seconds: list[tuple[float, float]] = field(default_factory=list)
 
     def counts(self, db: Connection) -> dict[str, int]:
         """Count the answers of each query."""
@@ -36,11 +44,25 @@ class Chased:
         with self.bench.connect(self.db.info.dbname) as db:
             start = time.perf_counter()
             db.execute("CALL chase('o')")
-            return Run(self.counts(db), time.perf_counter() - start)
+            chased = time.perf_counter()
+            counts = self.counts(db)
+            self.seconds.append((chased - start, time.perf_counter() - start))
+            return Run(counts, self.seconds[-1][1])
 
-    def chase_alone(self) -> Run:
+    def typical(self) -> tuple[float, float]:
+        """The medians of `seconds`, of which there are made to be three."""
+        while len(self.seconds) < 3:
+            self.afresh()
+        alone, with_queries = map(statistics.median, zip(*self.seconds, strict=True))
+        return alone, with_queries
+
+    def own_memory(self) -> float:
+        """The peak of a connection that chases and answers the queries, in MB."""
         self.db.execute(FORGET)
-        return self.bench.cold(self.db, "CALL chase('o')")
+        texts = map(quote, self.scenario.queries.values())
+        answers = "".join(f"SELECT count(*) FROM ont_answer({text}, 'o');" for text in texts)
+        script = f"SET work_mem = '{LITTLE_MEMORY}'; CALL chase('o'); {answers}"
+        return self.bench.cold(self.db, script).own_mb or 0
 
     def catch_up(self) -> Run:
         """Delete a thousandth of the rows, put back those deleted before, and chase."""
@@ -65,11 +87,12 @@ def lubm(bench: Bench, db: Connection, universities: int) -> Chased:
     for relation, columns in scenario.source.items():
         table, names = f'o."{relation}"', [f'"{name}"' for name, _ in columns]
         db.execute(f"""
+            WITH one AS MATERIALIZED (
+                SELECT {", ".join(map(MARKED.format, names))} FROM {table}
+                WHERE {names[0]} ~ 'University0(?!\\d)')
             INSERT INTO {table}
-            SELECT * FROM (
-                SELECT {", ".join(map(COPIED.format, names))}
-                FROM generate_series(1, {universities - 1}) copy, {table}
-                WHERE {names[0]} ~ 'University0(?!\\d)') copies""")
+            SELECT {", ".join(map(COPIED.format, names))}
+            FROM generate_series(1, {universities - 1}) copy, one""")
         for name in names:
             db.execute(f"CREATE INDEX ON {table} ({name})")
         target = f"{relation.removeprefix('src_')}({', '.join(f'{{{n}}}' for n in names)})"
@@ -79,10 +102,10 @@ def lubm(bench: Bench, db: Connection, universities: int) -> Chased:
 
 
 def lubm_cases(bench: Bench) -> Iterator[Case | Figure]:
-    runs = []
-    small, large = bench.pick(quick=(1, 10), large=(10, 100))
-    for size in (small, large):
-        name = f"LUBM({size})"
+    times, memory = {}, {}
+    sizes = bench.pick(quick=(1, 10), large=(10, 100))
+    small, large = (f"LUBM({size})" for size in sizes)
+    for size, name in zip(sizes, (small, large), strict=True):
         if not bench.wants(name):
             continue
         with bench.database() as db:
@@ -91,41 +114,46 @@ def lubm_cases(bench: Bench) -> Iterator[Case | Figure]:
             repeats = 3 if size < 100 else 1
             title = f"{name}: chase and 14 queries"
             yield Case(title, chased.afresh, {"Nemo": nemo}, repeats, False, target=1.5)
-            runs.append(chased.chase_alone())
-            if size == large:
+            times[name], memory[name] = chased.typical(), chased.own_memory()
+            if name == large:
                 db.execute("VACUUM ANALYZE ont._fact")
                 chased.catch_up()
                 title = f"{name}: catch up after 0.1% of the rows change"
-                whole = {"Nemo, again": nemo, "A whole chase": lambda: runs[-1]}
+                whole = {"Nemo, again": nemo, "A whole chase": lambda: Run(None, times[large][0])}
                 yield Case(title, chased.catch_up, whole, repeats, False, 0.1, same_results=False)
-    if len(runs) == 2:
-        growth = f"LUBM({large}) over LUBM({small})"
-        yield Figure(
-            f"{growth}: time of the chase", runs[1].seconds / runs[0].seconds, "×", at_most=12
+    for name, mb in memory.items():
+        yield Figure(f"{name}: the connection's own memory, work_mem {LITTLE_MEMORY}", mb, "MB")
+    if len(times) == 2:
+        growth = f"{large} over {small}"
+        yield Figure(f"{growth}: own memory", memory[large] / memory[small], "×", at_most=1.25)
+        for work, one, ten in zip(("chase", "chase and queries"), *times.values(), strict=True):
+            yield Figure(f"{growth}: time of the {work}", ten / one, "×", at_most=12)
+
+
+def chasebench_cases(bench: Bench) -> Iterator[Case | Figure]:
+    scenarios = [("doctors 10k", "doctors", "10k", 3), ("deep 100", "deep/100.tar.gz", None, 2)]
+    larger = [("doctors 100k", "doctors", "100k", 3), ("deep 200", "deep/200.tar.gz", None, 1)]
+    times = {}
+    for name, path, size, repeats in sorted(bench.pick(scenarios, scenarios + larger), key=str):
+        if not bench.wants(title := f"ChaseBench {name}: chase and queries"):
+            continue
+        scenario = _nemo_rules.without_equality(
+            chasebench.read(bench.data(f"{SUITE}/{path}"), size)
         )
-        for size, run in zip((small, large), runs, strict=True):
-            yield Figure(f"LUBM({size}): the chase's own memory", run.own_mb or 0, "MB")
-
-
-def chasebench_cases(bench: Bench) -> Iterator[Case]:
-    doctors = bench.pick(quick="10k", large="100k")
-    for title, path, size in (
-        (f"ChaseBench doctors {doctors}", "doctors", doctors),
-        ("ChaseBench deep 100", "deep/100.tar.gz", None),
-    ):
-        if bench.wants(title):
-            scenario = _nemo_rules.without_equality(
-                chasebench.read(bench.data(f"{SUITE}/{path}"), size)
-            )
-            with bench.database() as db:
-                chasebench.load(db, scenario, "o")
-                nemo = _nemo_rules.side(db, scenario, "o", bench.scratch / "nemo")
-                ours = Chased(bench, db, scenario).afresh
-                yield Case(f"{title}: chase and queries", ours, {"Nemo": nemo}, 2, False, target=3)
+        with bench.database() as db:
+            chasebench.load(db, scenario, "o")
+            nemo = _nemo_rules.side(db, scenario, "o", bench.scratch / "nemo")
+            chased = Chased(bench, db, scenario)
+            yield Case(title, chased.afresh, {"Nemo": nemo}, repeats, False, target=3)
+            if size:
+                times[size] = chased.typical()[1]
+    if len(times) == 2:
+        name = "ChaseBench doctors 100k over 10k: time of the chase and queries"
+        yield Figure(name, times["100k"] / times["10k"], "×", at_most=12)
 
 
 def tracking_cases(bench: Bench) -> Iterator[Case]:
-    rows = bench.pick(quick=300_000, large=2_000_000)
+    rows = 300_000
     with bench.database() as db:
         db.execute("CREATE TABLE plain (id int PRIMARY KEY, code text, note text)")
         db.execute("CREATE TABLE tracked (LIKE plain INCLUDING ALL)")
