@@ -70,13 +70,21 @@ class Program:
 _programs: dict[str, Program] = {}
 
 
-def load(db: Database, name: str | None) -> Program:
-    """Return the program of an ontology. With no name, it is the default one."""
+def load(db: Database, name: str | None, *, recheck: bool = False) -> Program:
+    """Return the program of an ontology. With no name, it is the default one.
+
+    A trigger or ANALYZE changes the catalogs, but no source. To `recheck` that is quicker than to
+    compile all rules again, but it locks tables that a query may not need.
+    """
     name = default_name(db) if name is None else name
     sql = """SELECT token, revision, ont._source_generation() AS generation
         FROM ont._ontology WHERE name = $1"""
     state = db.row(sql, name)
     program = _programs.pop(name, None)
+    if recheck and program and state and program.generation != state["generation"]:
+        is_same = (program.ontology.token, program.revision) == (state["token"], state["revision"])
+        if is_same and program.targets.are_unchanged():
+            program.generation = state["generation"]
     current = program and (program.ontology.token, program.revision, program.generation)
     if program is None or state is None or current != tuple(state.values()):
         ontology = catalog.get(db, name)

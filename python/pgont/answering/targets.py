@@ -83,6 +83,19 @@ class Targets:
             )
         return self._joins[mapping_id]
 
+    def are_unchanged(self) -> bool:
+        """Tell whether the sources that have been described would be described so again."""
+        db, mappings = self._db, self.mappings
+        self._tables.cache_clear()
+        return all(
+            describe(db, mappings[mapping], self._tables) == earlier
+            for describe, found in (
+                (sources.describe, self._sources),
+                (sources.describe_join, self._joins),
+            )
+            for mapping, earlier in found.items()
+        )
+
     def _branch(self, mapping: Mapping, terms_of: Callable[[_Columns], list[Term]]) -> Branch:
         source = self.source(mapping.id)
         terms = terms_of(partial(self._column, self._types[mapping.id], source))

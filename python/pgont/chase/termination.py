@@ -95,7 +95,7 @@ def _cycle_of_positions(rules: Sequence[Inference], bodies: Sequence[list[_Patte
     for (number, _), bit in bits.items():
         own[number] |= bit
     fed = {n: reduce(or_, (held(n, v) for v in rules[n].body.head), 0) for n in own}
-    return _any_cycle({n: [other for other in own if fed[n] & own[other]] for n in own})
+    return _any_cycle({n: [o for o in own if fed[n] & own[o]] if fed[n] else [] for n in own})
 
 
 def _any_cycle(feeders: dict[int, list[int]]) -> list[int]:

@@ -19,7 +19,7 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
         if ontology is None:
             continue
         if turns.take(db, ontology.id):
-            running.prepare(db, program.load(db, each), automatic=False)
+            running.prepare(db, program.load(db, each, recheck=True), automatic=False)
             db.execute("SELECT ont._chase($1, $2, false)", each, on_conflict)
             continue
         with undone(db):
@@ -36,14 +36,15 @@ def await_turn(db: Database, ontology_id: int) -> bool:
     for name in db.column("SELECT name FROM ont._ontology WHERE id = $1::int4", ontology_id):
         if not turns.take(db, ontology_id):
             return False
-        running.prepare(db, program.load(db, name), automatic=True)
+        running.prepare(db, program.load(db, name, recheck=True), automatic=True)
     return True
 
 
 @entry
 def run(db: Database, name: str, on_conflict: str, aside: bool) -> None:
     """The part of `chase` that reads one snapshot."""
-    (running.run_aside if aside else running.run)(db, program.load(db, name), on_conflict)
+    current = program.load(db, name, recheck=True)
+    (running.run_aside if aside else running.run)(db, current, on_conflict)
 
 
 @entry
