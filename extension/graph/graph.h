@@ -82,12 +82,19 @@ typedef struct Role
 	Nodes		finals;
 } Role;
 
+typedef struct NamePage
+{
+	ArrayType  *names;			/* NULL until read */
+	Nodes		numbers;
+	bool		is_hashed;
+} NamePage;
+
 typedef struct Lexicon
 {
 	int			page_count;
 	const int64 *keys;
 	Word	   *firsts;			/* no name on a page is before its first */
-	bool	   *is_read;
+	NamePage   *pages;
 	NameTable	names;			/* to a node, or the complement of a place in `claims` */
 	List	   *claims;
 } Lexicon;
@@ -120,6 +127,7 @@ typedef struct Graph
 
 	Lexicon		lexicon;
 	struct TermPage **term_pages;
+	int64		terms_named;	/* by graph_each_name, so far */
 
 	/* What matching has worked out and keeps. */
 	struct SetCache *sets;
@@ -216,7 +224,19 @@ extern Edges edges_labelled(Edges edges, int32 low, int32 high);
 /* terms.c */
 extern const Term *graph_term(Graph *graph, int32 node);
 extern void graph_read_terms(Graph *graph, Nodes nodes);
-extern bool graph_owns_name(Graph *graph, int32 node, const text *name);
+
+/* The names from one to another, in the order of their bytes. */
+typedef struct NameSpan
+{
+	Word		from;
+	Word		to;
+} NameSpan;
+
+/* The name lives as long as the graph. */
+typedef void (*NameVisitor) (const text *name, int32 node, void *state);
+
+/* Visits each name that names one of the nodes. With a span, names outside it may be left out. */
+extern void graph_each_name(Graph *graph, Nodes nodes, const NameSpan *span, NameVisitor visit, void *state);
 
 /* lexicon.c */
 extern void lexicon_open(Graph *graph, ArrayType *keys, ArrayType *firsts);
@@ -233,9 +253,9 @@ extern int	lexicon_page_of(const Graph *graph, Word name);
 /* Adds the nodes that claim any name on the page. */
 extern void lexicon_page_nodes(Graph *graph, int page, Ints *nodes);
 
-/* Visits at least the names that begin with a digit or a minus sign, and the nodes that they name. */
-extern void lexicon_each_number(Graph *graph, void (*visit) (const text *name, Nodes nodes, void *state),
-								void *state);
+/* Visits in order the names on these pages that name any of the nodes. */
+extern void lexicon_names_of(Graph *graph, int first_page, int last_page, Nodes nodes, NameVisitor visit,
+							 void *state);
 
 extern void lexicon_each(Graph *graph, int kinds, void (*visit) (Word name, void *state), void *state);
 

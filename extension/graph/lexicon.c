@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "graph/tables.h"
@@ -28,19 +29,28 @@ lexicon_open(Graph *graph, ArrayType *keys, ArrayType *firsts)
 	lexicon->page_count = array_length_of(keys);
 	lexicon->keys = array_data(keys);
 	lexicon->firsts = MemoryContextAlloc(graph->memory, lexicon->page_count * sizeof(Word));
-	lexicon->is_read = MemoryContextAllocZero(graph->memory, lexicon->page_count);
+	lexicon->pages = MemoryContextAllocZero(graph->memory, lexicon->page_count * sizeof(NamePage));
 	for (int i = 0; i < lexicon->page_count; i++)
 		lexicon->firsts[i] = word_of_text(texts_next(&texts));
 	name_table_init(&lexicon->names, 0, graph->memory);
 }
 
+static NamePage *
+kept_page(Graph *graph, int number)
+{
+	NamePage   *page = &graph->lexicon.pages[number];
+
+	if (page->names == NULL)
+		page->numbers = read_page(graph, graph->lexicon.keys[number], graph->memory, &page->names);
+	return page;
+}
+
 static void
-add_page(Graph *graph, int page)
+hash_page(Graph *graph, NamePage *page)
 {
 	Lexicon    *lexicon = &graph->lexicon;
-	ArrayType  *names;
-	Nodes		numbers = read_page(graph, lexicon->keys[page], graph->memory, &names);
-	Texts		texts = texts_of_array(names);
+	Nodes		numbers = page->numbers;
+	Texts		texts = texts_of_array(page->names);
 	MemoryContext outer = MemoryContextSwitchTo(graph->memory);
 	const text *name;
 
@@ -56,7 +66,7 @@ add_page(Graph *graph, int page)
 		name_table_add(&lexicon->names, name, value);
 	}
 	MemoryContextSwitchTo(outer);
-	lexicon->is_read[page] = true;
+	page->is_hashed = true;
 }
 
 int
@@ -83,13 +93,14 @@ find_slot(Graph *graph, Word name)
 {
 	Lexicon    *lexicon = &graph->lexicon;
 	const NameSlot *slot = name_table_find(&lexicon->names, name);
-	int			page;
+	NamePage   *page;
 
 	if (likely(slot != NULL) || lexicon->page_count == 0)
 		return slot;
-	if (lexicon->is_read[page = lexicon_page_of(graph, name)])
+	page = kept_page(graph, lexicon_page_of(graph, name));
+	if (page->is_hashed)
 		return NULL;
-	add_page(graph, page);
+	hash_page(graph, page);
 	return name_table_find(&lexicon->names, name);
 }
 
@@ -134,15 +145,18 @@ lexicon_find_among(Graph *graph, Word name, int kinds)
 	return ints_view(&found);
 }
 
-static Nodes
+static inline const Claims *
+claims_at(Nodes numbers, int position)
+{
+	return (const Claims *) &numbers.items[~numbers.items[position]];
+}
+
+static inline Nodes
 claimants(Nodes numbers, int position)
 {
-	const Claims *claims;
-
 	if (numbers.items[position] >= 0)
 		return one_node(&numbers.items[position]);
-	claims = (const Claims *) &numbers.items[~numbers.items[position]];
-	return (Nodes) {claims->nodes, claims->count};
+	return (Nodes) {claims_at(numbers, position)->nodes, claims_at(numbers, position)->count};
 }
 
 void
@@ -163,27 +177,32 @@ lexicon_page_nodes(Graph *graph, int page, Ints *nodes)
 }
 
 void
-lexicon_each_number(Graph *graph, void (*visit) (const text *, Nodes, void *), void *state)
+lexicon_names_of(Graph *graph, int first_page, int last_page, Nodes nodes, NameVisitor visit, void *state)
 {
-	int			last = graph->lexicon.page_count ? lexicon_page_of(graph, word_of_string(":")) : -1;
+	bool	   *is_wanted = palloc0(graph->size);
 
-	for (int page = lexicon_page_of(graph, word_of_string("-")); page <= last; page++)
+	for (int i = 0; i < nodes.count; i++)
+		if (graph_has(graph, nodes.items[i]))
+			is_wanted[nodes.items[i]] = true;
+	for (int number = first_page; number <= last_page; number++)
 	{
-		ArrayType  *names;
-		Nodes		numbers = read_page(graph, graph->lexicon.keys[page], CurrentMemoryContext, &names);
-		Texts		texts = texts_of_array(names);
+		const NamePage *page = kept_page(graph, number);
+		Texts		texts = texts_of_array(page->names);
 		const text *name;
 
+		CHECK_FOR_INTERRUPTS();
 		for (int i = 0; (name = texts_next(&texts)); i++)
 		{
-			Nodes		nodes = claimants(numbers, i);
+			Nodes		named = claimants(page->numbers, i);
 
-			if (numbers.items[i] < 0)
-				nodes.count = ((const Claims *) &numbers.items[~numbers.items[i]])->winners;
-			visit(name, nodes, state);
+			if (page->numbers.items[i] < 0)
+				named.count = claims_at(page->numbers, i)->winners;
+			for (int j = 0; j < named.count; j++)
+				if (is_wanted[named.items[j]])
+					visit(name, named.items[j], state);
 		}
-		pfree(names);
 	}
+	pfree(is_wanted);
 }
 
 /* Visits every name that a term of these kinds claims, without keeping the pages. */

@@ -4,6 +4,7 @@
 #ifndef ONT_NAMES_H
 #define ONT_NAMES_H
 
+#include "port/pg_bswap.h"
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #endif
@@ -35,11 +36,32 @@ word_equal(Word a, Word b)
 	return a.length == b.length && memcmp(a.data, b.data, a.length) == 0;
 }
 
+static inline uint64
+eight_bytes(const char *data)
+{
+	uint64		bytes;
+
+	memcpy(&bytes, data, 8);
+	return pg_ntoh64(bytes);
+}
+
 static inline int
 word_compare(Word a, Word b)
 {
-	int			order = memcmp(a.data, b.data, Min(a.length, b.length));
+	int			common = Min(a.length, b.length);
+	int			order;
 
+	/* Most codes have 8 to 16 bytes, which two overlapping numbers cover. */
+	if (common >= 8 && common <= 16)
+	{
+		int			at = memcmp(a.data, b.data, 8) == 0 ? common - 8 : 0;
+		uint64		x = eight_bytes(a.data + at);
+		uint64		y = eight_bytes(b.data + at);
+
+		order = (x > y) - (x < y);
+	}
+	else
+		order = memcmp(a.data, b.data, common);
 	return order ? order : a.length - b.length;
 }
 

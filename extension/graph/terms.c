@@ -3,12 +3,17 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/builtins.h"
 
 #include "graph/tables.h"
 
 /* Terms are read one by one, until so many of a page were wanted that the rest will be too. */
 #define SINGLE_READS 8
+
+/* What a page of the lexicon costs, against reading a term: to read it, and to look through it. */
+#define TERMS_PER_PAGE_READ 4
+#define PAGES_SEEN_PER_TERM 2
 
 typedef struct TermPage
 {
@@ -147,11 +152,38 @@ graph_term(Graph *graph, int32 node)
 }
 
 /* Whether one of a term's names does name it, and not only terms with a better claim. */
-bool
-graph_owns_name(Graph *graph, int32 node, const text *name)
+static bool
+owns_name(Graph *graph, int32 node, const text *name)
 {
 	int32		room;
 
 	return !graph_is(graph, node, FLAG_SHADOWED) ||
 		nodes_position(lexicon_find(graph, word_of_text(name), &room), node) >= 0;
+}
+
+void
+graph_each_name(Graph *graph, Nodes nodes, const NameSpan *span, NameVisitor visit, void *state)
+{
+	int			first_page = span ? lexicon_page_of(graph, span->from) : 0;
+	int			last_page = span ? lexicon_page_of(graph, span->to) : graph->lexicon.page_count - 1;
+	int			pages = last_page - first_page + 1;
+
+	/* The pages are kept, so they pay once enough terms have been asked for in all. */
+	graph->terms_named += nodes.count;
+	if (graph->lexicon.page_count > 0 && pages < (int64) nodes.count * PAGES_SEEN_PER_TERM &&
+		pages * TERMS_PER_PAGE_READ < graph->terms_named)
+	{
+		lexicon_names_of(graph, first_page, last_page, nodes, visit, state);
+		return;
+	}
+	graph_read_terms(graph, nodes);
+	for (int i = 0; i < nodes.count; i++)
+	{
+		const Term *term = graph_term(graph, nodes.items[i]);
+
+		CHECK_FOR_INTERRUPTS();
+		for (int j = 0; term && j < term->name_count; j++)
+			if (owns_name(graph, nodes.items[i], term->names[j]))
+				visit(term->names[j], nodes.items[i], state);
+	}
 }

@@ -5,7 +5,8 @@
 #define ONT_INDEX_H
 
 #include "access/amapi.h"
-#include "fmgr.h"
+
+#include "matching/keys.h"
 
 /* handler.c */
 extern void index_options_init(void);
@@ -32,20 +33,21 @@ typedef struct Pruner
 {
 	Oid			table;
 	Oid			index;
-	FmgrInfo	comparison;
-	Oid			collation;
+	KeyOrder	order;
 	MemoryContext memory;
 
 	bool		knows_range;
 	bool		is_empty;
-	Datum		least;
-	Datum		greatest;
+	KeyRange	range;
 } Pruner;
 
 /* NULL unless the index starts with a column of that type, and the user may read all of its rows. */
 extern Pruner *pruner_new(Oid index, Oid type, MemoryContext memory);
 
-/* The keys are in the order of the comparison. Points at those that remain, and counts them. */
-extern int	pruner_apply(Pruner *pruner, Datum **keys, int count);
+/* From the least value of the index to the greatest. NULL if it has none. */
+extern const KeyRange *pruner_range(Pruner *pruner);
+
+/* The keys are in the pruner's order. */
+extern Keys pruner_apply(Pruner *pruner, Keys keys);
 
 #endif

@@ -61,9 +61,9 @@ pruner_new(Oid index_oid, Oid type, MemoryContext memory)
 		pruner = MemoryContextAllocZero(memory, sizeof(Pruner));
 		pruner->table = table;
 		pruner->index = index_oid;
-		pruner->collation = index->rd_indcollation[0];
+		pruner->order.collation = index->rd_indcollation[0];
 		pruner->memory = memory;
-		fmgr_info_cxt(index_getprocid(index, 1, BTORDER_PROC), &pruner->comparison, memory);
+		fmgr_info_cxt(index_getprocid(index, 1, BTORDER_PROC), &pruner->order.comparison, memory);
 	}
 	index_close(index, NoLock);
 	return pruner;
@@ -72,8 +72,6 @@ pruner_new(Oid index_oid, Oid type, MemoryContext memory)
 static void
 probe_open(Probe *probe)
 {
-	if (probe->scan)
-		return;
 	probe->table = table_open(probe->pruner->table, NoLock);
 	probe->index = index_open(probe->pruner->index, NoLock);
 #if PG_VERSION_NUM >= 180000
@@ -89,8 +87,6 @@ probe_open(Probe *probe)
 static void
 probe_close(Probe *probe)
 {
-	if (probe->scan == NULL)
-		return;
 	ExecDropSingleTupleTableSlot(probe->row);
 	index_endscan(probe->scan);
 	index_close(probe->index, NoLock);
@@ -113,12 +109,10 @@ look(Probe *probe, ScanKey key, ScanDirection direction, Datum *value)
 static bool
 look_from(Probe *probe, Datum least, Datum *value)
 {
-	Oid			type;
+	Oid			type = probe->index->rd_opcintype[0];
 	ScanKeyData key;
 
-	probe_open(probe);
-	type = probe->index->rd_opcintype[0];
-	ScanKeyEntryInitialize(&key, 0, 1, BTGreaterEqualStrategyNumber, InvalidOid, probe->pruner->collation,
+	ScanKeyEntryInitialize(&key, 0, 1, BTGreaterEqualStrategyNumber, InvalidOid, probe->pruner->order.collation,
 						   get_opcode(get_opfamily_member(probe->index->rd_opfamily[0], type, type,
 														  BTGreaterEqualStrategyNumber)), least);
 	return look(probe, &key, probe->upwards, value);
@@ -151,7 +145,7 @@ count_below(Pruner *pruner, const Datum *keys, int count, Datum value, bool or_e
 	{
 		int			middle = (low + count) / 2;
 
-		if (DatumGetInt32(FunctionCall2Coll(&pruner->comparison, pruner->collation, keys[middle], value)) < or_equal)
+		if (key_compare(&pruner->order, keys[middle], value) < or_equal)
 			low = middle + 1;
 		else
 			count = middle;
@@ -159,58 +153,56 @@ count_below(Pruner *pruner, const Datum *keys, int count, Datum value, bool or_e
 	return low;
 }
 
-static int
-keep_range(Probe *probe, Datum **keys, int count)
+const KeyRange *
+pruner_range(Pruner *pruner)
 {
-	Pruner	   *pruner = probe->pruner;
-	int			first;
-
 	if (!pruner->knows_range)
 	{
-		probe_open(probe);
-		pruner->is_empty = !look_at_end(probe, probe->upwards, &pruner->least) ||
-			!look_at_end(probe, -probe->upwards, &pruner->greatest);
+		Probe		probe = {pruner};
+
+		probe_open(&probe);
+		pruner->is_empty = !look_at_end(&probe, probe.upwards, &pruner->range.least) ||
+			!look_at_end(&probe, -probe.upwards, &pruner->range.greatest);
+		probe_close(&probe);
 		pruner->knows_range = true;
 	}
-	if (pruner->is_empty)
-		return 0;
-	first = count_below(pruner, *keys, count, pruner->least, false);
-	*keys += first;
-	return count_below(pruner, *keys, count - first, pruner->greatest, true);
+	return pruner->is_empty ? NULL : &pruner->range;
 }
 
 /* Where looks skip nothing, they are taken less and less often. */
-static int
-skip_runs(Probe *probe, Datum **keys, int count)
+static Keys
+skip_runs(Pruner *pruner, Keys keys)
 {
-	Datum	   *kept = palloc(count * sizeof(Datum));
-	int			kept_count = 0;
+	Keys		kept = {palloc(keys.count * sizeof(Datum)), 0};
+	Probe		probe = {pruner};
 	int			stride = MIN_KEYS_BETWEEN_LOOKS;
 	Datum		next;
 
-	for (int at = 0; at < count && look_from(probe, (*keys)[at], &next);)
+	probe_open(&probe);
+	for (int at = 0; at < keys.count && look_from(&probe, keys.values[at], &next);)
 	{
-		int			skipped = count_below(probe->pruner, *keys + at, count - at, next, false);
+		int			skipped = count_below(pruner, keys.values + at, keys.count - at, next, false);
 
 		CHECK_FOR_INTERRUPTS();
 		stride = skipped > MIN_KEYS_BETWEEN_LOOKS ? MIN_KEYS_BETWEEN_LOOKS : Min(2 * stride, MAX_KEYS_BETWEEN_LOOKS);
 		at += skipped;
-		for (int end = Min(at + stride, count); at < end;)
-			kept[kept_count++] = (*keys)[at++];
+		for (int end = Min(at + stride, keys.count); at < end;)
+			kept.values[kept.count++] = keys.values[at++];
 	}
-	*keys = kept;
-	return kept_count;
+	probe_close(&probe);
+	return kept;
 }
 
-int
-pruner_apply(Pruner *pruner, Datum **keys, int count)
+Keys
+pruner_apply(Pruner *pruner, Keys keys)
 {
-	Probe		probe = {pruner};
+	const KeyRange *range = pruner_range(pruner);
+	int			first;
 
-	if (count > 1)
-		count = keep_range(&probe, keys, count);
-	if (count >= MIN_KEYS)
-		count = skip_runs(&probe, keys, count);
-	probe_close(&probe);
-	return count;
+	if (range == NULL)
+		return (Keys) {NULL, 0};
+	first = count_below(pruner, keys.values, keys.count, range->least, false);
+	keys.values += first;
+	keys.count = count_below(pruner, keys.values, keys.count - first, range->greatest, true);
+	return keys.count >= MIN_KEYS ? skip_runs(pruner, keys) : keys;
 }

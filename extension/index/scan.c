@@ -1,44 +1,27 @@
 /*
  * Scanning for many keys.
  *
- * Before version 17, btree descends from the root for each key of `= ANY`. Here the scan keeps a copy
- * of the page above the leaves, which serves hundreds of keys in a row, and goes straight to a key's
- * leaf. The copy is only a hint: a leaf is judged by what it holds, and if that is in doubt btree
- * descends after all. The state of the scan, and all that follows a key's first page, are btree's.
+ * Before version 17, btree descends from the root for each key of `= ANY`. Here the keys are read a leaf
+ * at a time, and btree descends only where a leaf is in doubt. It also follows a key over further pages.
+ *
+ * In a parallel scan btree's workers wait for each other at every key. Here each claims a run of keys,
+ * and scans those alone.
  */
 #include "postgres.h"
 
-#include "access/nbtree.h"
-#include "access/relscan.h"
 #include "miscadmin.h"
 #include "pgstat.h"
-#include "storage/predicate.h"
-#include "utils/fmgroids.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
-#include "graph/names.h"
 #include "index/index.h"
+#include "index/leaves.h"
 
 #if PG_VERSION_NUM < 170000
 
-/* From utils/pg_locale.h, which needs ICU's headers. The server's own do not bring those. */
-extern bool lc_collate_is_c(Oid collation);
-
-typedef struct LeafScan
-{
-	BTScanOpaqueData btree;
-	FmgrInfo   *comparison;
-	bool		compares_bytes;
-	Page		parent;			/* the copy, or NULL */
-} LeafScan;
-
-typedef enum Outcome
-{
-	FOUND,
-	ABSENT,
-	ELSEWHERE
-} Outcome;
+/* With fewer keys than this, workers share the pages of each, as in btree. */
+#define MIN_SHARED_KEYS 16
+#define MIN_CLAIMS 128
+#define MAX_KEYS_PER_CLAIM 512
 
 static IndexScanDesc
 begin_scan(Relation index, int key_count, int order_count)
@@ -47,8 +30,10 @@ begin_scan(Relation index, int key_count, int order_count)
 	LeafScan   *state = scan->opaque = repalloc(scan->opaque, sizeof(LeafScan));
 
 	state->comparison = index_getprocinfo(index, 1, BTORDER_PROC);
-	state->compares_bytes = state->comparison->fn_oid == F_BTTEXTCMP && lc_collate_is_c(index->rd_indcollation[0]);
+	state->compares_bytes = orders_bytes(state->comparison->fn_oid, index->rd_indcollation[0]);
 	state->parent = NULL;
+	state->first_key = -1;
+	state->next_claim = NULL;
 	return scan;
 }
 
@@ -60,166 +45,51 @@ end_scan(IndexScanDesc scan)
 	btendscan(scan);
 }
 
+/* The counter of claims follows btree's own shared state. */
+static pg_atomic_uint32 *
+claims_in(void *shared)
+{
+	return (pg_atomic_uint32 *) ((char *) shared + MAXALIGN(btestimateparallelscan()));
+}
+
+static pg_atomic_uint32 *
+claims_of(IndexScanDesc scan)
+{
+	return claims_in((char *) scan->parallel_scan + scan->parallel_scan->ps_offset);
+}
+
+static Size
+shared_size(void)
+{
+	return MAXALIGN(btestimateparallelscan()) + sizeof(pg_atomic_uint32);
+}
+
+static void
+init_shared(void *shared)
+{
+	btinitparallelscan(shared);
+	pg_atomic_init_u32(claims_in(shared), 0);
+}
+
+static void
+reset_shared(IndexScanDesc scan)
+{
+	btparallelrescan(scan);
+	pg_atomic_write_u32(claims_of(scan), 0);
+}
+
 /* Whether the only condition is `first column = ANY`, in the column's own type and order. */
 static inline bool
 is_plain_list(IndexScanDesc scan)
 {
+	BTScanOpaque btree = scan->opaque;
 	const ScanKeyData *key = scan->keyData;
 	Relation	index = scan->indexRelation;
 
-	return ((BTScanOpaque) scan->opaque)->numArrayKeys == 1 && scan->numberOfKeys == 1 &&
+	return btree->numArrayKeys == 1 && scan->numberOfKeys == 1 &&
 		key->sk_attno == 1 && key->sk_strategy == BTEqualStrategyNumber &&
 		key->sk_collation == index->rd_indcollation[0] && key->sk_subtype == index->rd_opcintype[0] &&
-		index->rd_indoption[0] == 0 && !scan->parallel_scan;
-}
-
-static inline IndexTuple
-entry_at(Page page, OffsetNumber offset)
-{
-	return (IndexTuple) PageGetItem(page, PageGetItemId(page, offset));
-}
-
-/* The entry's first column against the current key. */
-static inline int
-compare_entry(IndexScanDesc scan, Page page, OffsetNumber offset)
-{
-	const LeafScan *state = scan->opaque;
-	const ScanKeyData *key = state->btree.arrayKeyData;
-	bool		isnull;
-	Datum		value = index_getattr(entry_at(page, offset), 1, RelationGetDescr(scan->indexRelation), &isnull);
-
-	if (isnull)
-		return 1;
-	if (state->compares_bytes && !VARATT_IS_COMPRESSED(DatumGetPointer(value)))
-		return word_compare(word_of_text((text *) DatumGetPointer(value)),
-							word_of_text((text *) DatumGetPointer(key->sk_argument)));
-	return DatumGetInt32(FunctionCall2Coll(state->comparison, key->sk_collation, value, key->sk_argument));
-}
-
-static inline int
-compare_high_key(IndexScanDesc scan, Page page)
-{
-	return P_RIGHTMOST(BTPageGetOpaque(page)) ? 1 : compare_entry(scan, page, P_HIKEY);
-}
-
-/* The first entry from `low` on that is not less than the key. */
-static inline OffsetNumber
-search_page(IndexScanDesc scan, Page page, OffsetNumber low)
-{
-	for (OffsetNumber high = PageGetMaxOffsetNumber(page) + 1; low < high;)
-	{
-		OffsetNumber middle = (low + high) / 2;
-
-		if (compare_entry(scan, page, middle) < 0)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
-/* The entry of an inner page below which the key would be. The first has no key of its own. */
-static inline OffsetNumber
-search_inner_page(IndexScanDesc scan, Page page)
-{
-	return search_page(scan, page, P_FIRSTDATAKEY(BTPageGetOpaque(page)) + 1) - 1;
-}
-
-/* Descends to the page above the key's leaf, and copies it. False if there is no such page. */
-static bool
-copy_parent(IndexScanDesc scan)
-{
-	LeafScan   *state = scan->opaque;
-	Relation	index = scan->indexRelation;
-#if PG_VERSION_NUM >= 160000
-	Buffer		buffer = _bt_getroot(index, NULL, BT_READ);
-#else
-	Buffer		buffer = _bt_getroot(index, BT_READ);
-#endif
-
-	while (BufferIsValid(buffer))
-	{
-		Page		page = BufferGetPage(buffer);
-		BTPageOpaque links = BTPageGetOpaque(page);
-		bool		is_inner = !P_ISLEAF(links) && !P_IGNORE(links);
-
-		if (!is_inner || links->btpo_level == 1)
-		{
-			if (is_inner && state->parent == NULL)
-				state->parent = MemoryContextAlloc(GetMemoryChunkContext(state), BLCKSZ);
-			if (is_inner)
-				memcpy(state->parent, page, BLCKSZ);
-			_bt_relbuf(index, buffer);
-			return is_inner;
-		}
-		buffer = _bt_relandgetbuf(index, buffer, BTreeTupleGetDownLink(entry_at(page, search_inner_page(scan, page))),
-								  BT_READ);
-	}
-	return false;
-}
-
-/* The leaf on which the key's entries are likely to begin. */
-static BlockNumber
-guess_leaf(IndexScanDesc scan)
-{
-	LeafScan   *state = scan->opaque;
-
-	if (state->parent && compare_high_key(scan, state->parent) >= 0)
-	{
-		BTPageOpaque links = BTPageGetOpaque(state->parent);
-		OffsetNumber offset = search_inner_page(scan, state->parent);
-
-		if (offset > P_FIRSTDATAKEY(links) || P_LEFTMOST(links))
-			return BTreeTupleGetDownLink(entry_at(state->parent, offset));
-	}
-	if (!copy_parent(scan))
-		return InvalidBlockNumber;
-	return BTreeTupleGetDownLink(entry_at(state->parent, search_inner_page(scan, state->parent)));
-}
-
-/* Adds the entry's rows to the scan's position, with a copy of its columns for an index-only scan. */
-static void
-save_entry(BTScanOpaque btree, IndexTuple entry, OffsetNumber offset)
-{
-	BTScanPos	position = &btree->currPos;
-	bool		is_list = BTreeTupleIsPosting(entry);
-	LocationIndex copied_at = position->nextTupleOffset;
-
-	if (btree->currTuples)
-	{
-		Size		size = is_list ? BTreeTupleGetPostingOffset(entry) : IndexTupleSize(entry);
-		IndexTuple	copy = memcpy(btree->currTuples + copied_at, entry, size);
-
-		copy->t_info = (copy->t_info & ~INDEX_SIZE_MASK) | size;
-		position->nextTupleOffset += MAXALIGN(size);
-	}
-	for (int i = 0; i < (is_list ? BTreeTupleGetNPosting(entry) : 1); i++)
-		position->items[++position->lastItem] =
-			(BTScanPosItem) {is_list ? *BTreeTupleGetPostingN(entry, i) : entry->t_tid, offset, copied_at};
-}
-
-/* Reads the key's entries from a locked page, if they can begin nowhere else. */
-static Outcome
-read_leaf(IndexScanDesc scan, Page page)
-{
-	BTScanOpaque btree = scan->opaque;
-	BTPageOpaque leaf = BTPageGetOpaque(page);
-	OffsetNumber end = PageGetMaxOffsetNumber(page) + 1;
-	OffsetNumber low;
-	int			boundary;
-
-	if (!P_ISLEAF(leaf) || P_IGNORE(leaf) || (boundary = compare_high_key(scan, page)) < 0 ||
-		(low = search_page(scan, page, P_FIRSTDATAKEY(leaf))) == P_FIRSTDATAKEY(leaf))
-		return ELSEWHERE;
-
-	btree->currPos.nextTupleOffset = btree->currPos.firstItem = btree->currPos.itemIndex = 0;
-	btree->currPos.lastItem = -1;
-	btree->currPos.moreLeft = false;
-	btree->currPos.moreRight = boundary == 0;
-	for (; low < end && compare_entry(scan, page, low) == 0; low++)
-		if (!scan->ignore_killed_tuples || !ItemIdIsDead(PageGetItemId(page, low)))
-			save_entry(btree, entry_at(page, low), low);
-	return btree->currPos.lastItem >= 0 || boundary == 0 ? FOUND : ABSENT;
+		index->rd_indoption[0] == 0 && (!scan->parallel_scan || btree->arrayKeys->num_elems >= MIN_SHARED_KEYS);
 }
 
 static inline void
@@ -233,97 +103,136 @@ return_item(IndexScanDesc scan)
 		scan->xs_itup = (IndexTuple) (btree->currTuples + item->tupleOffset);
 }
 
-static Outcome
-try_leaf(IndexScanDesc scan, BlockNumber block)
+/* Goes on to the next key that is this process's. */
+static bool
+advance_key(IndexScanDesc scan)
 {
-	BTScanOpaque btree = scan->opaque;
-	BTScanPos	position = &btree->currPos;
-	Relation	index = scan->indexRelation;
-	Buffer		buffer = _bt_getbuf(index, block, BT_READ);
-	Outcome		outcome;
+	LeafScan   *state = scan->opaque;
+	BTArrayKeyInfo *keys = state->btree.arrayKeys;
 
-	TestForOldSnapshot(scan->xs_snapshot, index, BufferGetPage(buffer));
-	if ((outcome = read_leaf(scan, BufferGetPage(buffer))) != ELSEWHERE)
-		PredicateLockPage(index, block, scan->xs_snapshot);
-	if (outcome != FOUND)
+	if (state->next_claim && keys->cur_elem + 1 >= state->end_key)
 	{
-		_bt_relbuf(index, buffer);
-		return outcome;
-	}
+		int			size = Min(1 + keys->num_elems / MIN_CLAIMS, MAX_KEYS_PER_CLAIM);
+		int			first = pg_atomic_fetch_add_u32(state->next_claim, size);
 
-	/* As in btree, only an index-only scan or an unlogged index needs to keep the pin. */
-	position->buf = buffer;
-	position->currPage = block;
-	position->nextPage = BTPageGetOpaque(BufferGetPage(buffer))->btpo_next;
-	position->lsn = BufferGetLSNAtomic(buffer);
-	_bt_unlockbuf(index, buffer);
-	if (IsMVCCSnapshot(scan->xs_snapshot) && RelationNeedsWAL(index) && !scan->xs_want_itup)
+		state->end_key = Min(first + size, keys->num_elems);
+		keys->cur_elem = Min(first, keys->num_elems) - 1;
+	}
+	return _bt_advance_array_keys(scan, ForwardScanDirection);
+}
+
+static bool
+find_rows_of_key(IndexScanDesc scan)
+{
+	LeafScan   *state = scan->opaque;
+	Outcome		outcome = read_keys_on_leaf(scan);
+
+	if (outcome != ELSEWHERE)
+		pgstat_count_index_scan(scan->indexRelation);
+	if (outcome == FOUND && state->btree.currPos.lastItem >= 0)
 	{
-		ReleaseBuffer(buffer);
-		position->buf = InvalidBuffer;
+		return_item(scan);
+		return true;
 	}
-	btree->numKilled = 0;
-	btree->markItemIndex = -1;
-
-	/* btree reads the pages to the right by its own copy of the key. */
-	_bt_preprocess_keys(scan);
-	if (position->lastItem < 0)
-		return _bt_next(scan, ForwardScanDirection) ? FOUND : ABSENT;
-	return_item(scan);
-	return FOUND;
+	state->first_key = -1;
+	return outcome == ELSEWHERE ? _bt_first(scan, ForwardScanDirection) :
+		outcome == FOUND && _bt_next(scan, ForwardScanDirection);
 }
 
 /* Goes to the first row of the current key, or of the next that has any. */
 static bool
 find_key(IndexScanDesc scan)
 {
-	do
+	while (!find_rows_of_key(scan))
 	{
-		BlockNumber block = guess_leaf(scan);
-		Outcome		outcome = block == InvalidBlockNumber ? ELSEWHERE : try_leaf(scan, block);
-
 		CHECK_FOR_INTERRUPTS();
-		if (outcome != ELSEWHERE)
-			pgstat_count_index_scan(scan->indexRelation);
-		if (outcome == FOUND || (outcome == ELSEWHERE && _bt_first(scan, ForwardScanDirection)))
-			return true;
-	} while (_bt_advance_array_keys(scan, ForwardScanDirection));
-	return false;
+		if (!advance_key(scan))
+			return false;
+	}
+	return true;
 }
 
 static bool
 find_first(IndexScanDesc scan)
 {
+	LeafScan   *state = scan->opaque;
+
 	_bt_start_array_keys(scan, ForwardScanDirection);
-	return find_key(scan);
+	state->end_key = state->next_claim ? 0 : state->btree.arrayKeys->num_elems;
+	return (state->next_claim == NULL || advance_key(scan)) && find_key(scan);
 }
 
 static inline bool
 find_next(IndexScanDesc scan)
 {
-	return _bt_next(scan, ForwardScanDirection) ||
-		(_bt_advance_array_keys(scan, ForwardScanDirection) && find_key(scan));
+	LeafScan   *state = scan->opaque;
+
+	if (state->btree.currPos.itemIndex == state->btree.currPos.lastItem)
+		state->first_key = -1;
+	return _bt_next(scan, ForwardScanDirection) || (advance_key(scan) && find_key(scan));
+}
+
+/* btree marks the entries of dead rows when it leaves their page. */
+static void
+note_dead_row(BTScanOpaque btree)
+{
+	if (btree->killedItems == NULL)
+		btree->killedItems = MemoryContextAlloc(GetMemoryChunkContext(btree), MaxTIDsPerBTreePage * sizeof(int));
+	if (btree->numKilled < MaxTIDsPerBTreePage)
+		btree->killedItems[btree->numKilled++] = btree->currPos.itemIndex;
+}
+
+/* While it steps, btree must take the scan for one that is not parallel. */
+static pg_noinline bool
+find_row(IndexScanDesc scan)
+{
+	LeafScan   *state = scan->opaque;
+	ParallelIndexScanDesc shared = scan->parallel_scan;
+	bool		is_started = BTScanPosIsValid(state->btree.currPos);
+	bool		found;
+
+	if (is_started && scan->kill_prior_tuple)
+		note_dead_row(&state->btree);
+	scan->xs_recheck = false;
+	state->next_claim = shared ? claims_of(scan) : NULL;
+	if (shared == NULL)			/* the scan may have begun backwards */
+		state->end_key = state->btree.arrayKeys->num_elems;
+	scan->parallel_scan = NULL;
+	found = is_started ? find_next(scan) : find_first(scan);
+	scan->parallel_scan = shared;
+	return found;
+}
+
+/* btree goes back from the current key, so before it leaves a leaf's rows that must be their first. */
+static pg_noinline bool
+find_row_before(IndexScanDesc scan, ScanDirection direction)
+{
+	LeafScan   *state = scan->opaque;
+	BTScanPos	position = &state->btree.currPos;
+
+	if (!BTScanPosIsValid(*position) || position->itemIndex == position->firstItem)
+	{
+		if (BTScanPosIsValid(*position) && state->first_key >= 0)
+			set_current_key(&state->btree, state->first_key);
+		state->first_key = -1;
+	}
+	return btgettuple(scan, direction);
 }
 
 static bool
 get_row(IndexScanDesc scan, ScanDirection direction)
 {
-	BTScanOpaque btree = scan->opaque;
-	BTScanPos	position = &btree->currPos;
-	bool		is_started = BTScanPosIsValid(*position);
+	BTScanPos	position = &((BTScanOpaque) scan->opaque)->currPos;
 
-	if (!ScanDirectionIsForward(direction) || (is_started && scan->kill_prior_tuple))
-		return btgettuple(scan, direction);
-	if (is_started && position->itemIndex < position->lastItem)
+	if (!ScanDirectionIsForward(direction))
+		return find_row_before(scan, direction);
+	if (BTScanPosIsValid(*position) && position->itemIndex < position->lastItem && !scan->kill_prior_tuple)
 	{
 		position->itemIndex++;
 		return_item(scan);
 		return true;
 	}
-	if (!is_plain_list(scan))
-		return btgettuple(scan, direction);
-	scan->xs_recheck = false;
-	return is_started ? find_next(scan) : find_first(scan);
+	return is_plain_list(scan) ? find_row(scan) : btgettuple(scan, direction);
 }
 
 static int64
@@ -355,6 +264,9 @@ use_leaf_scans(IndexAmRoutine *routine)
 	routine->amendscan = end_scan;
 	routine->amgettuple = get_row;
 	routine->amgetbitmap = get_bitmap;
+	routine->amestimateparallelscan = shared_size;
+	routine->aminitparallelscan = init_shared;
+	routine->amparallelrescan = reset_shared;
 }
 
 #else

@@ -349,20 +349,11 @@ static void
 rescan(CustomScanState *node)
 {
 	JoinRun    *run = (JoinRun *) node;
-	ListCell   *cell;
 
 	drop_stored_rows(run);
 	run->batch = 0;
 	run->is_done = run->has_outer = false;
-	foreach(cell, node->custom_ps)
-	{
-		PlanState  *input = lfirst(cell);
-
-		if (node->ss.ps.chgParam)
-			UpdateChangedParamSet(input, node->ss.ps.chgParam);
-		if (input->chgParam == NULL)
-			ExecReScan(input);
-	}
+	rescan_inputs(node);
 }
 
 static void

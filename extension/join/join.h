@@ -24,6 +24,14 @@ typedef enum JoinSetting
 /* plan.c */
 extern void join_init(void);
 
+/* share.c */
+extern void share_init(void);
+
+/* inputs.c: the plan's scan tuple has the columns of its inputs, one after the other. */
+extern CustomScan *plan_over_inputs(const CustomPath *path, const CustomScanMethods *methods, List *targets,
+									List *inputs);
+extern void rescan_inputs(CustomScanState *node);
+
 /* execute.c */
 extern Node *join_create_state(CustomScan *plan);
 

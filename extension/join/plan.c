@@ -6,7 +6,6 @@
 #include <math.h>
 
 #include "miscadmin.h"
-#include "nodes/makefuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -37,21 +36,10 @@ static const CustomScanMethods scan_methods = {.CustomName = JOIN_NAME, .CreateC
 static Plan *
 make_plan(PlannerInfo *root, RelOptInfo *joined, CustomPath *path, List *targets, List *clauses, List *inputs)
 {
-	CustomScan *plan = makeNode(CustomScan);
-	ListCell   *input;
-	ListCell   *column;
+	CustomScan *plan = plan_over_inputs(path, &scan_methods, targets, inputs);
 
-	plan->methods = &scan_methods;
-	plan->flags = path->flags;
-	plan->scan.plan.targetlist = targets;
-	plan->custom_plans = inputs;
 	plan->custom_private = linitial(path->custom_private);
 	plan->custom_exprs = lsecond(path->custom_private);
-	foreach(input, inputs)
-		foreach(column, ((Plan *) lfirst(input))->targetlist)
-			plan->custom_scan_tlist = lappend(plan->custom_scan_tlist,
-											  makeTargetEntry(copyObject(lfirst_node(TargetEntry, column)->expr),
-															  list_length(plan->custom_scan_tlist) + 1, NULL, false));
 	return &plan->scan.plan;
 }
 

@@ -97,7 +97,16 @@ reach_of(JoinTable *table, int32 node, Direction direction, int max_steps)
 	return cached_reach(matcher->handle.graph, matcher->pattern, direction, one_node(&node), max_steps);
 }
 
-/* A name leads to its node, or to -1 if it has several. A complete table never opens the graph again. */
+/* A name leads to its node, or to -1 if it has several. */
+static void
+add_name(const text *name, int32 node, void *names)
+{
+	NameSlot   *slot = name_table_add(names, name, node);
+
+	slot->value = slot->value == node ? node : -1;
+}
+
+/* The names live with the graph, which a complete table never opens again. */
 static void
 add_names(JoinTable *table)
 {
@@ -109,20 +118,7 @@ add_names(JoinTable *table)
 	for (int32 node = 0; node < table->size; node++)
 		if (table->related_to[node] > 0)
 			ints_add(&related, node);
-	graph_read_terms(graph, ints_view(&related));
-	for (int at = 0; at < related.count; at++)
-	{
-		int32		node = related.items[at];
-		const Term *term = graph_term(graph, node);
-
-		for (int i = 0; term && i < term->name_count; i++)
-			if (graph_owns_name(graph, node, term->names[i]))
-			{
-				NameSlot   *slot = name_table_add(table->names, term->names[i], node);
-
-				slot->value = slot->value == node ? node : -1;
-			}
-	}
+	graph_each_name(graph, ints_view(&related), NULL, add_name, table->names);
 }
 
 void

@@ -9,9 +9,6 @@
 #include "matching/codes.h"
 #include "matching/values.h"
 
-/* For a set with more than this share of the nodes, reading all numbers is quicker than its terms. */
-#define SCAN_SHARE 100
-
 typedef struct Collection
 {
 	const Reach *reach;
@@ -22,33 +19,16 @@ typedef struct Collection
 } Collection;
 
 static void
-collect(const text *name, Nodes nodes, void *state)
+collect(const text *name, int32 node, void *state)
 {
 	Collection *collection = state;
-	int32		distance = reach_nearest(collection->reach, nodes);
 	Datum		code;
 
-	if (distance == UNRELATED || !value_of_name(&collection->type, name, &code))
+	if (!value_of_name(&collection->type, name, &code))
 		return;
 	if (collection->count == collection->capacity)
 		collection->codes = repalloc(collection->codes, (collection->capacity *= 2) * sizeof(CodeSlot));
-	collection->codes[collection->count++] = (CodeSlot) {DatumGetInt64(code), distance};
-}
-
-static void
-collect_from_terms(Graph *graph, Collection *collection)
-{
-	Nodes		nodes = collection->reach->nodes;
-
-	graph_read_terms(graph, nodes);
-	for (int i = 0; i < nodes.count; i++)
-	{
-		const Term *term = graph_term(graph, nodes.items[i]);
-
-		for (int j = 0; term && j < term->name_count; j++)
-			if (graph_owns_name(graph, nodes.items[i], term->names[j]))
-				collect(term->names[j], one_node(&nodes.items[i]), collection);
-	}
+	collection->codes[collection->count++] = (CodeSlot) {DatumGetInt64(code), reach_distance(collection->reach, node)};
 }
 
 CodeTable *
@@ -59,10 +39,7 @@ code_table_of(Graph *graph, const Reach *reach)
 	int			bits;
 
 	value_type_init(&collection.type, INT8OID);
-	if (reach->nodes.count > graph->size / SCAN_SHARE)
-		lexicon_each_number(graph, collect, &collection);
-	else
-		collect_from_terms(graph, &collection);
+	graph_each_name(graph, reach->nodes, &integer_span, collect, &collection);
 
 	/* A small table is kept sparse, since most of its probes are misses. */
 	bits = pg_ceil_log2_32(Max(2 * collection.count, Min(8 * collection.count + 64, 8192)));

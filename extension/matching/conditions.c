@@ -8,7 +8,6 @@
  */
 #include "postgres.h"
 
-#include "access/amapi.h"
 #include "catalog/pg_am.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
@@ -24,95 +23,11 @@
 /* GIN takes time that is quadratic in the number of keys. */
 #define MAX_GIN_TERMS 200
 
-/* In units of cpu_operator_cost: making a key, and descending the index for it. */
-#define KEY_COST 80
-
 /* The direction of the search that finds the values of that argument. */
 static Direction
 direction_to(const Signature *signature, int argument)
 {
 	return argument == signature->terms[FORWARD] ? BACKWARD : FORWARD;
-}
-
-/* The direction of the search behind a condition's keys. */
-static Direction
-direction_of_keys(const Expr *condition)
-{
-	List	   *operands = IsA(condition, OpExpr) ? ((const OpExpr *) condition)->args :
-		((const ScalarArrayOpExpr *) condition)->args;
-
-	return is_call_of(lsecond(operands), "_term2_keys") ? FORWARD : BACKWARD;
-}
-
-static bool
-is_loose(Oid collation)
-{
-	return OidIsValid(collation) && !get_collation_isdeterministic(collation);
-}
-
-/*
- * A bitmap scan runs a test again on each row, unless the test is its index condition or comes from
- * the same equivalence class. So a test that every index answers exactly gets a class of its own.
- */
-static void
-spare_second_check(RestrictInfo *test, const RelOptInfo *table)
-{
-	ListCell   *cell;
-
-	foreach(cell, table->indexlist)
-		for (int i = 0; i < lfirst_node(IndexOptInfo, cell)->nkeycolumns; i++)
-			if (is_loose(lfirst_node(IndexOptInfo, cell)->indexcollations[i]))
-				return;
-	if (test->parent_ec == NULL && bms_equal(test->clause_relids, table->relids))
-		test->parent_ec = makeNode(EquivalenceClass);
-}
-
-/*
- * The index's own estimate, but with the selectivity of the test. Left to itself, it would work out
- * every key and estimate them one by one.
- */
-static void
-estimate_scan_cost(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, Cost *total,
-				   Selectivity *selectivity, double *correlation, double *pages)
-{
-	IndexOptInfo *index = path->indexinfo;
-	IndexPath	shown = *path;
-	Cost		key_cost = 0;
-	ListCell   *cell;
-
-	shown.indexclauses = NIL;
-	foreach(cell, path->indexclauses)
-	{
-		IndexClause *clause = lfirst(cell);
-		FuncExpr   *test = (FuncExpr *) clause->rinfo->clause;
-		Node	   *indexed = (Node *) linitial_node(RestrictInfo, clause->indexquals)->clause;
-
-		if ((is_call_of((Node *) test, "_related") || is_call_of((Node *) test, "_named_under")) &&
-			(IsA(indexed, ScalarArrayOpExpr) || (IsA(indexed, OpExpr) && index->relam == GIN_AM_OID)))
-		{
-			RestrictInfo *condition = memcpy(palloc(sizeof(RestrictInfo)), linitial(clause->indexquals),
-											 sizeof(RestrictInfo));
-			Direction	direction = direction_of_keys(condition->clause);
-			double		terms = estimate_terms(root, signature_of_test(test->args), test->args, direction);
-
-			spare_second_check(clause->rinfo, index->rel);
-
-			/* The planner believes a remembered selectivity only of a condition on one table. */
-			condition->norm_selec = clause_selectivity(root, (Node *) clause->rinfo, index->rel->relid,
-													   JOIN_INNER, NULL);
-			condition->clause_relids = index->rel->relids;
-#if PG_VERSION_NUM >= 160000
-			condition->num_base_rels = 1;
-#endif
-			clause = memcpy(palloc(sizeof(IndexClause)), clause, sizeof(IndexClause));
-			clause->indexquals = list_make1(condition);
-			key_cost += Max(terms, 0) * KEY_COST * cpu_operator_cost;
-		}
-		shown.indexclauses = lappend(shown.indexclauses, clause);
-	}
-	GetIndexAmRoutineByAmId(index->relam, false)->amcostestimate(root, &shown, loops, startup, total,
-																 selectivity, correlation, pages);
-	*total += key_cost;
 }
 
 /* A row that is checked again may by then have a name that no row had, so its scan keeps all keys. */
@@ -148,7 +63,7 @@ overlap_condition(const SupportRequestIndexCondition *request, List *arguments, 
 
 	if (request->index->relam != GIN_AM_OID || !op_in_opfamily(OID_ARRAY_OVERLAP_OP, request->opfamily))
 		return NULL;
-	terms = estimate_terms(request->root, signature, arguments, direction_to(signature, request->indexarg));
+	terms = estimate_terms(request->root, arguments, direction_to(signature, request->indexarg));
 	if (terms < 0 || terms > MAX_GIN_TERMS)
 		return NULL;
 	return make_opclause(OID_ARRAY_OVERLAP_OP, BOOLOID, false, list_nth(arguments, request->indexarg),
@@ -197,7 +112,6 @@ index_conditions(SupportRequestIndexCondition *request)
 	if (condition == NULL)
 		return NIL;
 
-	/* Names are equal letter for letter, but such a collation lets more be equal. */
 	request->lossy = is_loose(request->indexcollation);
 	request->index->amcostestimate = estimate_scan_cost;
 	return list_make1(condition);

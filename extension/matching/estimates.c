@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "access/htup_details.h"
 #include "catalog/pg_statistic.h"
 #include "nodes/nodeFuncs.h"
@@ -14,9 +16,6 @@
 #include "matching/planner.h"
 
 #define DEFAULT_SELECTIVITY 0.005
-
-/* Planning does not build a set beyond this size. */
-#define MAX_PLANNING_STEPS 4096
 
 #define MAX_HISTOGRAM_SAMPLE 200
 #define MIN_TELLING_HITS 3
@@ -118,6 +117,7 @@ array_selectivity(Matcher *matcher, VariableStatData *column, double terms)
 static Selectivity
 scalar_selectivity(Matcher *matcher, VariableStatData *column, double terms)
 {
+	bool		is_counted = matcher->reach != NULL;
 	ValueType  *type = &matcher->types[opposite(matcher->direction)];
 	AttStatsSlot common = statistics(column, type, STATISTIC_KIND_MCV);
 	AttStatsSlot histogram;
@@ -127,6 +127,7 @@ scalar_selectivity(Matcher *matcher, VariableStatData *column, double terms)
 	double		others = get_variable_numdistinct(column, &is_default) - common.nvalues;
 	int			sampled = 0;
 	int			hits = 0;
+	double		expected;
 
 	for (int i = 0; i < common.nvalues; i++)
 	{
@@ -146,6 +147,11 @@ scalar_selectivity(Matcher *matcher, VariableStatData *column, double terms)
 	histogram = statistics(column, type, STATISTIC_KIND_HISTOGRAM);
 	for (int i = 0; i < histogram.nvalues; i += 1 + histogram.nvalues / MAX_HISTOGRAM_SAMPLE, sampled++)
 		hits += passes(matcher, histogram.values[i]);
+
+	/* A sample that is within two deviations of the set's share says nothing against it. */
+	expected = sampled * terms / others;
+	if (is_counted && terms < others && fabs(hits - expected) <= 2 * sqrt(expected * (1 - terms / others)) && sampled > 0)
+		return matched + rest * terms / others;
 	if (hits >= MIN_TELLING_HITS)
 		return matched + rest * hits / sampled;
 
@@ -283,8 +289,9 @@ estimate_selectivity(PlannerInfo *root, List *arguments, int only_relation)
 }
 
 double
-estimate_terms(PlannerInfo *root, const Signature *signature, List *arguments, Direction direction)
+estimate_terms(PlannerInfo *root, List *arguments, Direction direction)
 {
+	const Signature *signature = signature_of_test(arguments);
 	Known		known = known_arguments(root, arguments);
 	Matcher    *matcher;
 	Reach	   *reach;
@@ -293,5 +300,16 @@ estimate_terms(PlannerInfo *root, const Signature *signature, List *arguments, D
 		(matcher = open_matcher(signature, &known, direction)) == NULL)
 		return -1;
 	reach = matcher_reach(matcher, MAX_PLANNING_STEPS);
-	return reach ? reach->nodes.count : Max(MAX_PLANNING_STEPS, matcher->handle.graph->size / 10);
+	return reach ? reach->nodes.count : MANY_TERMS;
+}
+
+int
+estimate_nodes(PlannerInfo *root, List *arguments)
+{
+	Known		known = known_arguments(root, arguments);
+	NullableDatum ontology = known.values[signature_of_test(arguments)->ontology];
+
+	if (ontology.isnull || !ActiveSnapshotSet())
+		return 0;
+	return graph_open(word_of_text(DatumGetTextPP(ontology.value)))->size;
 }

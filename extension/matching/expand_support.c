@@ -30,7 +30,9 @@ estimate_pairs(PlannerInfo *root, List *arguments)
 
 	if (any_term1 == any_term2)
 		return any_term1 ? ALL_PAIRS : 1;
-	terms = root ? estimate_terms(root, &related_signature, arguments, any_term1 ? BACKWARD : FORWARD) : -1;
+	terms = root ? estimate_terms(root, arguments, any_term1 ? BACKWARD : FORWARD) : -1;
+	if (terms == MANY_TERMS)
+		terms = Max(MAX_PLANNING_STEPS, estimate_nodes(root, arguments) / 10);
 	return terms < 0 ? PAIRS_OF_A_TERM : terms;
 }
 

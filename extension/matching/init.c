@@ -22,4 +22,5 @@ matching_init(void)
 	graph_cache_init();
 	index_options_init();
 	join_init();
+	share_init();
 }

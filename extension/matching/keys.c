@@ -3,61 +3,90 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_collation.h"
 #include "miscadmin.h"
 #include "utils/datum.h"
+#include "utils/fmgroids.h"
 #include "utils/typcache.h"
 
-#include "matching/matcher.h"
+#include "matching/keys.h"
 
-typedef struct Order
-{
-	FmgrInfo	comparison;
-	Oid			collation;
-} Order;
+#if PG_VERSION_NUM < 180000
+/* From utils/pg_locale.h, which needs ICU's headers. The server's own do not bring those. */
+extern bool lc_collate_is_c(Oid collation);
+#else
+#define lc_collate_is_c(collation) ((collation) == C_COLLATION_OID)
+#endif
 
-static inline int
-compare_keys(const Datum *a, const Datum *b, Order *order)
+typedef struct Gathering
 {
-	return DatumGetInt32(FunctionCall2Coll(&order->comparison, order->collation, *a, *b));
-}
+	const ValueType *type;
+	KeyOrder   *order;
+	const KeyRange *range;
+	Keys		keys;
+	Size		capacity;
+} Gathering;
 
 #define ST_SORT sort_keys
 #define ST_ELEMENT_TYPE Datum
-#define ST_COMPARE(a, b, order) compare_keys(a, b, order)
-#define ST_COMPARE_ARG_TYPE Order
+#define ST_COMPARE(a, b, order) key_compare(order, *(a), *(b))
+#define ST_COMPARE_ARG_TYPE KeyOrder
 #define ST_CHECK_FOR_INTERRUPTS
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-/* With no comparison given, the type's own is used. */
-Keys
-keys_of_nodes(Graph *graph, Nodes nodes, const ValueType *type, Oid comparison, Oid collation)
+KeyOrder
+key_order_of(const ValueType *type, Oid collation)
 {
-	Size		capacity = nodes.count + 16;
-	Keys		keys = {palloc(capacity * sizeof(Datum)), 0};
-	Order		order = {.collation = collation};
+	KeyOrder	order = {.collation = collation};
+
+	fmgr_info(lookup_type_cache(type->base, TYPECACHE_CMP_PROC)->cmp_proc, &order.comparison);
+	return order;
+}
+
+bool
+orders_bytes(Oid comparison, Oid collation)
+{
+	return comparison == F_BTTEXT_PATTERN_CMP || (comparison == F_BTTEXTCMP && lc_collate_is_c(collation));
+}
+
+static void
+gather(const text *name, int32 node, void *state)
+{
+	Gathering  *gathering = state;
+	const KeyRange *range = gathering->range;
+	Keys	   *keys = &gathering->keys;
+	Datum		key;
+
+	if (!value_of_name(gathering->type, name, &key) ||
+		(range && (key_compare(gathering->order, key, range->greatest) > 0 ||
+				   key_compare(gathering->order, key, range->least) < 0)))
+		return;
+	if (keys->count == gathering->capacity)
+		keys->values = repalloc(keys->values, (gathering->capacity *= 2) * sizeof(Datum));
+	keys->values[keys->count++] = key;
+}
+
+Keys
+keys_of_nodes(Graph *graph, Nodes nodes, const ValueType *type, KeyOrder *order, const KeyRange *range)
+{
+	Gathering	gathering = {type, order, range, .capacity = nodes.count + 16};
+	const NameSpan *span = value_is_integer(type) ? &integer_span : NULL;
+	NameSpan	texts;
+	Keys		keys;
 	int			kept = 0;
 
-	graph_read_terms(graph, nodes);
-	for (int i = 0; i < nodes.count; i++)
+	if (range && orders_bytes(order->comparison.fn_oid, order->collation))
 	{
-		const Term *term = graph_term(graph, nodes.items[i]);
-
-		CHECK_FOR_INTERRUPTS();
-		for (int j = 0; term && j < term->name_count; j++)
-		{
-			if (keys.count == capacity)
-				keys.values = repalloc(keys.values, (capacity *= 2) * sizeof(Datum));
-			if (value_of_name(type, term->names[j], &keys.values[keys.count]) &&
-				graph_owns_name(graph, nodes.items[i], term->names[j]))
-				keys.count++;
-		}
+		texts = (NameSpan) {word_of_text(DatumGetTextPP(range->least)), word_of_text(DatumGetTextPP(range->greatest))};
+		span = &texts;
 	}
+	gathering.keys.values = palloc(gathering.capacity * sizeof(Datum));
+	graph_each_name(graph, nodes, span, gather, &gathering);
 
-	fmgr_info(OidIsValid(comparison) ? comparison : lookup_type_cache(type->base, TYPECACHE_CMP_PROC)->cmp_proc,
-			  &order.comparison);
-	sort_keys(keys.values, keys.count, &order);
+	keys = gathering.keys;
+	sort_keys(keys.values, keys.count, order);
 	for (int i = 0; i < keys.count; i++)
 		if (kept == 0 || !datumIsEqual(keys.values[i], keys.values[kept - 1], type->by_value, type->length))
 			keys.values[kept++] = keys.values[i];
@@ -69,4 +98,15 @@ ArrayType *
 keys_to_array(Keys keys, const ValueType *type)
 {
 	return construct_array(keys.values, keys.count, type->declared, type->length, type->by_value, type->alignment);
+}
+
+ArrayType *
+values_naming(Graph *graph, Nodes nodes, Oid element)
+{
+	ValueType	type;
+	KeyOrder	order;
+
+	value_type_init(&type, element);
+	order = key_order_of(&type, C_COLLATION_OID);
+	return keys_to_array(keys_of_nodes(graph, nodes, &type, &order, NULL), &type);
 }

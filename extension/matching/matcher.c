@@ -140,6 +140,7 @@ matcher_update(Matcher *matcher, const NullableDatum *arguments)
 	is_first = !matcher->has_anchor;
 	matcher->has_anchor = false;
 	matcher->reach = NULL;
+	matcher->probes_lexicon = false;
 	matcher->calls = 0;
 	matcher->anchor.count = 0;
 	if (matcher->signature->relation >= 0)
@@ -183,26 +184,25 @@ matcher_reach(Matcher *matcher, int max_steps)
 }
 
 static void
+add_name(const text *name, int32 node, void *state)
+{
+	Reach	   *reach = state;
+	int32		distance = reach_distance(reach, node);
+	NameSlot   *slot = name_table_add(reach->names, name, distance);
+
+	slot->value = Min(slot->value, distance);
+}
+
+/* The table joins the set only when it is whole, since an error may come between. */
+static void
 add_names(Graph *graph, Reach *reach)
 {
-	NameTable  *names = MemoryContextAlloc(sets_memory(graph), sizeof(NameTable));
+	Reach		draft = *reach;
 
-	graph_read_terms(graph, reach->nodes);
-	name_table_init(names, 4 * reach->nodes.count, sets_memory(graph));
-	for (int i = 0; i < reach->nodes.count; i++)
-	{
-		const Term *term = graph_term(graph, reach->nodes.items[i]);
-		int32		distance = reach_distance_at(reach, i);
-
-		for (int j = 0; term && j < term->name_count; j++)
-			if (graph_owns_name(graph, reach->nodes.items[i], term->names[j]))
-			{
-				NameSlot   *slot = name_table_add(names, term->names[j], distance);
-
-				slot->value = Min(slot->value, distance);
-			}
-	}
-	reach->names = names;
+	draft.names = MemoryContextAlloc(sets_memory(graph), sizeof(NameTable));
+	name_table_init(draft.names, 4 * reach->nodes.count, sets_memory(graph));
+	graph_each_name(graph, reach->nodes, NULL, add_name, &draft);
+	reach->names = draft.names;
 	sets_note_growth(graph);
 }
 
@@ -253,6 +253,8 @@ matcher_distance_in_general(Matcher *matcher, Datum value)
 		}
 		else if (reach && !reach->names && names_pay_off(graph, reach->nodes.count, matcher->calls))
 			add_names(graph, reach);
+		else if (reach)
+			matcher->probes_lexicon = !is_small_set(graph, reach->nodes.count);
 	}
 	if (nodes.count == 0 && matcher->is_constant[side])
 		value_warn_if_unknown(graph, type, value);

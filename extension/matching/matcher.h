@@ -35,6 +35,7 @@ typedef struct Matcher
 	int			probed;			/* the argument with the other term */
 	bool		probes_column;	/* which is neither an array nor a constant to warn of */
 	Reach	   *reach;			/* from the anchor, or NULL */
+	bool		probes_lexicon; /* that set is too large for a table of its own */
 	int64		calls;			/* since the anchor changed */
 
 	const Signature *signature;
@@ -98,31 +99,31 @@ matcher_distance(Matcher *matcher, Datum value)
 
 		return slot ? slot->value : UNRELATED;
 	}
+	if (matcher->probes_lexicon)
+	{
+		const NameSlot *slot = name_table_find(&matcher->handle.graph->lexicon.names, value_name(type, value));
+
+		if (likely(slot && slot->value >= 0))
+			return reach_distance(matcher->reach, slot->value);
+	}
 	return matcher_distance_in_general(matcher, value);
 }
 
-/*
- * A small set gets a table of its own names, once enough rows have come to pay for reading them. A
- * large one is probed through the lexicon.
- */
+/* A small set gets a table of its own names. A large one is probed through the lexicon. */
+static inline bool
+is_small_set(const Graph *graph, double nodes)
+{
+	return nodes <= Max(8192, graph->size / 8);
+}
+
+/* Whether enough rows have come to pay for reading the names. */
 static inline bool
 names_pay_off(const Graph *graph, int nodes, int64 rows)
 {
-	return nodes <= Max(8192, graph->size / 8) && rows >= 64 + nodes / 16;
+	return is_small_set(graph, nodes) && rows >= 64 + nodes / 16;
 }
 
 /* The nodes of an int4[] that the graph has, in order. */
 extern void known_nodes(Graph *graph, ArrayType *array, Ints *nodes);
-
-/* keys.c */
-typedef struct Keys
-{
-	Datum	   *values;
-	int			count;
-} Keys;
-
-/* The values of a type that name any of the nodes, distinct, in the order of that comparison. */
-extern Keys keys_of_nodes(Graph *graph, Nodes nodes, const ValueType *type, Oid comparison, Oid collation);
-extern ArrayType *keys_to_array(Keys keys, const ValueType *type);
 
 #endif

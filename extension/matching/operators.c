@@ -3,9 +3,9 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 
+#include "matching/keys.h"
 #include "matching/matcher.h"
 
 static inline int32
@@ -69,14 +69,11 @@ related_values(Matcher *matcher, Oid element)
 {
 	Nodes		all = matcher_reach(matcher, NO_LIMIT)->nodes;
 	Ints		shown = {0};
-	ValueType	type;
 
 	for (int i = 0; i < all.count; i++)
 		if (all.items[i] > NOTHING || nodes_position(ints_view(&matcher->anchor), all.items[i]) >= 0)
 			ints_add(&shown, all.items[i]);
-	value_type_init(&type, element);
-	return keys_to_array(keys_of_nodes(matcher->handle.graph, ints_view(&shown), &type, InvalidOid, C_COLLATION_OID),
-						 &type);
+	return values_naming(matcher->handle.graph, ints_view(&shown), element);
 }
 
 /* In a filter the call comes for every row, with the same arguments. */

@@ -6,13 +6,14 @@
 
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
+#include "utils/lsyscache.h"
 
 #include "matching/matcher.h"
 
 static inline const Signature *
 signature_of_test(const List *arguments)
 {
-	return list_length(arguments) == 4 ? &related_signature : &under_signature;
+	return list_length(arguments) == 3 ? &under_signature : &related_signature;
 }
 
 /* support.c */
@@ -23,11 +24,36 @@ extern bool is_call_of(const Node *node, const char *private_name);
 extern bool may_recheck_rows(const PlannerInfo *root);
 
 /* estimates.c */
+
+/* Planning does not build a set beyond this size. */
+#define MAX_PLANNING_STEPS 4096
+#define MANY_TERMS PG_INT32_MAX
+
 extern Selectivity estimate_selectivity(PlannerInfo *root, List *arguments, int only_relation);
 
-/* How many terms the search from that side finds. Negative if the planner cannot know. */
-extern double estimate_terms(PlannerInfo *root, const Signature *signature, List *arguments,
-							 Direction direction);
+/*
+ * How many terms the search from that side finds: negative if the planner cannot know, and
+ * MANY_TERMS if counting them would take too long.
+ */
+extern double estimate_terms(PlannerInfo *root, List *arguments, Direction direction);
+
+/* How many nodes the ontology has. 0 if the planner cannot know. */
+extern int	estimate_nodes(PlannerInfo *root, List *arguments);
+
+/* costs.c */
+extern Cost cost_per_row(PlannerInfo *root, List *arguments);
+
+/* What a worker, which has read nothing of the ontology yet, spends on so many rows of a join. */
+extern Cost cost_of_first_searches(PlannerInfo *root, List *arguments, double rows);
+extern void estimate_scan_cost(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, Cost *total,
+							   Selectivity *selectivity, double *correlation, double *pages);
+
+/* Whether a collation lets names be equal that differ in their letters. */
+static inline bool
+is_loose(Oid collation)
+{
+	return OidIsValid(collation) && !get_collation_isdeterministic(collation);
+}
 
 /* conditions.c */
 extern List *index_conditions(SupportRequestIndexCondition *request);

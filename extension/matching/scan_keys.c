@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "nodes/primnodes.h"
+#include "utils/datum.h"
 
 #include "index/index.h"
 #include "matching/matcher.h"
@@ -23,30 +24,66 @@ typedef struct SortedKeys
 	Oid			type;
 	Oid			comparison;
 	Oid			collation;
+	KeyRange   *range;			/* or NULL for all */
 	Keys		keys;
 } SortedKeys;
 
-static Keys
-sorted_keys(Graph *graph, Reach *reach, const ValueType *type, Oid comparison, Oid collation)
+static SortedKeys *
+kept_keys(const Reach *reach, const ValueType *type, const KeyOrder *order)
 {
+	ListCell   *cell;
+
+	foreach(cell, reach->keys)
+	{
+		SortedKeys *sorted = lfirst(cell);
+
+		if (sorted->type == type->base && sorted->comparison == order->comparison.fn_oid &&
+			sorted->collation == order->collation)
+			return sorted;
+	}
+	return NULL;
+}
+
+static bool
+covers(KeyOrder *order, const KeyRange *kept, const KeyRange *wanted)
+{
+	return kept == NULL || (wanted && key_compare(order, kept->least, wanted->least) <= 0 &&
+							key_compare(order, kept->greatest, wanted->greatest) >= 0);
+}
+
+/* A copy of the least range that covers both, so that partitions soon share their keys. */
+static KeyRange *
+widened(const ValueType *type, KeyOrder *order, const KeyRange *kept, const KeyRange *wanted)
+{
+	KeyRange   *range = palloc(sizeof(KeyRange));
+
+	range->least = key_compare(order, kept->least, wanted->least) < 0 ? kept->least : wanted->least;
+	range->greatest = key_compare(order, kept->greatest, wanted->greatest) > 0 ? kept->greatest : wanted->greatest;
+	range->least = datumCopy(range->least, type->by_value, type->length);
+	range->greatest = datumCopy(range->greatest, type->by_value, type->length);
+	return range;
+}
+
+/* At least the keys in the range, which may be NULL. */
+static Keys
+sorted_keys(Graph *graph, Reach *reach, const ValueType *type, KeyOrder *order, const KeyRange *range)
+{
+	SortedKeys *old;
 	SortedKeys *sorted;
 	MemoryContext outer;
-	ListCell   *cell;
 
 	/* An enum's values can change while the ontology does not. */
 	if (type->kind == VALUE_ENUM)
-		return keys_of_nodes(graph, reach->nodes, type, comparison, collation);
-	foreach(cell, reach->keys)
-	{
-		sorted = lfirst(cell);
-		if (sorted->type == type->base && sorted->comparison == comparison && sorted->collation == collation)
-			return sorted->keys;
-	}
+		return keys_of_nodes(graph, reach->nodes, type, order, NULL);
+	if ((old = kept_keys(reach, type, order)) && covers(order, old->range, range))
+		return old->keys;
 	outer = MemoryContextSwitchTo(sets_memory(graph));
 	sorted = palloc(sizeof(SortedKeys));
-	*sorted = (SortedKeys) {type->base, comparison, collation,
-	keys_of_nodes(graph, reach->nodes, type, comparison, collation)};
-	reach->keys = lappend(reach->keys, sorted);
+	*sorted = (SortedKeys) {type->base, order->comparison.fn_oid, order->collation};
+	if (range)
+		sorted->range = widened(type, order, old ? old->range : range, range);
+	sorted->keys = keys_of_nodes(graph, reach->nodes, type, order, sorted->range);
+	reach->keys = lappend(list_delete_ptr(reach->keys, old), sorted);
 	MemoryContextSwitchTo(outer);
 	sets_note_growth(graph);
 	return sorted->keys;
@@ -80,7 +117,7 @@ scan_keys(FunctionCallInfo fcinfo, const Signature *signature)
 	Matcher    *matcher = maker->matcher;
 	Oid			index = PG_ARGISNULL(signature->ontology + 2) ? InvalidOid : PG_GETARG_OID(signature->ontology + 2);
 	Reach	   *reach;
-	Keys		keys;
+	Keys		keys = {NULL, 0};
 
 	for (int i = 0; i <= signature->ontology; i++)
 		if (PG_ARGISNULL(i))
@@ -92,14 +129,17 @@ scan_keys(FunctionCallInfo fcinfo, const Signature *signature)
 	}
 	matcher_update(matcher, fcinfo->args);
 	reach = matcher_reach(matcher, NO_LIMIT);
-	if (maker->pruner == NULL)
-		keys = sorted_keys(matcher->handle.graph, reach, &maker->type, InvalidOid, PG_GET_COLLATION());
-	else
+
+	/* For one term, looking for the ends of the index takes as long as the scan. */
+	if (maker->pruner == NULL || reach->nodes.count <= 1)
 	{
-		keys = sorted_keys(matcher->handle.graph, reach, &maker->type, maker->pruner->comparison.fn_oid,
-						   maker->pruner->collation);
-		keys.count = pruner_apply(maker->pruner, &keys.values, keys.count);
+		KeyOrder	order = key_order_of(&maker->type, PG_GET_COLLATION());
+
+		keys = sorted_keys(matcher->handle.graph, reach, &maker->type, &order, NULL);
 	}
+	else if (pruner_range(maker->pruner))
+		keys = pruner_apply(maker->pruner, sorted_keys(matcher->handle.graph, reach, &maker->type,
+													   &maker->pruner->order, pruner_range(maker->pruner)));
 	PG_RETURN_ARRAYTYPE_P(keys_to_array(keys, &maker->type));
 }
 

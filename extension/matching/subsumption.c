@@ -3,9 +3,9 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 
+#include "matching/keys.h"
 #include "matching/matcher.h"
 
 /* The nodes that subsumption leads to, from nodes of these kinds, or back to them. */
@@ -79,34 +79,25 @@ ont_named_under(PG_FUNCTION_ARGS)
 	PG_RETURN_BOOL(matcher_distance(matcher_for_call(fcinfo, &under_signature), PG_GETARG_DATUM(0)) != UNRELATED);
 }
 
-static Datum
-values_naming(Graph *graph, Nodes nodes, Oid element)
-{
-	ValueType	type;
-
-	value_type_init(&type, element);
-	PG_RETURN_ARRAYTYPE_P(keys_to_array(keys_of_nodes(graph, nodes, &type, InvalidOid, C_COLLATION_OID), &type));
-}
-
 PG_FUNCTION_INFO_V1(ont_names_under);
 Datum
 ont_names_under(PG_FUNCTION_ARGS)
 {
 	Graph	   *graph = graph_for_call(fcinfo, 1);
 
-	return values_naming(graph, closure(graph, PG_GETARG_ARRAYTYPE_P(0), BACKWARD, KIND_CLASS), TEXTOID);
+	PG_RETURN_ARRAYTYPE_P(values_naming(graph, closure(graph, PG_GETARG_ARRAYTYPE_P(0), BACKWARD, KIND_CLASS), TEXTOID));
 }
 
 PG_FUNCTION_INFO_V1(ont_names_of);
 Datum
 ont_names_of(PG_FUNCTION_ARGS)
 {
-	return values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), TEXTOID);
+	PG_RETURN_ARRAYTYPE_P(values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), TEXTOID));
 }
 
 PG_FUNCTION_INFO_V1(ont_codes_of);
 Datum
 ont_codes_of(PG_FUNCTION_ARGS)
 {
-	return values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), INT8OID);
+	PG_RETURN_ARRAYTYPE_P(values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), INT8OID));
 }

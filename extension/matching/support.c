@@ -119,6 +119,16 @@ ont_test_support(PG_FUNCTION_ARGS)
 		estimate->selectivity = estimate_selectivity(estimate->root, estimate->args, estimate->varRelid);
 		PG_RETURN_POINTER(request);
 	}
+	if (IsA(request, SupportRequestCost))
+	{
+		SupportRequestCost *cost = (SupportRequestCost *) request;
+
+		if (cost->root == NULL || cost->node == NULL || !IsA(cost->node, FuncExpr))
+			PG_RETURN_POINTER(NULL);
+		cost->startup = 0;
+		cost->per_tuple = cost_per_row(cost->root, ((FuncExpr *) cost->node)->args);
+		PG_RETURN_POINTER(request);
+	}
 	if (IsA(request, SupportRequestIndexCondition))
 		PG_RETURN_POINTER(index_conditions((SupportRequestIndexCondition *) request));
 	PG_RETURN_POINTER(NULL);

@@ -20,6 +20,8 @@
 #define MAX_NUMBER_LENGTH 1000
 #define MAX_WARNINGS 10
 
+const NameSpan integer_span = {{"-", 1}, {":", 1}};
+
 static bool
 kind_of_type(Oid base, ValueKind *kind)
 {

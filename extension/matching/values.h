@@ -64,6 +64,9 @@ value_integer(const ValueType *type, Datum value)
 /* The value that spells exactly this name, if there is one. It may point at the name. */
 extern bool value_of_name(const ValueType *type, const text *name, Datum *value);
 
+/* Where the names that are integers lie. */
+extern const NameSpan integer_span;
+
 /* The elements of an array that are not null, or the scalar itself. */
 extern int	value_elements(const ValueType *type, Datum value, Datum **elements);
 

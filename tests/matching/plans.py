@@ -7,6 +7,7 @@ _NO_SCAN = {"enable_seqscan": "off"}
 PARALLEL = {
     "parallel_setup_cost": "0",
     "parallel_tuple_cost": "0",
+    "cpu_tuple_cost": "1",
     "min_parallel_table_scan_size": "0",
     "min_parallel_index_scan_size": "0",
     "parallel_leader_participation": "off",

@@ -1,9 +1,11 @@
 """The index stays right through writes, maintenance, crashes and restores."""
 
+import random
+
 import psycopg
 import pytest
 
-from tests.matching.plans import SCANS, load_tree, plan, scanned, settings, value
+from tests.matching.plans import PARALLEL, SCANS, load_tree, plan, scanned, settings, value
 
 QUERY = "SELECT code FROM t WHERE ont_related(code, 'is_a', '5', 'tree')"
 FILL = "INSERT INTO t SELECT n, (n % 1100)::text FROM generate_series(1, 8000) n"
@@ -118,6 +120,73 @@ def test_scans_for_many_keys_in_every_manner(db):
     with settings(db, SCANS["Index Scan"] | merging):
         assert "Merge" in plan(db, join)
         assert value(db, join) == count
+
+
+@pytest.fixture(scope="module")
+def uneven(module_db):
+    """Codes have from no rows to several pages of them, and some rows are dead."""
+    load_tree(module_db, 6000, "wide")
+    module_db.execute("""
+        CREATE TABLE uneven WITH (parallel_workers = 2, autovacuum_enabled = off) AS
+            SELECT n, copy, 'term ' || n AS code FROM generate_series(1, 6000) n,
+                generate_series(1, CASE WHEN n % 401 = 0 THEN 3000 ELSE n % 5 END) copy;
+        CREATE INDEX ON uneven USING ont (code);
+        DELETE FROM uneven WHERE (n + copy) % 7 = 0;
+        ANALYZE uneven""")
+    return module_db
+
+
+@pytest.mark.parametrize("root", [1, 2, 5, 22, 100])
+def test_workers_share_the_keys(uneven, root):
+    query = f"SELECT code FROM uneven WHERE ont_related(code, 'is_a', '{root}', 'wide')"
+    expected = scanned(uneven, "Seq Scan", query)
+    again = f"""SELECT total FROM (VALUES (1), (2)) v
+                LEFT JOIN (SELECT count(*) AS total FROM ({query}) q) r ON true"""
+    for scan in ("Index Scan", "Index Only Scan"):
+        for leader in ("on", "off"):
+            more = {"parallel_leader_participation": leader, "enable_material": "off"}
+            with settings(uneven, SCANS[scan] | PARALLEL | more | {"enable_sort": "off"}):
+                assert f"Parallel {scan}" in plan(uneven, f"{query} ORDER BY code")
+                assert uneven.execute(f"{query} ORDER BY code").fetchall() == expected
+                assert f"Parallel {scan}" in plan(uneven, again)
+                assert uneven.execute(again).fetchall() == [(len(expected),)] * 2
+
+
+@pytest.mark.parametrize("order", ["ASC", "DESC"])
+@pytest.mark.parametrize("root", [1, 6, 25])
+def test_a_cursor_turns_round_anywhere(uneven, root, order):
+    query = f"SELECT code FROM uneven WHERE ont_related(code, 'is_a', '{root}', 'wide')"
+    expected = sorted(scanned(uneven, "Seq Scan", query), reverse=order == "DESC")
+    steps, at = random.Random(root), 0
+    with settings(uneven, SCANS["Index Only Scan"]), uneven.cursor("c", scrollable=True) as cursor:
+        cursor.execute(f"{query} ORDER BY code {order}")
+        for _ in range(400):
+            reach = steps.choice([3, 40, len(expected) // 5])
+            target = (at + steps.randint(-reach, reach)) % len(expected)
+            cursor.scroll(target - at)
+            assert cursor.fetchone() == expected[target]
+            at = target + 1
+
+
+@pytest.mark.parametrize("collation", ["C", "en-x-icu"])
+def test_keys_follow_the_values_that_each_index_has(uneven, collation):
+    """Keys are kept for the range of one index, and must widen for another, or for new rows."""
+    uneven.execute(f"""
+        DROP TABLE IF EXISTS parts;
+        CREATE TABLE parts (kind int, code text COLLATE "{collation}") PARTITION BY LIST (kind);
+        CREATE TABLE parts0 PARTITION OF parts FOR VALUES IN (0);
+        CREATE TABLE parts1 PARTITION OF parts FOR VALUES IN (1);
+        CREATE INDEX ON parts USING ont (code)""")
+    query = "SELECT code FROM parts WHERE ont_related(code, 'is_a', '5', 'wide')"
+    assert scanned(uneven, "Index Scan", query) == []
+    for kind, code in [
+        (0, "'term 2' || n"),
+        (1, "'term ' || n"),
+        (0, "n"),
+        (1, "'urn:ont:wide#' || n"),
+    ]:
+        uneven.execute(f"INSERT INTO parts SELECT {kind}, {code} FROM generate_series(1, 999) n")
+        assert scanned(uneven, "Index Scan", query) == scanned(uneven, "Seq Scan", query) != []
 
 
 @pytest.mark.parametrize("collation", ["C", "en-x-icu"])

@@ -77,3 +77,56 @@ def test_a_cursor_may_go_backwards(db):
         first = cursor.execute(QUERIES["inner"]).fetchmany(5)
         cursor.scroll(-4)
         assert cursor.fetchmany(4) == first[1:]
+
+
+SHARED = {
+    "table": "category c",
+    "list": "(VALUES ('2'), ('3'), (NULL), ('2'), ('term 5'), ('none')) c (root)",
+    "function": "generate_series(1, 40) c (root)",
+}
+SHARING = PARALLEL | {"min_parallel_table_scan_size": "8MB", "enable_hashjoin": "off"}
+
+
+@pytest.fixture(scope="module")
+def indexed(db):
+    db.execute("""
+        CREATE TABLE category AS
+            SELECT nullif(n % 60, 7)::text AS root FROM generate_series(1, 90) n;
+        CREATE TABLE event AS SELECT (id % 1000)::text AS code FROM generate_series(1, 20000) id;
+        CREATE INDEX ON event USING ont (code)""")
+    db.execute("VACUUM ANALYZE category, event")
+    return db
+
+
+@pytest.mark.parametrize("leader", ["on", "off"])
+@pytest.mark.parametrize("kind", ["JOIN", "LEFT JOIN"])
+@pytest.mark.parametrize("categories", SHARED.values(), ids=SHARED)
+def test_workers_share_a_few_categories(indexed, categories, kind, leader):
+    query = f"""SELECT root, count(code), count(*) FROM {categories}
+                {kind} event ON ont_related(code, 'is_a', root, 'tree') GROUP BY root"""
+    with settings(indexed, {"max_parallel_workers_per_gather": "0"}):
+        expected = sorted(rows(indexed, query), key=repr)
+    for workers in ("8", "0"):
+        more = {"parallel_leader_participation": leader, "max_parallel_workers": workers}
+        with settings(indexed, SHARING | more):
+            assert "Parallel Custom Scan (Ontology Share)" in plan(indexed, query)
+            assert sorted(rows(indexed, query), key=repr) == expected
+
+
+def test_categories_are_shared_afresh_for_each_scan(indexed):
+    query = """SELECT n, total FROM (VALUES (1), (2), (3)) v (n) LEFT JOIN (
+                   SELECT count(*) AS total FROM category
+                   JOIN event ON ont_related(code, 'is_a', root, 'tree')) c ON true"""
+    expected = rows(indexed, query)
+    with settings(indexed, SHARING | {"enable_material": "off"}):
+        assert re.search(r"Gather.*loops=3(?s:.*)Share", plan(indexed, query, options="ANALYZE"))
+        assert rows(indexed, query) == expected
+
+
+def test_rows_that_workers_would_see_differently_are_not_shared(indexed):
+    query = "SELECT count(*) FROM {} JOIN event ON ont_related(code, 'is_a', root, 'tree')"
+    with settings(indexed, SHARING):
+        assert "Share" in plan(indexed, query.format("category"))
+        assert "Share" not in plan(indexed, query.format("category TABLESAMPLE bernoulli (50)"))
+        by_the_clock = " WHERE clock_timestamp()::text LIKE '%' || root || '%'"
+        assert "Share" not in plan(indexed, query.format("category") + by_the_clock)

@@ -58,6 +58,10 @@ def check_names(db):
     assert dict(rows(db, query, [[*expected]])) == expected
     query = "SELECT node, unnest(ont._names_of(ARRAY[node], 'tree')) FROM ont._node"
     assert sorted(rows(db, query)) == sorted((n, name) for name in expected for n in expected[name])
+    # The names of many nodes come from the lexicon, and those of one from its term.
+    query = "SELECT ont._names_of(array_agg(node), 'tree') FROM ont._node WHERE node % 2 = 1"
+    odd = [name for name, nodes in expected.items() if any(node % 2 for node in nodes)]
+    assert value(db, query) == sorted(odd, key=str.encode)
 
 
 @pytest.mark.parametrize("seed", range(2))
