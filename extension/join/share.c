@@ -188,10 +188,41 @@ processes(int workers)
 	return workers + (parallel_leader_participation ? Max(0, 1 - 0.3 * workers) : 0);
 }
 
-static void
-add_share_path(PlannerInfo *root, RelOptInfo *table, Index number, RangeTblEntry *entry)
+static Path *
+make_path(PlannerInfo *root, Path *input, FuncExpr *test, int column)
 {
-	CustomPath *custom;
+	CustomPath *custom = makeNode(CustomPath);
+	Path	   *path = &custom->path;
+
+	*path = *input;
+	path->type = T_CustomPath;
+	path->pathtype = T_CustomScan;
+	path->parallel_aware = true;
+	path->parallel_workers = Min(max_parallel_workers_per_gather, input->rows - 1);
+	path->rows = clamp_row_est(input->rows / processes(path->parallel_workers));
+	path->total_cost += input->rows * cpu_operator_cost + cost_of_first_searches(root, test->args, input->rows);
+	custom->methods = &path_methods;
+	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+	custom->custom_paths = list_make1(input);
+	custom->custom_private = list_make1_int(column);
+	return path;
+}
+
+/* Whether the query groups or orders by this table's columns alone. */
+static bool
+decides_order(PlannerInfo *root, RelOptInfo *table)
+{
+	ListCell   *cell;
+
+	foreach(cell, root->query_pathkeys)
+		if (!relation_can_be_sorted_early(root, table, lfirst_node(PathKey, cell)->pk_eclass, true))
+			return false;
+	return root->query_pathkeys != NIL;
+}
+
+static void
+add_share_paths(PlannerInfo *root, RelOptInfo *table, Index number, RangeTblEntry *entry)
+{
 	Path	   *input;
 	FuncExpr   *test;
 	int			column;
@@ -203,20 +234,14 @@ add_share_path(PlannerInfo *root, RelOptInfo *table, Index number, RangeTblEntry
 		(column = joining_column(table, &test)) < 0 || !is_repeatable(table, entry) ||
 		(input = get_cheapest_parallel_safe_total_inner(table->pathlist)) == NULL)
 		return;
+	add_partial_path(table, make_path(root, input, test, column));
 
-	custom = makeNode(CustomPath);
-	custom->path = *input;
-	custom->path.type = T_CustomPath;
-	custom->path.pathtype = T_CustomScan;
-	custom->path.parallel_aware = true;
-	custom->path.parallel_workers = Min(max_parallel_workers_per_gather, input->rows - 1);
-	custom->path.rows = clamp_row_est(input->rows / processes(custom->path.parallel_workers));
-	custom->path.total_cost += input->rows * cpu_operator_cost + cost_of_first_searches(root, test->args, input->rows);
-	custom->methods = &path_methods;
-	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
-	custom->custom_paths = list_make1(input);
-	custom->custom_private = list_make1_int(column);
-	add_partial_path(table, &custom->path);
+	/* Sorting the few rows spares sorting or hashing all that they join. */
+	if (decides_order(root, table))
+	{
+		input = (Path *) create_sort_path(root, table, input, root->query_pathkeys, -1);
+		add_partial_path(table, make_path(root, input, test, column));
+	}
 }
 
 void
@@ -224,5 +249,5 @@ share_init(void)
 {
 	RegisterCustomScanMethods(&scan_methods);
 	next_hook = set_rel_pathlist_hook;
-	set_rel_pathlist_hook = add_share_path;
+	set_rel_pathlist_hook = add_share_paths;
 }

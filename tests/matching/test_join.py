@@ -113,6 +113,16 @@ def test_workers_share_a_few_categories(indexed, categories, kind, leader):
             assert sorted(rows(indexed, query), key=repr) == expected
 
 
+@pytest.mark.parametrize("key", ["root", "reverse(root)"])
+def test_shared_categories_come_in_the_order_of_the_groups(indexed, key):
+    query = f"""SELECT {key}, count(*) FROM category
+                JOIN event ON ont_related(code, 'is_a', root, 'tree') GROUP BY 1 ORDER BY 1"""
+    expected = rows(indexed, query)
+    with settings(indexed, SHARING | {"enable_hashagg": "off"}):
+        assert re.search(r"Share\)\s+->  Sort", plan(indexed, query))
+        assert rows(indexed, query) == expected
+
+
 def test_categories_are_shared_afresh_for_each_scan(indexed):
     query = """SELECT n, total FROM (VALUES (1), (2), (3)) v (n) LEFT JOIN (
                    SELECT count(*) AS total FROM category
