@@ -9,6 +9,7 @@ import sys
 import tempfile
 import traceback
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -18,7 +19,12 @@ from benchmarks.harness import Bench, Case, measure
 from pgont.client._cluster import Cluster, private_installation
 
 HERE = Path(__file__).resolve().parent
-SETTINGS = {"shared_buffers": "512MB", "work_mem": "64MB", "max_wal_size": "4GB", "jit": "off"}
+SETTINGS = {
+    "shared_buffers": f"{psutil.virtual_memory().total // 4 // 2**20}MB",
+    "work_mem": "64MB",
+    "max_wal_size": "4GB",
+    "jit": "off",
+}
 TOPICS = sorted(
     path.stem for path in HERE.glob("*.py") if re.search(r"(?m)^def cases\(", path.read_text())
 )
@@ -67,6 +73,7 @@ def _run(name: str, bench: Bench) -> results.Topic:
                 continue
             if isinstance(case, Case):
                 rows = measure(case)
+                bench.seconds[case.name] = median(rows[0].our_seconds)
                 topic.comparisons += rows
                 print(*map(report.line, rows), sep="\n", flush=True)
             else:

@@ -29,6 +29,12 @@ from pgont.client._cluster import Cluster
 
 __all__ = ["Bench", "Case", "Connection", "Figure", "Run", "Side", "measure", "query"]
 
+# A case stops repeating after so many seconds, once it has had the fewest turns. A peer that is
+# only shown for comparison has less time, and may get a single turn.
+_CASE_SECONDS = 10
+_FEWEST_TURNS = 3
+_FURTHER_PEER_SECONDS = 3
+
 T = TypeVar("T")
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -95,22 +101,30 @@ def measure(case: Case) -> list[Comparison]:
     """Take the sides in turns, in alternating order, so that drift falls on all of them alike."""
     sides = [("ont", case.ours), *case.peers.items()]
     runs: list[list[Run]] = [[] for _ in sides]
+    spent = [0.0] * len(sides)
     for turn in range(-case.warm_up, case.repeats):
-        order = range(len(sides))[:: -1 if turn % 2 else 1]
-        done = {number: _timed(sides[number][1]) for number in order}
+        if turn >= _FEWEST_TURNS and sum(spent) > _CASE_SECONDS:
+            break
+        order = [
+            n
+            for n, used in enumerate(spent)
+            if n < 2 or (turn >= 0 and used < _FURTHER_PEER_SECONDS)
+        ]
+        done = {number: _timed(sides[number][1]) for number in order[:: -1 if turn % 2 else 1]}
         for number, run in done.items():
             if case.same_results and run.result != done[0].result:
                 raise ResultsDifferError(
                     f"{case.name}: ont gives {done[0].result!r:.300}, "
                     f"but {sides[number][0]} gives {run.result!r:.300}"
                 )
+            spent[number] += run.seconds
             if turn >= 0:
                 runs[number].append(Run(None, run.seconds, run.peak_mb))
     return [
         Comparison(
             name=case.name,
             peer=sides[number][0],
-            our_seconds=[run.seconds for run in runs[0]],
+            our_seconds=[run.seconds for run in runs[0][: len(runs[number])]],
             peer_seconds=[run.seconds for run in runs[number]],
             our_mb=_peak(runs[0]),
             peer_mb=_peak(runs[number]),
@@ -134,6 +148,8 @@ class Bench:
     size: str = "quick"
     # Only cases whose names match are run. Ask `wants` to spare a case's set-up as well.
     only: re.Pattern[str] = field(default_factory=lambda: re.compile(""))
+    # Our median time in each case that has run, by its name.
+    seconds: dict[str, float] = field(default_factory=dict)
     _databases: int = 0
 
     def pick(self, quick: T, large: T) -> T:

@@ -1,18 +1,17 @@
 """Matching coded rows, against hand-written SQL on a ready closure table."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median
 
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, Side, query
 
 ONTOLOGIES = {"HPO": "ontologies/large/hp.obo.gz", "ChEBI": "ontologies/derived/chebi-isa.obo.gz"}
-INDEXES = {"no index": None, "btree": "btree (code)", "ont index": "ont (code)"}
 CATEGORIES = 100
+TURNS = 41
 
-# Every term is as likely as any other, so no plan gains from a few common codes. The peers have
-# their own copy of the rows, with a btree wherever ont has an index.
-TABLES = """
-    CREATE TABLE closure AS
+HIERARCHY = f"""
+    CREATE UNLOGGED TABLE closure AS
         SELECT term2 AS ancestor, term1 AS descendant, distance FROM ont.closure
         WHERE relation = 'is_a' ORDER BY term2 COLLATE "C", term1 COLLATE "C";
     ALTER TABLE closure ADD PRIMARY KEY (ancestor, descendant) INCLUDE (distance);
@@ -21,15 +20,17 @@ TABLES = """
     CREATE INDEX ON edge (parent, child);
     CREATE TABLE subtree AS SELECT ancestor AS root, count(*) AS size FROM closure GROUP BY 1;
     CREATE TABLE category AS
-        SELECT root FROM subtree ORDER BY abs(size - 200), root LIMIT {categories};
+        SELECT root FROM subtree ORDER BY abs(size - 200), root LIMIT {CATEGORIES};
     CREATE TABLE code AS
         SELECT row_number() OVER (ORDER BY term) - 1 AS n, term FROM ont.terms
         WHERE kind = 'class' AND NOT obsolete;
-    CREATE TABLE event AS
-        SELECT id, term AS code, id % 100 AS amount
-        FROM generate_series(1, {rows}) id
-        JOIN code ON n = abs(hashint4(id)::int8) % (SELECT count(*) FROM code) ORDER BY id;
-    CREATE TABLE peer_event AS TABLE event;
+"""
+
+# Every term is as likely as any other, so no plan gains from a few common codes.
+EVENTS = """
+    CREATE UNLOGGED TABLE event AS
+        SELECT id, term AS code, id % 100 AS amount FROM generate_series(1, {rows}) id
+        JOIN code ON n = abs(hashint4(id)::int8) % (SELECT count(*) FROM code)
 """
 
 
@@ -55,110 +56,136 @@ class Subtree:
             ) SELECT term FROM below"""
 
 
-def subtrees(db: Connection) -> list[Subtree]:
+@dataclass(frozen=True)
+class Setting:
+    """The peers read `event`. So does ont, but for its own index, which is on a copy."""
+
+    db: Connection
+    prefix: str
+    index: str = "no index"
+    table: str = "event"
+
+
+def _subtrees(db: Connection) -> list[Subtree]:
     """Those nearest to 20 and to 1,000 terms, and the largest."""
     nearest = "SELECT root, size FROM subtree ORDER BY abs(size - %s), root LIMIT 1"
     return [Subtree(*db.execute(nearest, [size]).fetchall()[0]) for size in (20, 1000, 10**9)]
 
 
-def best(db: Connection, *statements: str) -> Side:
-    """Whichever of the statements is the quickest, by the best of three runs."""
+def _best(db: Connection, *statements: str) -> Side:
+    """Whichever of the statements is the quickest, by its median time over about a second."""
 
-    def seconds(side: Side) -> float:
-        runs = [side() for _ in range(3)]
-        return min(run.seconds for run in runs if isinstance(run, Run))
+    def seconds(statement: str) -> float:
+        times: list[float] = []
+        while sum(times) < 1 and len(times) < TURNS:
+            times.append(query(db, statement)().seconds)
+        return median(times)
 
-    sides = [query(db, statement) for statement in statements]
-    return sides[0] if len(sides) == 1 else min(sides, key=seconds)
+    return query(db, statements[0] if len(statements) == 1 else min(statements, key=seconds))
 
 
-def filter_case(db: Connection, name: str, columns: str, tree: Subtree, target: float) -> Case:
-    select = f"SELECT {columns} FROM peer_event WHERE"
+def _filter(at: Setting, name: str, columns: str, tree: Subtree) -> Case:
+    select = f"SELECT {columns} FROM event WHERE"
     forms = [f"{select} code IN ({tree.descendants})"]
-    if tree.size < 5000 and db.execute("SELECT to_regclass('by_code')").fetchall()[0][0]:
-        forms.append(f"{select} code = ANY (ARRAY({tree.descendants}))")
+    if at.index != "no index":
+        forms.insert(0, f"{select} code = ANY (ARRAY({tree.descendants}))")
     peers = {
-        "Closure join": best(db, *forms),
-        "Recursive CTE": query(db, f"{select} code IN ({tree.recursion})"),
+        "Closure join": _best(at.db, *forms),
+        "Recursive CTE": query(at.db, f"{select} code IN ({tree.recursion})"),
     }
-    ours = query(db, f"SELECT {columns} FROM event WHERE {tree.related}")
-    repeats = 21 if len(forms) > 1 else 3
-    return Case(name, ours, peers, repeats=repeats, target=target)
+    ours = query(at.db, f"SELECT {columns} FROM {at.table} WHERE {tree.related}")
+    target = 0.9 if at.index == "ont index" and tree.size >= 900 else 1.1
+    return Case(name, ours, peers, TURNS, target=target)
 
 
-def join_case(db: Connection, name: str) -> Case:
-    ours = """SELECT root, count(*) FROM event JOIN category ON ont_related(code, 'is_a', root, 'o')
-              GROUP BY root"""
-    theirs = """SELECT root, count(*) FROM peer_event JOIN closure ON descendant = code
+def _join(at: Setting) -> Case:
+    ours = f"""SELECT root, count(*) FROM {at.table}
+               JOIN category ON ont_related(code, 'is_a', root, 'o') GROUP BY root"""
+    theirs = """SELECT root, count(*) FROM event JOIN closure ON descendant = code
                 JOIN category ON root = ancestor GROUP BY root"""
-    return Case(name, query(db, ours), {"Closure join": query(db, theirs)}, repeats=3, target=1.1)
+    name = f"{at.prefix}: join with {CATEGORIES} categories, {at.index}"
+    return Case(name, query(at.db, ours), {"Closure join": query(at.db, theirs)}, 9, target=1.1)
 
 
-def distance_case(db: Connection, name: str, tree: Subtree) -> Case:
+def _distance(at: Setting, tree: Subtree) -> Case:
     ours = f"SELECT sum(ont_distance(code, 'is_a', '{tree.root}', 'o')) FROM event"
-    theirs = f"""SELECT sum(distance) FROM peer_event
+    theirs = f"""SELECT sum(distance) FROM event
                  LEFT JOIN closure ON descendant = code AND ancestor = '{tree.root}'"""
-    return Case(name, query(db, ours), {"Closure join": query(db, theirs)}, repeats=3, target=1.1)
+    name = f"{at.prefix}: ont_distance under {tree.size:,} terms"
+    return Case(name, query(at.db, ours), {"Closure join": query(at.db, theirs)}, target=1.1)
 
 
-def cold_case(bench: Bench, db: Connection, name: str, tree: Subtree) -> Case:
-    ours = f"SELECT count(*) FROM event WHERE {tree.related}"
-    theirs = f"SELECT count(*) FROM peer_event WHERE code IN ({tree.descendants})"
-    peers = {"Closure join": lambda: bench.cold(db, theirs)}
-    return Case(name, lambda: bench.cold(db, ours), peers)
+def _first_query(bench: Bench, at: Setting, tree: Subtree) -> Case:
+    ours = f"SELECT count(*) FROM {at.table} WHERE {tree.related}"
+    theirs = f"SELECT count(*) FROM event WHERE code = ANY (ARRAY({tree.descendants}))"
+    peers = {"Closure join": lambda: bench.cold(at.db, theirs)}
+    return Case(f"{at.prefix}: first query of a connection", lambda: bench.cold(at.db, ours), peers)
 
 
-def build(db: Connection, method: str) -> Side:
-    """A side whose result is the size of the index, so that the sizes are checked to be equal."""
+def _build(db: Connection, table: str, method: str) -> Side:
+    """A side that leaves its index behind. Its result is the size, so the sizes must be equal."""
 
     def side() -> Run:
-        run = query(db, f"CREATE INDEX built ON event USING {method} (code)")()
-        assert isinstance(run, Run)
-        size = db.execute("SELECT pg_relation_size('built')").fetchall()
-        db.execute("DROP INDEX built")
-        return Run(size, run.seconds)
+        db.execute(f"DROP INDEX IF EXISTS by_{method}")
+        run = query(db, f"CREATE INDEX by_{method} ON {table} USING {method} (code)")()
+        return Run(db.execute(f"SELECT pg_relation_size('by_{method}')").fetchall(), run.seconds)
 
     return side
 
 
-def query_cases(bench: Bench, db: Connection, prefix: str, index: str) -> Iterator[Case]:
-    trees = subtrees(db)
+def _queries(bench: Bench, at: Setting) -> Iterator[Case]:
+    """A count needs only the index, and a sum the rows too. Without an index they are alike."""
+    trees = _subtrees(at.db)
     for tree in trees:
-        target = 0.9 if index == "ont index" and tree.size >= 900 else 1.1
-        for verb, columns in (("count", "count(*)"), ("sum", "sum(amount)")):
-            name = f"{prefix}: {verb} under {tree.size:,} terms, {index}"
-            if bench.wants(name) and (verb == "count" or (INDEXES[index] and tree != trees[-1])):
-                yield filter_case(db, name, columns, tree, target)
-    yield join_case(db, f"{prefix}: join with {CATEGORIES} categories, {index}")
-    if index == "ont index":
-        yield cold_case(bench, db, f"{prefix}: first query of a connection", trees[1])
-    if INDEXES[index] is None:
-        for tree in trees[1:]:
-            yield distance_case(db, f"{prefix}: ont_distance under {tree.size:,} terms", tree)
+        name = f"{at.prefix}: {{}} under {tree.size:,} terms, {at.index}"
+        if bench.wants(name.format("count")):
+            yield _filter(at, name.format("count"), "count(*)", tree)
+        if bench.wants(name.format("sum")) and at.index != "no index" and tree != trees[-1]:
+            yield _filter(at, name.format("sum"), "sum(amount)", tree)
+    yield _join(at)
+
+
+def _cases_of(bench: Bench, db: Connection, prefix: str, rows: int) -> Iterator[Case]:
+    db.execute(EVENTS.format(rows=rows))
+    db.execute("CREATE UNLOGGED TABLE copy AS TABLE event")
+    db.execute("VACUUM ANALYZE")
+    at, trees = Setting(db, prefix), _subtrees(db)
+    yield from _queries(bench, at)
+    yield from (_distance(at, tree) for tree in trees[1:])
+
+    ours, theirs = _build(db, "copy", "ont"), _build(db, "event", "btree")
+    turns = 3 if rows < 10**7 else 1
+    yield Case(f"{prefix}: build the index", ours, {"btree": theirs}, turns, False, target=2)
+    db.execute("CREATE INDEX IF NOT EXISTS by_ont ON copy USING ont (code)")
+    db.execute("CREATE INDEX IF NOT EXISTS by_btree ON event (code)")
+
+    yield from _queries(bench, replace(at, index="btree"))
+    at = replace(at, index="ont index", table="copy")
+    yield from _queries(bench, at)
+    yield _first_query(bench, at, trees[1])
+    db.execute("DROP TABLE event, copy")
+
+
+def _growth(bench: Bench, ontology: str) -> Iterator[Figure]:
+    growth = {
+        name.partition(": ")[2]: seconds / bench.seconds[smaller]
+        for name, seconds in bench.seconds.items()
+        if name.startswith(f"{ontology}, 20M")
+        and (smaller := name.replace("20M", "2M")) in bench.seconds
+    }
+    if growth:
+        name, worst = f"{ontology}: time at ten times the rows", max(growth, key=growth.__getitem__)
+        yield Figure(f"{name}, median of the cases", median(growth.values()), "×", at_most=12)
+        yield Figure(f"{name}, at worst ({worst})", growth[worst], "×", at_most=12)
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:
-    rows = bench.pick(quick=2_000_000, large=20_000_000)
     for ontology, path in ONTOLOGIES.items():
         if not bench.data.has(path):
             continue
-        prefix = f"{ontology}, {rows // 10**6}M rows"
         with bench.database() as db:
             db.execute("SELECT ont_load_file('o', %s)", [str(bench.data(path))])
-            db.execute(TABLES.format(rows=rows, categories=CATEGORIES))
-            db.execute("VACUUM ANALYZE")
-            for index, definition in INDEXES.items():
-                if definition:
-                    db.execute(f"CREATE INDEX by_code ON event USING {definition}")
-                    db.execute("CREATE INDEX IF NOT EXISTS peer_by_code ON peer_event (code)")
-                yield from query_cases(bench, db, prefix, index)
-                db.execute("DROP INDEX IF EXISTS by_code")
-            peers = {"btree": build(db, "btree")}
-            yield Case(
-                f"{prefix}: build the index",
-                build(db, "ont"),
-                peers,
-                repeats=3,
-                warm_up=False,
-                target=2,
-            )
+            db.execute(HIERARCHY)
+            for millions in bench.pick(quick=[2], large=[2, 20]):
+                yield from _cases_of(bench, db, f"{ontology}, {millions}M rows", millions * 10**6)
+        yield from _growth(bench, ontology)

@@ -43,3 +43,14 @@ def test_saved_results_become_the_page_and_its_chart(tmp_path):
         "a <b> | c / p"
         in ElementTree.parse(tmp_path / "images/benchmarks.svg").getroot().itertext()
     )
+
+
+def test_slow_sides_get_fewer_turns():
+    peers = {"p": side(1, 2, 2, 2, 2), "slow": side(1, 50)}
+    first, further = measure(Case("c", side(1, 1, 1, 1, 1), peers, repeats=9))
+    assert (first.ratios, further.ratios) == ([0.5] * 3, [0.02])
+
+
+def test_an_allowance_counts_towards_the_aim_alone():
+    row = results.Comparison("c", "p", [0.002], [0.001], target=1.25, allowance=0.001)
+    assert report.comparison_cells(row)[4:] == ["2.00×", "", "≤ 1.25× + 1 ms"]
