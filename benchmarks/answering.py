@@ -12,40 +12,52 @@ CLOSURE = """
         SELECT term2 COLLATE "default" AS ancestor, term1 COLLATE "default" AS descendant
         FROM ont.closure WHERE relation = 'is_a' ORDER BY 1, 2;
     ALTER TABLE closure ADD PRIMARY KEY (ancestor, descendant)"""
+ANSWER = "SELECT answer FROM ont_answer(%s)"
 SEIZURE, KIDNEY, ATAXIA, ANY = "HP:0001250", "HP:0000077", "HP:0001251", "HP:0000118"
 
 
-def under(root: str) -> str:
-    return f"code IN (SELECT descendant FROM closure WHERE ancestor = '{root}')"
+def descendants(root: str) -> str:
+    return f"SELECT descendant FROM closure WHERE ancestor = '{root}'"
 
 
-def shows(root: str) -> str:
-    return f"EXISTS (SELECT FROM annotation a WHERE a.disease = d.id AND {under(root)})"
+def showing(root: str) -> str:
+    """With the codes in an array, the planner uses their index. With IN, it reads every row."""
+    return f"SELECT disease FROM annotation WHERE code = ANY (ARRAY({descendants(root)}))"
 
 
-# Each has its head's columns, its body, and what an expert would write.
+# Each has its head's columns, its body, and the fastest SQL that was found for it. The forms tried
+# were IN, an array, a list of literals, a lateral join, a hashed subquery and INTERSECT.
 HPO_QUERIES = {
     "one subtree": (
         "d",
         f"shows(d, p), {SEIZURE}(p)",
-        f"SELECT DISTINCT 'disease/' || disease AS d FROM annotation WHERE {under(SEIZURE)}",
+        f"""SELECT 'disease/' || disease AS d FROM ({showing(SEIZURE)}) a
+            WHERE disease IS NOT NULL GROUP BY disease""",
     ),
     "most of the ontology": (
         "d",
         f"shows(d, p), {ANY}(p)",
-        f"SELECT 'disease/' || id AS d FROM disease d WHERE {shows(ANY)}",
+        f"""SELECT 'disease/' || disease AS d FROM ({showing(ANY)}) a
+            WHERE disease IS NOT NULL GROUP BY disease""",
     ),
     "two subtrees and a name": (
         "d, n",
         f"name(d, n), shows(d, p), {SEIZURE}(p), shows(d, k), {KIDNEY}(k)",
-        f"""SELECT 'disease/' || id AS d, name AS n FROM disease d
-            WHERE {shows(SEIZURE)} AND {shows(KIDNEY)}""",
+        f"""SELECT 'disease/' || id AS d, name AS n FROM disease
+            WHERE id IN ({showing(SEIZURE)} INTERSECT {showing(KIDNEY)})""",
     ),
     "one disease": (
         "n",
         f"name(<disease/OMIM:607208>, n), shows(<disease/OMIM:607208>, p), {ATAXIA}(p)",
-        f"SELECT name AS n FROM disease d WHERE id = 'OMIM:607208' AND {shows(ATAXIA)}",
+        f"""SELECT name AS n FROM disease WHERE id = 'OMIM:607208' AND EXISTS
+            (SELECT FROM annotation WHERE disease = id AND code IN ({descendants(ATAXIA)}))""",
     ),
+}
+# This relies on a foreign key that the data has but does not declare.
+TRUSTING = {
+    "most of the ontology": f"""SELECT 'disease/' || id AS d FROM disease
+        WHERE EXISTS (SELECT FROM annotation
+            WHERE disease = id AND (code IN ({descendants(ANY)})) IS TRUE OFFSET 0)"""
 }
 
 
@@ -77,25 +89,36 @@ def load_annotations(bench: Bench, db: Connection, copies: int) -> None:
     db.execute("VACUUM ANALYZE")
 
 
+def against_hand_written(db: Connection) -> Iterator[Case]:
+    for title, (head, body, by_hand) in HPO_QUERIES.items():
+        text, rows = f"q({head}) :- {body}", {"By hand": by_hand}
+        if title in TRUSTING:
+            rows["SQL that trusts undeclared keys"] = TRUSTING[title]
+        peers = {n: query(db, f"SELECT to_jsonb(t) FROM ({sql}) t") for n, sql in rows.items()}
+        ours = query(db, ANSWER, [text])
+        yield Case(f"HPO, ont_answer: {title}", ours, peers, 21, target=1.25, allowance=0.001)
+        ours = query(db, db.execute("SELECT ont_sql(%s)", [text]).fetchall()[0][0])
+        peers = {"By hand": query(db, by_hand)}
+        yield Case(f"HPO, ont_sql: {title}", ours, peers, 21, target=1.25, allowance=0.001)
+
+
 def hpo_cases(bench: Bench) -> Iterator[Case | Figure]:
-    answer, colds = "SELECT answer FROM ont_answer(%s)", []
+    head, body, _ = HPO_QUERIES["two subtrees and a name"]
+    text, seconds, memory = f"q({head}) :- {body}", [], []
     for copies in (1, 10):
         with bench.database() as db:
             load_annotations(bench, db, copies)
-            for title, (head, body, by_hand) in HPO_QUERIES.items() if copies == 1 else ():
-                text = f"q({head}) :- {body}"
-                objects = query(db, f"SELECT to_jsonb(t) FROM ({by_hand}) t")
-                ours = query(db, answer, [text])
-                yield Case(f"HPO, ont_answer: {title}", ours, {"By hand": objects}, 21, target=1.25)
-                ours = query(db, db.execute("SELECT ont_sql(%s)", [text]).fetchall()[0][0])
-                peers = {"By hand": query(db, by_hand)}
-                yield Case(f"HPO, ont_sql: {title}", ours, peers, 21, target=1.25)
-            head, body, _ = HPO_QUERIES["two subtrees and a name"]
-            text = f"q({head}) :- {body}"
-            colds.append((warm_seconds(db, answer, text), bench.cold(db, answer, [text]).own_mb))
-    yield Figure("HPO: time at ten times the rows", colds[1][0] / colds[0][0], "×", at_most=12)
-    for title, (_, memory) in zip(("270,000", "2,700,000"), colds, strict=True):
-        yield Figure(f"HPO: a query's own memory at {title} rows", memory or 0, "MB")
+            if copies == 1:
+                yield from against_hand_written(db)
+            seconds.append(warm_seconds(db, ANSWER, text))
+            # Each sort and hash may grow to `work_mem`, which would hide what ont takes.
+            db.execute(f"ALTER DATABASE {db.info.dbname} SET work_mem = '256kB'")
+            memory.append(bench.cold(db, ANSWER, [text]).own_mb or 0)
+    yield Figure("HPO: time at ten times the rows", seconds[1] / seconds[0], "×", at_most=12)
+    for rows, size in zip(("270,000", "2,700,000"), memory, strict=True):
+        yield Figure(f"HPO: a query's own memory at {rows} rows, work_mem 256 kB", size, "MB")
+    if all(memory):
+        yield Figure("HPO: memory at ten times the rows", memory[1] / memory[0], "×", at_most=1.1)
 
 
 def warm_seconds(db: Connection, statement: str, text: str) -> float:

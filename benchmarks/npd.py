@@ -51,4 +51,5 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
                 {n: query(db, f"SELECT to_jsonb(a) FROM ({rows}) a") for n, rows in peers.items()},
                 repeats=bench.pick(quick=9, large=31),
                 target=1.25,
+                allowance=0.001,
             )

@@ -20,6 +20,7 @@ from pgont.model.logic import Variable
 from pgont.store.catalog import Ontology
 
 ALIAS = re.compile("\0(\\d+)\0")
+COLUMN = re.compile(r'\0\d+\0\.(?:"(?:[^"]|"")*"|[\w$]+)')
 _numbers = itertools.count(1)
 
 
@@ -121,8 +122,7 @@ class Branch:
         places = {number: place for place, number in enumerate(self.tables)}
 
         def last(sql: str | Iterable[str]) -> int:
-            read = aliases_in(sql if isinstance(sql, str) else " ".join(sql))
-            return max((places.get(number, 0) for number in read), default=0)
+            return max((places.get(number, 0) for number in tables_read(sql)), default=0)
 
         terms = {variable: last(self.term(variable).slots) for variable in self.terms}
         conditions = {condition: last(condition) for condition in self.conditions}
@@ -186,6 +186,11 @@ def alias(number: int) -> str:
 def aliases_in(sql: str) -> set[int]:
     """Return the tables that an expression reads."""
     return set(map(int, ALIAS.findall(sql)))
+
+
+def tables_read(sql: str | Iterable[str]) -> set[int]:
+    """Return the same for a condition, or for several expressions."""
+    return aliases_in(sql if isinstance(sql, str) else " ".join(sql))
 
 
 def over(number: int, columns: Iterable[str]) -> list[str]:

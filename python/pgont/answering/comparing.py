@@ -18,6 +18,10 @@ class Equal(NamedTuple):
     right: str
 
 
+class Alike(Equal):
+    """The same of two columns whose types differ at most in their width."""
+
+
 class Link(NamedTuple):
     """Two ways to join an encoded term with a plain one. Each can use the indexes of one side."""
 

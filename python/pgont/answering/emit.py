@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
-from pgont.answering import simplify
+from pgont.answering import join_graph, simplify
 from pgont.answering.branches import (
     ALIAS,
+    COLUMN,
     Branch,
     Item,
     Select,
@@ -17,7 +18,6 @@ from pgont.answering.branches import (
     over,
 )
 from pgont.answering.comparing import Equal, Link
-from pgont.answering.shapes import Term
 from pgont.model.errors import LimitError
 
 MAX_SQL_LENGTH = 20_000_000
@@ -44,11 +44,12 @@ class Writer:
 
     def _select(self, select: Select, *, distinct: bool, counted: bool = False) -> str:
         branch = select.branch
-        outputs = _from_fewest_tables(branch, select.outputs)
+        outputs = join_graph.from_fewest_tables(branch, select.outputs)
+        branch = branch if counted else simplify.without_repeats(branch, outputs)
         conditions = list(self._conditions(branch, outputs))
         tables = set(branch.tables)
         tests = []
-        for part in () if counted else _hanging(tables, outputs, conditions):
+        for part in () if counted else join_graph.hanging(tables, outputs, conditions):
             inner = [condition for condition in conditions if aliases_in(condition) & part]
             conditions = [condition for condition in conditions if condition not in inner]
             tables -= part
@@ -63,10 +64,16 @@ class Writer:
 
         The planner expects next to no rows from a cyclic join, and would compute a union again for
         each. With OR, it probes each table of the union or hashes it once.
+
+        It also takes any union to have 200 distinct rows, and likes to start from those. Where a
+        constant gives a better start, a condition that is no equation rules that out.
         """
         options, item = [branch], branch.tables[min(part)]
-        if len(part) == 1 and isinstance(item, Union) and _is_cyclic(branch):
-            options = [Branch({min(part): Union((select,))}) for select in item.selects]
+        if len(part) == 1 and isinstance(item, Union):
+            if join_graph.is_cyclic(branch):
+                options = [Branch({min(part): Union((select,))}) for select in item.selects]
+            elif join_graph.is_narrowed(branch) and not join_graph.is_narrowed(branch, part):
+                conditions = conditions + _no_equation(branch, part, conditions)
         tests = [
             f"EXISTS {subquery('SELECT' + self._clauses(b, part, conditions))}" for b in options
         ]
@@ -84,9 +91,33 @@ class Writer:
         if isinstance(item, Table):
             return item.sql
         if isinstance(item, Union):
-            return subquery(self.rows(item.selects, distinct=False))
+            return subquery(self._union(item.selects))
         unions = [*map(self.item, item.unions), ""]
         return subquery("".join(a + b for a, b in zip(item.pieces, unions, strict=True)))
+
+    def _union(self, selects: Sequence[Select]) -> str:
+        """Write a UNION ALL whose tables a join can reach by their indexes.
+
+        The planner only does that for a table with no WHERE. So its filter becomes a column that is
+        tested outside the union, from where the planner pushes it down again.
+        """
+        filters = [self._plain_filter(select) for select in selects]
+        if len(selects) == 1 or not any(filters):
+            return self.rows(selects, distinct=False)
+        parts = []
+        for (branch, outputs), test in zip(selects, filters, strict=True):
+            bare = Branch(branch.tables) if test else branch
+            parts.append(Select(bare, (*outputs, f"({test})" if test else "true")))
+        passes = f"c{len(parts[0].outputs)}"
+        return f"SELECT *\nFROM {subquery(self.rows(parts, distinct=False))} parts\nWHERE {passes}"
+
+    def _plain_filter(self, select: Select) -> str:
+        """Return the conditions on a branch that is one relation, if none has a subquery."""
+        match list(select.branch.tables.values()):
+            case [Table(relation=int())]:
+                test = " AND ".join(self._conditions(*select))
+                return "" if "SELECT" in test else test
+        return ""
 
     def _conditions(self, branch: Branch, outputs: Iterable[str]) -> Iterator[str]:
         """Yield the WHERE clause. Equal expressions are all tied to one, an output if possible."""
@@ -116,7 +147,7 @@ class Writer:
 
     def _link(self, branch: Branch, link: Link) -> tuple[str, ...]:
         """Choose the form that can use the indexes of the side which a plan reaches later."""
-        distance = _distances(branch)
+        distance = join_graph.distances(branch)
         coded = aliases_in(link.coded)
         near, far = (
             min((distance.get(number, inf) for number in side), default=0)
@@ -127,27 +158,12 @@ class Writer:
         return (link.encoded if far < near else link.decoded,)
 
 
-def _distances(branch: Branch) -> dict[int, float]:
-    """Count the joins from the tables that lead, or else from those that a constant narrows."""
-    ties = [set().union(*map(aliases_in, group)) for group in set(branch.classes.values())]
-    ties += [aliases_in(c.decoded) for c in branch.conditions if isinstance(c, Link)]
-    reached = {n for n, item in branch.tables.items() if _leads(item)} or {
-        number
-        for expression, group in branch.classes.items()
-        if not aliases_in(expression)
-        for number in set().union(*map(aliases_in, group))
-    }
-    distance: dict[int, float] = {}
-    while reached:
-        distance |= dict.fromkeys(reached, len(distance))
-        reached = set().union(*(tie for tie in ties if tie & reached)) - distance.keys()
-    return distance
-
-
-def _leads(item: Item) -> bool:
-    if isinstance(item, Union):
-        return all(any(map(_leads, select.branch.tables.values())) for select in item.selects)
-    return isinstance(item, Table) and item.leads
+def _no_equation(branch: Branch, part: set[int], conditions: list[str]) -> list[str]:
+    """Return a condition on a union and another table that holds, since no term is NULL."""
+    columns = [column for condition in conditions for column in COLUMN.findall(condition)]
+    inner = [column for column in columns if aliases_in(column) == part]
+    outer = [column for column in columns if aliases_in(column) <= branch.tables.keys() - part]
+    return [f"({inner[0]} IS NOT NULL OR {outer[0]} IS NULL)"] if inner and outer else []
 
 
 def subquery(sql: str) -> str:
@@ -175,66 +191,3 @@ def _indented(sql: str) -> str:
                 if character in "'\"" and quote in ("", character):
                     quote = "" if quote else character
     return "\n".join(lines)
-
-
-def _from_fewest_tables(branch: Branch, outputs: Sequence[str]) -> list[str]:
-    """Of equal expressions, output one from a table that gives another output."""
-    if len(branch.tables) < 2:
-        return list(outputs)
-    same = {
-        term.slots[i]: [other.slots[i] for other in terms if _interchangeable(term, other)]
-        for terms in branch.terms.values()
-        for term in terms[:1]
-        for i in range(len(term.slots))
-    }
-    options = [same.get(output) or [output] for output in outputs]
-    read = set().union(*(aliases_in(choice[0]) for choice in options if len(choice) == 1))
-    keyed = {n for n, table in branch.tables.items() if isinstance(table, Table) and table.keys}
-
-    def cost(expression: str) -> tuple[bool, bool]:
-        tables = aliases_in(expression)
-        return not tables <= read, not (tables <= keyed and _is_key(branch, expression))
-
-    chosen = []
-    for choice in options:
-        chosen.append(min(choice, key=cost))
-        read |= aliases_in(chosen[-1])
-    return chosen
-
-
-def _interchangeable(one: Term, other: Term) -> bool:
-    return one.shape == other.shape and other.constant is None
-
-
-def _is_key(branch: Branch, expression: str) -> bool:
-    return simplify.is_unique(Branch(branch.tables), [expression], aliases_in(expression))
-
-
-def _is_cyclic(branch: Branch) -> bool:
-    """Tell whether the branch's equations tie some tables together in more than one way."""
-    parts = [{number} for number in branch.tables]
-    for group in set(branch.classes.values()):
-        tied = set().union(*map(aliases_in, group))
-        joined = [part for part in parts if part & tied]
-        if len(joined) < len(tied):
-            return True
-        parts = [part for part in parts if not part & tied] + [set().union(*joined)]
-    return False
-
-
-def _hanging(tables: set[int], outputs: Iterable[str], conditions: list[str]) -> list[set[int]]:
-    """Return the groups of tables that give no output and hang on one table that does."""
-    shown = set().union(*map(aliases_in, outputs))
-    if not shown:
-        return []
-    parts = [{number} for number in sorted(tables - shown)]
-    touched = [aliases_in(condition) for condition in conditions]
-    for used in touched:
-        joined = [part for part in parts if part & used]
-        if len(joined) > 1:
-            parts = [part for part in parts if not part & used] + [set().union(*joined)]
-    return [
-        part
-        for part in parts
-        if len(shown & set().union(*(used for used in touched if used & part))) <= 1
-    ]

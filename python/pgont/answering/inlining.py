@@ -5,17 +5,14 @@ R2RML's references are such sources. With `album.artist` a foreign key:
     (SELECT album.id, artist.id AS by FROM album JOIN artist ON …) s   is   album s, by = s.artist
 """
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pgont.answering import shapes, simplify
-from pgont.answering.branches import Branch, Table, aliases_in, over
-from pgont.answering.comparing import Condition, Equal
+from pgont.answering.branches import COLUMN, Branch, Table, aliases_in, over
+from pgont.answering.comparing import Alike, Condition
 from pgont.answering.program import Program
 from pgont.mapping.sources import Join, Source
-
-_COLUMN = re.compile(r'\0\d+\0\.(?:"(?:[^"]|"")*"|[\w$]+)')
 
 
 def inlined(program: Program, branch: Branch) -> Branch:
@@ -43,7 +40,7 @@ def _opened(branch: Branch, source: Source, join: Join) -> Branch:
         number: Table(part.sql, part.keys, part.foreign_keys, part.not_null, part.relation)
         for number, part in enumerate(join.tables)
     }
-    conditions: list[Condition] = [Equal(*c) if len(c) == 2 else c[0] for c in join.conditions]
+    conditions: list[Condition] = [Alike(*c) if len(c) == 2 else c[0] for c in join.conditions]
     # An equation with itself would be dropped, though it fails for NULL.
     compared = {side for condition in join.conditions if len(condition) == 2 for side in condition}
     return replace(
@@ -55,7 +52,7 @@ def _opened(branch: Branch, source: Source, join: Join) -> Branch:
 
 
 def _replacing(images: Mapping[str, str]) -> Callable[[str], str]:
-    return lambda sql: _COLUMN.sub(lambda column: images.get(column[0], column[0]), sql)
+    return lambda sql: COLUMN.sub(lambda column: images.get(column[0], column[0]), sql)
 
 
 def _without_parents(branch: Branch) -> Branch:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from pgont.answering import encoding, shapes, simplify
 from pgont.answering.branches import Branch, Table, join, nest, origins_of
 from pgont.answering.comparing import Comparer, either
+from pgont.answering.factoring import united
 from pgont.answering.shapes import IRI, Shape, Term
 from pgont.model.logic import Variable
 
@@ -129,8 +130,8 @@ def _add(core: Branch, union: list[Branch], comparer: Comparer) -> Branch | None
         if all(_only_filters(core, option) for option in options):
             filtered = core.where(either(simplify.extra_conditions(core, o) for o in options))
             return filtered and replace(filtered, origins=origins_of(options))
-    branch = union[0] if len(union) == 1 else nest(union, union[0].terms, comparer.ontology)
-    return _joined(core, branch, comparer)
+    branch = union[0] if len(union) == 1 else united(union, comparer)
+    return branch and _joined(core, branch, comparer)
 
 
 def _joined(core: Branch, branch: Branch, comparer: Comparer) -> Branch | None:

@@ -56,29 +56,28 @@ def rows(branches: Sequence[Branch], width: int, ontology: Ontology, writer: emi
             f"SELECT WHERE EXISTS {emit.subquery(writer.rows(selects, distinct=False))}", ()
         )
 
-    parts = []
+    reads = {}
     for signature, group in groups.items():
         columns = dict(zip(variables, signature, strict=True))
         union = union_of(group, columns, ontology)
-        outer = reading(union, columns, ())
-        inner = writer.rows(union.selects, distinct=True) + (
-            "" if union.selects[0].outputs else "\nLIMIT 1"
-        )
-        source = f"{emit.subquery(inner)} {alias(*outer.tables)}"
-        parts.append(([show(outer.term(v), ontology) for v in variables], source))
+        reads[union] = reading(union, columns, ())
+    views = [[show(outer.term(v), ontology) for v in variables] for outer in reads.values()]
     types = tuple(
-        common_type({case.type for shown, _ in parts for case in shown[i]}) for i in range(width)
+        common_type({case.type for shown in views for case in shown[i]}) for i in range(width)
     )
-    overlapping = any(len(cases) > 1 for shown, _ in parts for cases in shown) or not all(
+    overlapping = any(len(cases) > 1 for shown in views for cases in shown) or not all(
         any(map(_look_different, one, other)) for one, other in combinations(groups, 2)
     )
-    keyword = "SELECT DISTINCT" if overlapping and len(parts) == 1 else "SELECT"
-    texts = [
-        f"{keyword} "
-        + ", ".join(f"{one_column(cases, types[i])} AS c{i + 1}" for i, cases in enumerate(shown))
-        + f"\nFROM {source}"
-        for shown, source in parts
-    ]
+    keyword = "SELECT DISTINCT" if overlapping and len(views) == 1 else "SELECT"
+    texts = []
+    for (union, outer), shown in zip(reads.items(), views, strict=True):
+        outputs = [one_column(*column) for column in zip(shown, types, strict=True)]
+        # Where nothing is spelt, dropping duplicates twice saves no work.
+        is_bare = outputs == [slot for v in variables for slot in outer.term(v).slots]
+        inner = writer.rows(union.selects, distinct=not (overlapping and is_bare))
+        inner += "" if union.selects[0].outputs else "\nLIMIT 1"
+        listed = ", ".join(f"{output} AS c{i}" for i, output in enumerate(outputs, 1))
+        texts.append(f"{keyword} {listed}\nFROM {emit.subquery(inner)} {alias(*outer.tables)}")
     return Rows(("\nUNION\n" if overlapping else "\nUNION ALL\n").join(texts), types)
 
 

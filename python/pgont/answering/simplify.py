@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from pgont.answering import shapes
-from pgont.answering.branches import ALIAS, Branch, Table, aliases_in, over
+from pgont.answering.branches import ALIAS, Branch, Table, aliases_in, over, tables_read
 from pgont.answering.comparing import Condition, Equal
 from pgont.answering.shapes import Term
 
@@ -24,6 +24,10 @@ def merge_rows(branch: Branch) -> Branch:
     """Read only once the rows that a key, or one of their own unknowns, shows to be the same."""
     while pair := _same_row(branch):
         branch = branch.renamed({pair[1]: pair[0]})
+    return _without_trivial(branch)
+
+
+def _without_trivial(branch: Branch) -> Branch:
     trivial = {c for c in branch.conditions if isinstance(c, Equal) and c.left == c.right}
     return replace(branch, conditions=branch.conditions - trivial) if trivial else branch
 
@@ -44,6 +48,27 @@ def _same_row(branch: Branch) -> tuple[int, int] | None:
                     if first != number:
                         return first, number
     return None
+
+
+def without_repeats(branch: Branch, outputs: Iterable[str]) -> Branch:
+    """Drop each table that gives no output, if the row of another always meets its conditions."""
+    tables = {n: table for n, table in branch.tables.items() if isinstance(table, Table)}
+    needed = tables_read((*outputs, *(table.sql for table in tables.values())))
+    for number, table in tables.items():
+        twins = [n for n, other in branch.tables.items() if other == table and n != number]
+        if number in needed or not twins:
+            continue
+        conditions = frozenset(c for c in branch.conditions if number in tables_read(c))
+        # An equation with itself is dropped, though it fails for NULL.
+        compared = (side for c in conditions if isinstance(c, Equal) for side in c)
+        present = frozenset(e for e in (*branch.present, *compared) if number in aliases_in(e))
+        asked = Branch({}, {}, conditions, present)
+        for twin in twins:
+            if _entails(branch, laid := asked.renamed({number: twin})):
+                branch = _without_trivial(branch.renamed({number: twin}))
+                branch = replace(branch, present=branch.present | laid.present)
+                break
+    return branch
 
 
 def implies(specific: Branch, general: Branch) -> bool:

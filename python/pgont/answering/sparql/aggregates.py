@@ -1,8 +1,9 @@
 """GROUP BY and the aggregates. Like SQL's, they pass over unbound values."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 
-from pgont.answering import encoding
+from pgont.answering import encoding, shapes
 from pgont.answering.shapes import BLANK, VALUE, Term
 from pgont.answering.sparql import values
 from pgont.answering.sparql.algebra import Aggregate
@@ -13,12 +14,35 @@ from pgont.store.catalog import Ontology
 from pgont.store.quoting import literal
 
 _WITH_MIN = ("int2", "int4", "int8", "numeric", "float4", "float8", "date", "time", "interval")
+_PICKING = ("MIN", "MAX", "SAMPLE")
 _ZERO = Value((literal_term("0", "int4"),), certain=True)
 
 
 def counts_duplicates(aggregate: Aggregate) -> bool:
     """Tell whether an aggregate's result depends on how often a solution occurs."""
-    return not aggregate.distinct and aggregate.name not in ("MIN", "MAX", "SAMPLE")
+    return not aggregate.distinct and aggregate.name not in _PICKING
+
+
+def of_single_rows(
+    blocks: Sequence[Block],
+    keys: Sequence[Variable],
+    aggregates: Mapping[Variable, tuple[Aggregate, Sequence[Variable]]],
+    ontology: Ontology,
+) -> list[Block]:
+    """Return the groups with no GROUP BY, if each is one row that the aggregates only pick from."""
+    if not keys or any(aggregate.name not in _PICKING for aggregate, _ in aggregates.values()):
+        return []
+    if not all(set(keys) <= b.branch.terms.keys() and b.is_unique(keys) for b in blocks):
+        return []
+    signatures = ([block.branch.term(key).shape for key in keys] for block in blocks)
+    if any(all(map(shapes.overlap, *pair)) for pair in combinations(signatures, 2)):
+        return []
+    return [
+        block.binding(
+            {v: values.known(block.value(used[0]), ontology) for v, (_, used) in aggregates.items()}
+        ).keeping((*keys, *aggregates))
+        for block in blocks
+    ]
 
 
 def grouped(
@@ -56,7 +80,7 @@ def _count(aggregate: Aggregate, rows: Block, arguments: Sequence[Variable]) -> 
 
 def _aggregate(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
     distinct = "DISTINCT " if aggregate.distinct else ""
-    if aggregate.name in ("MIN", "MAX", "SAMPLE"):
+    if aggregate.name in _PICKING:
         return _extreme(value, ontology, highest=aggregate.name == "MAX")
     if aggregate.name == "GROUPCONCAT":
         fitting = [case for case in value.cases if case.shape.kind != BLANK]

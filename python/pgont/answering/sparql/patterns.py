@@ -209,6 +209,8 @@ class Compiler:
         used = [*keys, *(v for _, variables in arguments.values() for v in variables)]
         counted = any(aggregates.counts_duplicates(found) for found, _ in arguments.values())
         blocks = self.blocks(inner, Need(frozenset(used), need.shown.intersection(keys), counted))
+        if alone := aggregates.of_single_rows(blocks, keys, arguments, self.program.ontology):
+            return alone
         rows = self.assembler.sealed(blocks, used, counted=counted)
         return [aggregates.grouped(self.assembler, rows, keys, arguments)]
 
