@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from pgont.model.errors import ParseError
 from pgont.model.logic import Constant, Name, Variable
-from pgont.model.vocabulary import STANDARD_PREFIXES
 
 #: What a blank node's variable, or one that the translation adds, starts with.
 HIDDEN = "_:"
@@ -194,30 +192,6 @@ def expanded(triple: Triple, fresh: Callable[[], Variable]) -> Pattern:
             stops = [subject, *(fresh() for _ in parts[1:]), target]
             return Join(tuple(expanded(t, fresh) for t in map(Triple, stops, parts, stops[1:])))
     return Basic((triple,))
-
-
-def vocabulary_iri(name: Path) -> str:
-    """Return the IRI of a name that needs no ontology to be read, or else an empty string."""
-    if not isinstance(name, Name):
-        return ""
-    prefix, _, local = name.text.partition(":")
-    if name.is_iri:
-        return name.text
-    return STANDARD_PREFIXES[prefix] + local if prefix in STANDARD_PREFIXES else ""
-
-
-def standard_iri(name: Name) -> str:
-    """Return the same, or raise."""
-    if iri := vocabulary_iri(name):
-        return iri
-    raise undeclared_prefix(name)
-
-
-def undeclared_prefix(name: Name) -> ParseError:
-    """Make the error for a name whose prefix nothing declares."""
-    prefix = name.text.partition(":")[0]
-    hint = f"Start the query with PREFIX {prefix}: <…>."
-    return ParseError(f'the prefix of "{name.text}" is not declared', hint=hint)
 
 
 def variables_in(triples: Iterable[Triple]) -> list[Variable]:

@@ -10,6 +10,7 @@ from math import prod
 
 from pgont.answering.sparql import algebra as a
 from pgont.answering.sparql.algebra import Node, Path, Pattern, Triple
+from pgont.answering.sparql.terms import vocabulary_iri
 from pgont.model.logic import Variable
 from pgont.model.vocabulary import TYPE
 
@@ -81,7 +82,7 @@ def _steers(triple: Triple, variables: Sequence[Variable]) -> bool:
     subject, predicate, target = triple
     if isinstance(predicate, a.Repeat):
         return subject in variables or target in variables
-    return predicate in variables or (a.vocabulary_iri(predicate) == TYPE and target in variables)
+    return predicate in variables or (vocabulary_iri(predicate) == TYPE and target in variables)
 
 
 def _substituted(

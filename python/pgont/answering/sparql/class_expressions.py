@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from pgont.answering.sparql import algebra as a
-from pgont.answering.sparql.algebra import Node, Path, Pattern, Triple, vocabulary_iri
-from pgont.answering.sparql.grammar import unsupported
+from pgont.answering.sparql.algebra import Node, Path, Pattern, Triple
+from pgont.answering.sparql.errors import unsupported
+from pgont.answering.sparql.terms import vocabulary_iri
 from pgont.model.logic import Literal, Name, Variable
 from pgont.model.vocabulary import OWL, RDF, RDFS, THING, TYPE
 

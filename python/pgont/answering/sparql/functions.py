@@ -11,7 +11,7 @@ from math import prod
 from pgont.answering import encoding, producers, shapes
 from pgont.answering.shapes import BLANK, BOOLEAN, INTEGERS, IRI, TEXT, VALUE, Term
 from pgont.answering.sparql import strings, values
-from pgont.answering.sparql.grammar import unsupported
+from pgont.answering.sparql.errors import unsupported
 from pgont.answering.sparql.values import (
     DATE_TIME,
     DECIMAL,

@@ -11,6 +11,7 @@ from pgont.answering.sparql import algebra as a
 from pgont.answering.sparql import output
 from pgont.answering.sparql.blocks import Block
 from pgont.answering.sparql.patterns import Compiler
+from pgont.answering.sparql.syntax.queries import parse
 from pgont.answering.sparql.terms import constant_of
 from pgont.answering.unfold import Unfolder
 from pgont.model.logic import Constant
@@ -33,9 +34,6 @@ def answers(
     as_terms: bool,
 ) -> Answers:
     """Compile SPARQL."""
-    # Importing rdflib takes long, and rule syntax can do without.
-    from pgont.answering.sparql.parsing import parse
-
     query = parse(text, parameter, lambda name: constant_of(name, unfolder.program.names))
     compiler = Compiler(unfolder, writer, blanks=as_terms)
     rows = output.rows(compiler, query, output.solutions(compiler, query), as_terms=as_terms)

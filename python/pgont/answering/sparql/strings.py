@@ -7,7 +7,7 @@ from functools import partial
 from pgont.answering import encoding
 from pgont.answering.shapes import TEXT, Term
 from pgont.answering.sparql import values
-from pgont.answering.sparql.grammar import unsupported
+from pgont.answering.sparql.errors import unsupported
 from pgont.answering.sparql.values import is_string, language, literal_term
 from pgont.model.errors import ParseError
 from pgont.model.logic import Literal

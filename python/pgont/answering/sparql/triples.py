@@ -17,7 +17,7 @@ from pgont.answering.sparql import algebra as a
 from pgont.answering.sparql import values
 from pgont.answering.sparql.algebra import Node, Triple
 from pgont.answering.sparql.classes import memberships
-from pgont.answering.sparql.grammar import unsupported
+from pgont.answering.sparql.errors import unsupported
 from pgont.answering.sparql.schema import Schema
 from pgont.answering.sparql.terms import constant_of
 from pgont.answering.sparql.walks import Walker

@@ -14,6 +14,7 @@ from pgont.answering.producers import position
 from pgont.answering.shapes import BOOLEAN, IRI, NODE, NUMBER, VALUE, Shape
 from pgont.answering.sparql import algebra as a
 from pgont.answering.sparql.patterns import Compiler, Need
+from pgont.answering.sparql.syntax.queries import parse
 from pgont.answering.sparql.terms import constant_of
 from pgont.answering.sparql.triples import Matcher
 from pgont.inspecting.proofs.lookups import Given
@@ -98,9 +99,6 @@ def _constants(prover: Prover, text: str, shape: Shape) -> list[Constant]:
 
 
 def _of_sparql(prover: Prover, request: Request, answer: Answer) -> Iterator[tuple[Query, Given]]:
-    # Importing rdflib takes long, and rule syntax can do without.
-    from pgont.answering.sparql.parsing import parse
-
     program, unfolder = prover.program, prover.lookups.unfolder
     params = json.loads(request.params or "{}", parse_float=Decimal)
     select = parse(
