@@ -7,6 +7,7 @@ H property chain, K the keys of HasKey, X axiom.
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from pgont.model.axioms import MAX_NESTING, Axiom, Expression
@@ -127,7 +128,16 @@ def literal(text: str, datatype: str | None = None, language: str | None = None)
         datatype = None
         if not language and "@" in text:
             text, _, language = text.rpartition("@")
-    return ("Literal", text, "@" + language.lower() if language else datatype or STRING)
+    return ("Literal", text, (language and language_tag(language)) or datatype or STRING)
+
+
+@lru_cache(maxsize=256)
+def language_tag(language: str) -> str:
+    """Make a tag that every syntax can write: `en_US` gives `@en-us`. It may be empty."""
+    subtags = re.findall("[a-z0-9]+", language.lower())
+    if subtags and not subtags[0].isalpha():
+        subtags.insert(0, "x")
+    return "@" + "-".join(subtags) if subtags else ""
 
 
 def annotation(subject: str, predicate: str, value: Expression) -> Annotation:

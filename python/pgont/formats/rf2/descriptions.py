@@ -1,5 +1,6 @@
 """Labels, synonyms and definitions from descriptions and the language reference sets."""
 
+from pgont.formats.grammar import language_tag
 from pgont.formats.rf2.components import Components, latest
 from pgont.model import snomed
 from pgont.model import vocabulary as v
@@ -23,7 +24,7 @@ def read(files: Components, concepts: dict[str, str]) -> list[Annotation]:
         if not active or not term or not (iri := concepts.get(code)):
             continue
         if language not in tags:
-            tags[language] = language and "@" + language.lower()
+            tags[language] = language_tag(language)
         tag = tags[language]
         if kind == snomed.DEFINITION:
             annotations.append((iri, v.DEFINITION, term, tag))
