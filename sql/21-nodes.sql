@@ -19,9 +19,6 @@ CREATE FUNCTION ont._id_of(node int4, ontology text) RETURNS text
 CREATE FUNCTION ont._iri_of(node int4, ontology text) RETURNS text
     LANGUAGE c STRICT STABLE PARALLEL SAFE COST 3 AS 'MODULE_PATHNAME', 'ont_iri_of';
 
--- Every name, or numeric code, that names one of the nodes.
+-- Every name that names one of the nodes.
 CREATE FUNCTION ont._names_of(nodes int4[], ontology text) RETURNS text[]
     LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'ont_names_of';
-
-CREATE FUNCTION ont._codes_of(nodes int4[], ontology text) RETURNS int8[]
-    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'ont_codes_of';

@@ -7,6 +7,8 @@
 #include "access/nbtree.h"
 #include "access/relscan.h"
 
+#if PG_VERSION_NUM < 170000
+
 typedef struct LeafScan
 {
 	BTScanOpaqueData btree;
@@ -39,4 +41,5 @@ set_current_key(BTScanOpaque btree, int number)
 	btree->arrayKeyData->sk_argument = btree->arrayKeys->elem_values[number];
 }
 
+#endif
 #endif

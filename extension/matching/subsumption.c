@@ -94,10 +94,3 @@ ont_names_of(PG_FUNCTION_ARGS)
 {
 	PG_RETURN_ARRAYTYPE_P(values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), TEXTOID));
 }
-
-PG_FUNCTION_INFO_V1(ont_codes_of);
-Datum
-ont_codes_of(PG_FUNCTION_ARGS)
-{
-	PG_RETURN_ARRAYTYPE_P(values_naming(graph_for_call(fcinfo, 1), nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), INT8OID));
-}

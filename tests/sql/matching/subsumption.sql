@@ -27,4 +27,3 @@ SELECT is(ARRAY(SELECT name FROM unnest('{5,B,b,A,U,none}'::text[]) name WHERE o
     '{5,B,U}', 'only classes are named under a class');
 SELECT ok(ont._named_under(5::int8, class('B'), 'o'), 'by a number too');
 SELECT is(ont._names_under(class('5'), 'o'), ont._names_of(class('5') || class('U') || 1, 'o'), 'their names');
-SELECT is(ont._codes_of(class('5') || class('B'), 'o'), '{5}', 'and codes');
