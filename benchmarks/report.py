@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from html import escape
+from itertools import groupby
 from pathlib import Path
 from statistics import median
 
@@ -78,14 +79,28 @@ def _table(header: list[str], rows: Iterable[list[str]]) -> str:
     return "\n".join([lines[0], "|---" * len(columns) + "|", *lines[1:]]) if lines else ""
 
 
+def _by_case(topic: Topic) -> list[list[Comparison]]:
+    """Each case's comparisons, the first peer's first."""
+    return [list(rows) for _, rows in groupby(topic.comparisons, key=lambda row: row.name)]
+
+
+def _case_cells(rows: list[Comparison]) -> list[str]:
+    others = []
+    for row in rows[1:]:
+        memory = f", {row.peer_mb:,.0f} MB" if row.peer_mb else ""
+        time = _duration(median(row.peer_seconds))
+        others.append(f"{row.peer}: {_times(row.ratio)}× ({time}{memory})")
+    return [*comparison_cells(rows[0]), "; ".join(others)]
+
+
 def markdown(topics: Mapping[str, Topic]) -> str:
-    header = ["case", "peer", "ont", "peer's time", "ratio (range)", "peak memory", "aim"]
+    header = ["case", "peer", "ont", "peer's time", "ratio (range)", "peak memory", "aim", "also"]
     parts = []
     for topic in topics.values():
         parts += [
             f"### {topic.title}",
             f"`{topic.command}`, on {topic.machine}.",
-            _table(header, map(comparison_cells, topic.comparisons)),
+            _table(header, map(_case_cells, _by_case(topic))),
             _table(["measure", "ont", "peer", "aim"], map(figure_cells, topic.figures)),
         ]
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -103,8 +118,7 @@ def chart(topics: Mapping[str, Topic]) -> str:
 
     body, y = [], 48
     for topic in topics.values():
-        firsts = {row.name: row for row in reversed(topic.comparisons)}
-        rows = [row for row in topic.comparisons if firsts[row.name] is row]
+        rows = [case[0] for case in _by_case(topic)]
         if rows:
             y += step + 6
             body.append(text(12, y, topic.title, more=' font-weight="bold"'))

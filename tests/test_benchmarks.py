@@ -29,14 +29,15 @@ def test_another_result_fails_the_case():
 
 def test_saved_results_become_the_page_and_its_chart(tmp_path):
     row = results.Comparison("a <b> | c", "p", [1], [4])
+    other = results.Comparison(row.name, "q", [1], [2], 10, 30)
     score = Figure("F1", 0.8, at_least=0.9)
-    results.save(tmp_path / "r.json", "one", results.Topic("One", "run", "here", [row]))
+    results.save(tmp_path / "r.json", "one", results.Topic("One", "run", "here", [row, other]))
     results.save(tmp_path / "r.json", "two", results.Topic("Two", "run", "here", [], [score]))
     page = tmp_path / "page.md"
     page.write_text("before\n<!-- results -->\nold\n<!-- end of results -->\nafter\n")
     report.publish(results.read(tmp_path / "r.json"), page)
     text = page.read_text()
-    assert "| a <b> \\| c | p | 1 s | 4 s | 0.25× |\n" in text
+    assert "| a <b> \\| c | p | 1 s | 4 s | 0.25× | q: 0.50× (2 s, 30 MB) |\n" in text
     assert text.endswith("| F1 | 0.8 | ≥ 0.9, missed |\n<!-- end of results -->\nafter\n")
     assert "old" not in text
     assert (
