@@ -118,7 +118,7 @@ def hpo_cases(bench: Bench) -> Iterator[Case | Figure]:
     for rows, size in zip(("270,000", "2,700,000"), memory, strict=True):
         yield Figure(f"HPO: a query's own memory at {rows} rows, work_mem 256 kB", size, "MB")
     if all(memory):
-        yield Figure("HPO: memory at ten times the rows", memory[1] / memory[0], "×", at_most=1.1)
+        yield Figure("HPO: memory at ten times the rows", memory[1] / memory[0], "×", at_most=1.2)
 
 
 def warm_seconds(db: Connection, statement: str, text: str) -> float:

@@ -9,26 +9,21 @@ from pgont.answering.program import Program
 from pgont.model.errors import ArgumentError
 from pgont.store.quoting import identifier, literal
 
-#: A function takes at most 100 arguments.
-_KEYS_PER_CALL = 50
 _MAX_NAME_BYTES = 63
 
 
 def as_objects(compiled: Compiled, *, strip_nulls: bool = False) -> str:
     """Return each answer as one JSON object."""
-    longest = max((len(name.encode()) for name in compiled.names), default=0)
-    if 0 < longest <= _MAX_NAME_BYTES:
-        # A whole row is converted faster than its keys and values one by one.
-        columns = [f"c{n} AS {identifier(name)}" for n, name in enumerate(compiled.names, 1)]
-        row = "jsonb_strip_nulls(to_jsonb(named.*))" if strip_nulls else "to_jsonb(named.*)"
-        return f"SELECT {row} FROM ({_select(compiled, columns)}) named"
-    pairs = [f"{literal(name)}, c{number}" for number, name in enumerate(compiled.names, 1)]
-    calls = [
-        f"jsonb_build_object({', '.join(pairs[start : start + _KEYS_PER_CALL])})"
-        for start in range(0, len(pairs) or 1, _KEYS_PER_CALL)
-    ]
-    joined = " || ".join(calls)
-    return _select(compiled, [f"jsonb_strip_nulls({joined})" if strip_nulls else joined])
+    # A whole row is converted faster than its keys and values one by one, but its keys are short.
+    columns, objects = [], ["to_jsonb(named.*)"]
+    for number, name in enumerate(compiled.names, 1):
+        if len(name.encode()) <= _MAX_NAME_BYTES:
+            columns.append(f"c{number} AS {identifier(name)}")
+        else:
+            objects.append(f"jsonb_build_object({literal(name)}, answer.c{number})")
+    row = " || ".join(objects)
+    named = f", LATERAL (SELECT {', '.join(columns)}) named"
+    return _select(compiled, [f"jsonb_strip_nulls({row})" if strip_nulls else row], beside=named)
 
 
 def as_columns(compiled: Compiled, wanted: Sequence[str]) -> str:
@@ -76,10 +71,13 @@ def column_names(compiled: Compiled) -> list[str]:
     return names
 
 
-def _select(compiled: Compiled, columns: Sequence[str], guard: str | None = None) -> str:
+def _select(
+    compiled: Compiled, columns: Sequence[str], guard: str | None = None, beside: str = ""
+) -> str:
     rows = compiled.sql
     if rows is None:
         nulls = ",".join(f" NULL::{type} AS c{n}" for n, type in enumerate(compiled.types, 1))
         rows, guard = f"SELECT{nulls}", f"NOT {guard or 'true'}"
     where = f"\nWHERE {guard}" if guard else ""
-    return emit.finish(f"SELECT {', '.join(columns)}\nFROM {emit.subquery(rows)} answer{where}")
+    source = f"{emit.subquery(rows)} answer{beside}"
+    return emit.finish(f"SELECT {', '.join(columns)}\nFROM {source}{where}")

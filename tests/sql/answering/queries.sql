@@ -61,6 +61,10 @@ SELECT matches(failure($$ SELECT ask('q(x) :- Doctor(x)', 'clinik') $$), '^42704
 SELECT matches(failure($$ SELECT * FROM ont_query('q(x) :- Doctor(x)') t(a text, b text) $$),
     '^22023.*gives 1 columns', 'too many columns');
 
+SELECT is((SELECT answer FROM ont_answer(format('q(%s, c1, named) :- Consultant(%1$s), c1 = 2, named = 3', long))),
+    jsonb_build_object(long, 'staff/1', 'c1', 2, 'named', 3), 'a key may be longer than a column''s name')
+FROM repeat('x', 70) long;
+
 CALL axioms('other', 'SubClassOf(:A :B)');
 SELECT is(ask('q(x) :- Consultant(x)'), 'staff/1', 'the default is the only ontology with mappings');
 CALL map('other', 'staff', 'A({id})');

@@ -8,15 +8,13 @@ from pgont.answering.branches import Branch, Table
 from pgont.answering.producers import bind, by_position, text_as_value
 from pgont.answering.program import Program
 from pgont.answering.shapes import NODE_SHAPE, Term
-from pgont.answering.sparql.values import WHOLE_IRI
+from pgont.answering.sparql.values import OTHER_IRI
 from pgont.mapping.sources import ROW
 from pgont.model.document import IRI_TAG
 from pgont.model.logic import Individual, Literal
 from pgont.model.vocabulary import STRING
 from pgont.store.frames import abbreviate, expand
 from pgont.store.quoting import literal
-
-_OTHER_IRI = WHOLE_IRI._replace(shared=False)
 
 
 class Annotations:
@@ -90,7 +88,7 @@ class Annotations:
             f" WHERE note ->> 0 = {literal(iri)} AND coalesce(note ->> 2, '') = {literal(tag)})"
         )
         subject = (
-            Term(NODE_SHAPE, (f"{ROW}.node",)) if is_term else Term(_OTHER_IRI, (f"{ROW}.iri",))
+            Term(NODE_SHAPE, (f"{ROW}.node",)) if is_term else Term(OTHER_IRI, (f"{ROW}.iri",))
         )
         text = f"{ROW}.text"
         if tag != IRI_TAG:
@@ -100,7 +98,7 @@ class Annotations:
         term = Term(NODE_SHAPE, (f"ont._node_of({text}, {name}, 'icp')",))
         yield Branch({0: table}, by_position([subject, term]), present=frozenset(term.slots))
         is_other = frozenset([f"{term.slots[0]} IS NULL"])
-        yield Branch({0: table}, by_position([subject, Term(_OTHER_IRI, (text,))]), is_other)
+        yield Branch({0: table}, by_position([subject, Term(OTHER_IRI, (text,))]), is_other)
 
 
 def _is_text(value: Literal) -> bool:

@@ -12,7 +12,7 @@ from pgont.answering.producers import bind, by_position
 from pgont.answering.program import Program
 from pgont.answering.shapes import NODE_SHAPE, Shape, Term
 from pgont.answering.sparql.annotations import Annotations
-from pgont.answering.sparql.values import WHOLE_IRI
+from pgont.answering.sparql.values import OTHER_IRI
 from pgont.mapping.sources import ROW
 from pgont.model import graph
 from pgont.model.graph import inverse
@@ -24,7 +24,6 @@ SUBCLASS, SUBPROPERTY = RDFS + "subClassOf", RDFS + "subPropertyOf"
 _EQUIVALENT, _DISJOINT = OWL + "equivalentClass", OWL + "disjointWith"
 _DOMAIN, _RANGE = RDFS + "domain", RDFS + "range"
 _BETWEEN_PROPERTIES = (SUBPROPERTY, OWL + "equivalentProperty", OWL + "inverseOf")
-_OTHER_IRI = WHOLE_IRI._replace(shared=False)
 
 #: For each kind of term, its letter in `ont._term`, and for a property a test on `ont.properties`.
 _KINDS = {
@@ -180,7 +179,7 @@ class Schema:
             if predicate.node is None and predicate.arity == _ARITIES.get(kind)
         ]
         sql = f"SELECT unnest(ARRAY[{', '.join(map(literal, declared))}]) AS c1"
-        others = self._rows(sql, (subject,), _OTHER_IRI) if declared else []
+        others = self._rows(sql, (subject,), OTHER_IRI) if declared else []
         return self.terms(subject, kind) + others
 
     def _classes(self, argument: Argument, among: str = "") -> str:
@@ -254,7 +253,7 @@ class Schema:
                 f" AND d.edition = {edition} AND d.node = ANY (r.domains)"
                 " AND jsonb_typeof(expression) = 'string'"
             )
-            found += self._rows(sql, (subject, target), _OTHER_IRI)
+            found += self._rows(sql, (subject, target), OTHER_IRI)
         return found
 
 

@@ -29,6 +29,8 @@ from pgont.store.quoting import literal
 INTEGER, DECIMAL, FLOAT, DOUBLE = (XSD + name for name in ("integer", "decimal", "float", "double"))
 DATE_TIME = XSD + "dateTime"
 WHOLE_IRI = Shape(IRI, ("text",), ("", ""), shared=True)
+#: An IRI that is none of the ontology's terms.
+OTHER_IRI = WHOLE_IRI._replace(shared=False)
 WHOLE_BLANK = Shape(BLANK, ("text",), ("", ""))
 NULL = "NULL::bool"
 
