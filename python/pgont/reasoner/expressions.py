@@ -12,7 +12,7 @@ from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.reasoner import datatypes
 from pgont.reasoner.automata import START
-from pgont.reasoner.program import ANONYMOUS, VALUE, Key, Link, Program, Rule
+from pgont.reasoner.program import ANONYMOUS, CONCRETE, VALUE, Key, Link, Program, Rule
 
 _INTERSECTIONS = ("ObjectIntersectionOf", "DataIntersectionOf")
 _UNIONS = ("ObjectUnionOf", "DataUnionOf")
@@ -29,6 +29,10 @@ class Translator:
         self.axiom: Axiom = ()
         #: Set whenever an expression goes beyond OWL 2 EL.
         self.beyond_el = False
+        #: What the existentials met so far became, on the left and on the right. Terminologies
+        #: repeat each many times. None is kept that may have to set `beyond_el` again.
+        self._markers: dict[Axiom, int] = {}
+        self._links: dict[Axiom, Link] = {}
 
     def thing(self, name: Expression) -> int:
         """Return the node of an individual or a literal."""
@@ -59,9 +63,14 @@ class Translator:
         constructor = expression[0]
         if constructor in _INTERSECTIONS:
             return self._combine("and", self.conjuncts(expression, is_data))
+        if known := self._markers.get(expression):
+            return known
         if existential := self._existential(expression):
             role, filler, is_data = existential
-            return self._some_marker(role, self.marker(filler, is_data))
+            known = self._some_marker(role, self.marker(filler, is_data))
+            if not self.beyond_el:
+                self._markers[expression] = known
+            return known
         if constructor in _ENUMERATIONS:
             return self.union([self.thing(member) for member in expression[1:]])
         if constructor in _UNIONS:
@@ -87,7 +96,10 @@ class Translator:
             return {self.marker(expression, is_data)}
         nodes: set[int] = set()
         for part in expression[1:]:
-            nodes |= self.conjuncts(part, is_data)
+            if known := self._markers.get(part):
+                nodes.add(known)
+            else:
+                nodes |= self.conjuncts(part, is_data)
         return nodes
 
     def union(self, nodes: Sequence[int]) -> int:
@@ -193,8 +205,11 @@ class Translator:
             self._tell_beyond_el(node, rest, is_data)
         for parent in parents:
             self.program.subsume(node, parent)
-        for role, filler in links:
-            self.program.link(node, role, filler)
+        if self.program.kinds[node] in CONCRETE:
+            for role, filler in links:
+                self.program.link(node, role, filler)
+        elif links:
+            self.program.links[node] += links
 
     def filler(self, expression: Expression, is_data: bool = False) -> int:
         """Return a node that is under the expression, and under no more than that entails."""
@@ -232,11 +247,18 @@ class Translator:
         elif expression[0] in _INTERSECTIONS:
             rest = []
             for part in expression[1:]:
-                rest += self._split(part, is_data, parents, links)
+                if link := self._links.get(part):
+                    links.append(link)
+                else:
+                    rest += self._split(part, is_data, parents, links)
             return rest
+        elif link := self._links.get(expression):
+            links.append(link)
         elif existential := self._existential(expression):
             role, filler, is_data = existential
             links.append((role, self.filler(filler, is_data)))
+            if not self.beyond_el:
+                self._links[expression] = links[-1]
         elif expression[0] in _DATA_RANGES or (
             expression[0] in _ENUMERATIONS and len(expression) == 2
         ):
@@ -280,7 +302,7 @@ class Translator:
         if isinstance(below, str):
             self.tell(self.marker(below, is_data), above, is_data)
             return
-        parts = list(_disjuncts(below))
+        parts = [below] if below[0] in _INTERSECTIONS else list(_disjuncts(below))
         if len(parts) > 1:
             # Something may be under the choice, and under none of its alternatives.
             self.tell(self.marker(below, is_data), above, is_data)

@@ -68,8 +68,11 @@ def declare(program: Program, kind: str, iri: str) -> int | None:
 
 def declare_all(program: Program, kind: str, iris: Iterable[str]) -> None:
     """Give entities of one kind their nodes."""
-    for iri in iris:
-        if not iri.startswith("_:"):
+    named = [iri for iri in iris if not iri.startswith("_:")]
+    if kind == "Class":
+        program.classes.declare_all(named)
+    else:
+        for iri in named:
             declare(program, kind, iri)
 
 
@@ -174,7 +177,9 @@ class Normaliser(Translator):
             case "SubClassOf":
                 self.include(axiom[1], axiom[2])
             case "EquivalentClasses" | "DatatypeDefinition":
-                first, *others = sorted(axiom[1:], key=lambda member: not isinstance(member, str))
+                _, first, *others = axiom
+                if not isinstance(first, str) or len(others) > 1:
+                    first, *others = sorted(axiom[1:], key=lambda each: not isinstance(each, str))
                 for other in others:
                     self.include(first, other, is_data)
                     self.include(other, first, is_data)

@@ -17,8 +17,9 @@ A hidden node has a *key* that says what it stands for:
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from enum import IntEnum
-from itertools import chain
+from itertools import chain, count
 from typing import Any, NamedTuple, TypeAlias
 
 from pgont.model import graph
@@ -62,6 +63,15 @@ class Terms(dict[str, int]):
     def __missing__(self, iri: str) -> int:
         node = self[iri] = self._program.declare(self._kind, iri)
         return node
+
+    def declare_all(self, iris: Iterable[str]) -> None:
+        """Declare many distinct IRIs at once, in a program that is wholly in memory."""
+        program = self._program
+        new = [iri for iri in iris if iri not in self]
+        self.update(zip(new, count(len(program.kinds))))
+        program.kinds += bytes((self._kind,)) * len(new)
+        program.names += new
+        program.parents += [()] * len(new)
 
 
 class Program:

@@ -11,6 +11,10 @@ from pgont.reasoner.program import CONCRETE, HIDDEN, Program
 
 #: For a subsumer of an edge's filler, the heads that the edge's source gets.
 Table: TypeAlias = dict[int, tuple[int, ...]]
+#: For each partner of one premise, the head and all premises of the rules that have both.
+_Rules: TypeAlias = dict[int, list[tuple[int, tuple[int, ...]]]]
+#: The partners again as a set, which intersects with another twice as fast as a dict's keys.
+Partners: TypeAlias = tuple[set[int], _Rules]
 
 
 class _ByRole(dict[int, tuple[Table, frozenset[int]]]):
@@ -41,10 +45,7 @@ class RuleIndex:
     """Which rules a new subsumer or an edge can fire, and which nodes are worth tracking."""
 
     def __init__(self, program: Program, also_tracked: Iterable[int]) -> None:
-        #: For two premises, the head and all premises of the rules that may now be complete.
-        self.conjunctions: dict[int, dict[int, list[tuple[int, tuple[int, ...]]]]] = {}
-        #: The same, from the rarest premise of each rule alone.
-        self.by_rarest: dict[int, dict[int, list[tuple[int, tuple[int, ...]]]]] = {}
+        conjunctions: list[tuple[int, tuple[int, ...]]] = []
         tables: defaultdict[int, Table] = defaultdict(dict)
         uses = Counter(chain.from_iterable(rule.premises for rule in program.rules))
         heads = set(chain.from_iterable(program.domains.values()))
@@ -56,7 +57,9 @@ class RuleIndex:
                 table = tables[roles[0]]
                 table[premises[0]] = (*table.get(premises[0], ()), head)
             elif kind == "and":
-                self._add_conjunction(head, tuple(sorted(premises, key=uses.__getitem__)))
+                conjunctions.append((head, tuple(sorted(premises, key=uses.__getitem__))))
+        #: The conjunctions that a premise may complete, and those of which it is the rarest.
+        self.conjunctions, self.by_rarest = _pair_premises(conjunctions)
 
         kinds, parents = program.kinds, program.parents
         told = set(chain.from_iterable(parents))
@@ -87,14 +90,23 @@ class RuleIndex:
         )
         self.by_role = _ByRole(program, tables, self.has_bottom)
 
-    def _add_conjunction(self, head: int, premises: tuple[int, ...]) -> None:
-        """Pair each premise with the rarest, so that whichever comes last finds the rule."""
-        rule = (head, premises)
-        rarest = premises[0]
-        self.by_rarest.setdefault(rarest, {}).setdefault(premises[1], []).append(rule)
-        self.conjunctions.setdefault(rarest, {}).setdefault(premises[1], []).append(rule)
-        for premise in premises[1:]:
-            self.conjunctions.setdefault(premise, {}).setdefault(rarest, []).append(rule)
+
+def _pair_premises(
+    conjunctions: list[tuple[int, tuple[int, ...]]],
+) -> tuple[dict[int, Partners], dict[int, Partners]]:
+    """Pair each premise with the rarest, the first, so that whichever comes last finds the rule."""
+    by_any: defaultdict[int, _Rules] = defaultdict(dict)
+    by_rarest: defaultdict[int, _Rules] = defaultdict(dict)
+    for rule in conjunctions:
+        rarest, *others = rule[1]
+        by_rarest[rarest].setdefault(others[0], []).append(rule)
+        by_any[rarest].setdefault(others[0], []).append(rule)
+        for premise in others:
+            by_any[premise].setdefault(rarest, []).append(rule)
+    return (
+        {premise: (set(rules), rules) for premise, rules in by_any.items()},
+        {premise: (set(rules), rules) for premise, rules in by_rarest.items()},
+    )
 
 
 def nodes_of_kinds(program: Program, kinds: Iterable[int]) -> set[int]:

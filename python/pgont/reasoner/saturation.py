@@ -38,6 +38,8 @@ class Saturation:
         #: Every cycle of subsumptions passes through one of these nodes.
         self.cycle_entries: set[int] = set()
         self._sources: defaultdict[int, list[tuple[int, Table]]] = defaultdict(list)
+        #: The heads that an edge gives, and the subsumers that its filler then had.
+        self._heads: dict[Link, tuple[tuple[int, ...], tuple[int, ...]]] = {}
         self._pending: dict[int, tuple[set[int], set[int]]] = {}
         self._queue: deque[int] = deque()
         self._run(self._visit(THING_NODE))
@@ -138,7 +140,8 @@ class Saturation:
     ) -> Iterator[int]:
         """Collect the heads that a node's edges give it, now and whenever their fillers grow."""
         subsumers, kinds, by_role = self.subsumers, self.program.kinds, self.index.by_role
-        for role, filler in links:
+        for link in links:
+            role, filler = link
             table, ranges = by_role[role]
             if not table and not ranges:
                 continue
@@ -151,12 +154,17 @@ class Saturation:
                 and not ranges.issubset(subsumers[filler])
             ):
                 filler = self._ranged(filler, ranges)
-                self.derived_links[node][role, filler] = None
+                link = role, filler
+                self.derived_links[node][link] = None
                 if filler not in subsumers:
                     yield filler
             if table:
                 self._sources[filler].append((node, table))
-                heads.update(_flatten(filter(None, map(table.get, subsumers[filler]))))
+                above, known = subsumers[filler], self._heads.get(link)
+                if known is None or known[1] is not above:
+                    given = tuple(_flatten(filter(None, map(table.get, above))))
+                    known = self._heads[link] = given, above
+                heads.update(known[0])
 
     def _ranged(self, filler: int, ranges: frozenset[int]) -> int:
         program = self.program
@@ -183,6 +191,7 @@ class Saturation:
         subsumers, rich = self.subsumers, self.index.rich
         conjunctions, by_rarest = self.index.conjunctions, self.index.by_rarest
         found = set(base)
+        has_all = found.issuperset
         while True:
             if heads := heads - found:
                 derived = self.derived.setdefault(node, [])
@@ -207,10 +216,10 @@ class Saturation:
             pairs = map(by_rarest.get, found) if is_mostly_new else map(conjunctions.get, new)
             heads = {
                 head
-                for partners in filter(None, pairs)
-                for partner in partners.keys() & found
-                for head, premises in partners[partner]
-                if head not in found and found.issuperset(premises)
+                for partners, rules in filter(None, pairs)
+                for partner in partners & found
+                for head, premises in rules[partner]
+                if head not in found and has_all(premises)
             }
             new = set()
         subsumers[node] = base if len(found) == len(base) else tuple(found)

@@ -1,6 +1,7 @@
 """From subsumers to the edges that are stored: those told, and the fewest that give the rest."""
 
 from collections.abc import Iterable
+from itertools import compress, count
 
 from pgont.model.graph import IS_A, NOTHING_NODE, THING_NODE, UNDER
 from pgont.reasoner.graphs import components
@@ -20,7 +21,8 @@ class Taxonomy:
         self._subsumers = saturation.subsumers
         self._visible = program.visibility()
         self._universal = set(self._subsumers[THING_NODE])
-        self._top_has_terms = any(self._visible[node] for node in self._universal)
+        self._terms = set(compress(count(), self._visible))
+        self._top_has_terms = not self._terms.isdisjoint(self._universal)
         self._groups: dict[int, list[int]] = {}
         #: The members of each large group, by its hub.
         self.hubs: dict[int, list[int]] = {}
@@ -28,13 +30,20 @@ class Taxonomy:
         self._of_group: dict[int, tuple[list[int], list[int]]] = {}
         self._of_filler: dict[int, list[int]] = {}
         self._find_groups()
+        self._unusual = self._not_just_under_parents()
 
     def edges(self, node: int) -> list[int]:
         """Return all edges that leave a node."""
         program, saturation = self._program, self._saturation
         told = program.parents[node]
-        if len(told) == 1 and self._is_plain(node, told[0]):
-            return [IS_A, told[0]]
+        if node not in self._unusual:
+            # Most terms have nothing but their told parents.
+            if len(told) == 1 and self._visible[told[0]]:
+                return [IS_A, told[0]]
+            if told and all(map(self._visible.__getitem__, told)):
+                return [number for parent in dict.fromkeys(told) for number in (IS_A, parent)]
+        if node in saturation.index.bare and node not in self._subsumers:
+            return []
         if node not in self._subsumers:
             members = self.hubs.get(node, ())
             return self._flat(node in self.hubs, members, program.links.get(node, ()))
@@ -50,25 +59,24 @@ class Taxonomy:
             edges += () if node == NOTHING_NODE else (IS_A if shown else UNDER, NOTHING_NODE)
         return edges
 
-    def _is_plain(self, node: int, parent: int) -> bool:
-        """Tell whether a term has nothing but its one parent, as most have."""
-        return bool(
-            self._visible[node]
-            and self._visible[parent]
-            and not self._saturation.index.has_bottom
-            and node not in self._program.links
-            and node not in self._saturation.derived
-            and node not in self._saturation.derived_links
-            and node not in self._groups
-        )
+    def _not_just_under_parents(self) -> set[int]:
+        """Return the nodes that are not shown, or that more than told parents bear on."""
+        program, saturation = self._program, self._saturation
+        nodes = {node for node, shown in enumerate(self._visible) if not shown}
+        nodes.update(program.links, saturation.derived, saturation.derived_links, self._groups)
+        if saturation.index.has_bottom:
+            nodes.update(node for node, above in self._subsumers.items() if NOTHING_NODE in above)
+        return nodes
 
     def _flat(self, shown: bool, parents: Iterable[int], links: Iterable[Link]) -> list[int]:
-        visible = self._visible
-        targets = [parent for parent in parents if parent != NOTHING_NODE]
+        visible, hubs = self._visible, self.hubs
+        targets = list(parents)
+        if NOTHING_NODE in targets:
+            targets.remove(NOTHING_NODE)
         edges = [UNDER] * (2 * len(targets))
         edges[1::2] = targets
         if shown:
-            edges[::2] = [IS_A if visible[n] or n in self.hubs else UNDER for n in targets]
+            edges[::2] = [IS_A if visible[n] or n in hubs else UNDER for n in targets]
         for link in links:
             edges += link
         return edges
@@ -107,14 +115,15 @@ class Taxonomy:
             or (self._top_has_terms and not told)
         ):
             terms, markers = self._inferred([node])
-            return dict.fromkeys((*told, *terms, *markers))
+            return dict.fromkeys((*told, *terms, *markers)) if told or terms else markers
         return dict.fromkeys(told) if len(told) > 1 else told
 
     def _inferred(self, group: list[int]) -> tuple[list[int], list[int]]:
         """Return the direct terms and the markers that told edges do not give equivalent nodes."""
         subsumers, visible = self._subsumers, self._visible
         members = set(group)
-        rest = set(subsumers[group[0]]) - members
+        rest = set(subsumers[group[0]])
+        rest -= members
         unshown = []
         for member in group:
             for parent in self._program.parents[member]:
@@ -128,7 +137,8 @@ class Taxonomy:
             rest |= self._terms_of_hidden_members(members)
         terms = []
         # A tracked term has more subsumers than any term strictly above it.
-        for term in sorted(filter(visible.__getitem__, rest), key=self._generality):
+        candidates = sorted(rest & self._terms)
+        for term in sorted(candidates, key=lambda term: -len(subsumers[term])):
             if term in rest:
                 equivalents = self._equivalents(term)
                 terms += [n for n in equivalents if visible[n] or n in self.hubs]
@@ -149,9 +159,6 @@ class Taxonomy:
             if self._visible[parent] and parent not in tracked and parent not in members
         }
 
-    def _generality(self, term: int) -> tuple[int, int]:
-        return -len(self._subsumers[term]), term
-
     def _with_direct_links(self, links: Iterable[Link], parents: Iterable[int]) -> list[Link]:
         """Add the edges to terms that a term has through hidden parents and hidden fillers."""
         program = self._program
@@ -167,6 +174,12 @@ class Taxonomy:
 
     def _terms_over(self, filler: int) -> list[int]:
         if filler not in self._of_filler:
-            parents = self._parents(filler) if filler in self._subsumers else ()
+            parents: Iterable[int]
+            if filler not in self._subsumers:
+                parents = ()
+            elif filler in self._groups or not self._terms.isdisjoint(self._subsumers[filler]):
+                parents = self._parents(filler)
+            else:
+                parents = dict.fromkeys(self._program.parents[filler])
             self._of_filler[filler] = [parent for parent in parents if self._visible[parent]]
         return self._of_filler[filler]

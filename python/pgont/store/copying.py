@@ -8,13 +8,16 @@ from pgont.model.errors import DocumentError
 
 NULL = "\\N"
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
+_BRACES = bytes.maketrans(b"[]", b"{}")
 
 
 def text(value: str | None) -> str:
     """Write a string."""
     if value is None:
         return NULL
-    return value if value.isprintable() and "\\" not in value else value.translate(_ESCAPES)
+    if "\\" in value or "\t" in value or "\n" in value or "\r" in value:
+        return value.translate(_ESCAPES)
+    return value
 
 
 def texts(values: Sequence[str]) -> str:
@@ -29,7 +32,7 @@ def texts(values: Sequence[str]) -> str:
 
 def numbers(values: Sequence[int]) -> str:
     """Write an array of integers."""
-    return "{" + orjson.dumps(values).decode()[1:-1] + "}" if values else "{}"
+    return orjson.dumps(values).translate(_BRACES).decode()
 
 
 def as_json(value: object) -> str:

@@ -2,9 +2,10 @@
 
 import gc
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 from pgont.formats.names import Shortener
@@ -20,8 +21,7 @@ from pgont.store import frames, rows
 from pgont.store.copying import NULL, text
 from pgont.store.database import Database
 from pgont.store.frames import Note
-from pgont.store.graph import pairs
-from pgont.store.naming import Namer, Names
+from pgont.store.naming import Namer
 
 #: The tables that hold an edition, with the columns that rows are looked up by.
 _TABLES = {
@@ -129,35 +129,42 @@ class _Writer:
             self._store_terms(notes)
 
     def _store_terms(self, notes: Mapping[str, list[Note]]) -> None:
-        program, name_term = self.program, self._namer.names
-        names: dict[str, Names] = {}
+        program, number = self.program, self.edition.number
+        kinds, name_term = program.kinds, self._namer.names
+        #: The row of each node. Its names would take five times the memory.
+        lines: dict[int, str] = {}
         holders: dict[str, str] = {}
-        rivals: defaultdict[str, dict[str, Names]] = defaultdict(dict)
-        for iri in chain.from_iterable(program.terms):
-            own = names[iri] = name_term(iri, notes.get(iri, ()))
-            if (holder := holders.setdefault(own.id, iri)) != iri:
-                rivals[own.id] |= {holder: names[holder], iri: own}
+        rivals: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        successors: dict[str, Sequence[str]] = {}
+        for iri, node in chain.from_iterable(terms.items() for terms in program.terms):
+            names = name_term(iri, notes.get(iri, ()))
+            lines[node] = rows.term(number, node, kinds[node], iri, names)
+            if (holder := holders.setdefault(names.id, iri)) != iri:
+                rivals[names.id] |= {holder: None, iri: None}
+            if names.successors:
+                successors[iri] = names.successors
         for group in rivals.values():
-            names |= self._namer.settle(group)
-        number, kinds = self.edition.number, program.kinds
-        self.db.copy(
-            "ont._term",
-            (
-                rows.term(number, node, kinds[node], iri, names[iri])
-                for terms in program.terms
-                for iri, node in terms.items()
-            ),
-        )
-        self.edition.terms = sum(map(len, program.terms)) - 2
-        contested = set(rivals)
-        nodes = ChainMap(program.classes, program.individuals)
-        for iri, own in names.items():
-            if own.successors and iri in nodes:
-                iris = [holders.get(name, name) for name in map(str.strip, own.successors)]
-                contested.update(i for i in iris if i not in nodes)
-                targets = [nodes[i] for i in dict.fromkeys(iris) if i in nodes and i != iri]
-                self._successors[nodes[iri]] = targets
+            wishes = {iri: name_term(iri, notes.get(iri, ())) for iri in group}
+            for iri, names in self._namer.settle(wishes).items():
+                for node in (terms[iri] for terms in program.terms if iri in terms):
+                    lines[node] = rows.term(number, node, kinds[node], iri, names)
+        self.db.copy("ont._term", lines.values())
+        self.edition.terms = len(lines) - 2
+        contested = rivals.keys() | self._find_successors(successors, holders)
         self.db.copy("ont._contested", (f"{number}\t{text(name)}" for name in contested))
+
+    def _find_successors(
+        self, successors: Mapping[str, Sequence[str]], by_id: Mapping[str, str]
+    ) -> set[str]:
+        """Note the nodes that replace each term, and return the successors that are missing."""
+        nodes = ChainMap(self.program.classes, self.program.individuals)
+        missing: set[str] = set()
+        for iri, names in successors.items():
+            if iri in nodes:
+                iris = dict.fromkeys(by_id.get(name, name) for name in map(str.strip, names))
+                missing.update(i for i in iris if i not in nodes)
+                self._successors[nodes[iri]] = [nodes[i] for i in iris if i in nodes and i != iri]
+        return missing
 
     def infer(self) -> None:
         """Classify, and store the graph and the rules."""
@@ -189,26 +196,23 @@ class _Writer:
         kinds = program.kinds
         is_term = kinds.translate(bytes(kind in (CLASS, INDIVIDUAL) for kind in range(256)))
         is_term[:2] = 0, 0
-        ins: defaultdict[int, list[int]] = defaultdict(list)
+        ins: list[list[int]] = [[] for _ in outs]
         to_classes: set[int] = set()
         to_things: set[int] = set()
         shown = 0
         for node, edges in enumerate(outs):
-            from_term = is_term[node]
-            for label, target in pairs(edges):
+            from_term, numbers = is_term[node], iter(edges)
+            for label in numbers:
+                target = next(numbers)
                 ins[target] += (label, node)
-                if label > UNDER:
+                if label < UNDER:
+                    shown += from_term and is_term[target]
+                elif label > UNDER:
                     if kinds[node] in (CLASS, HIDDEN):
                         (to_things if kinds[target] in CONCRETE else to_classes).add(label)
                     shown += from_term and is_term[target] and not label & 1
-                elif from_term and label != UNDER:
-                    shown += is_term[target]
         self.edition.relationships = shown
-        self.db.copy(
-            "ont._node",
-            (
-                rows.node(number, n, kinds[n], edges, ins.get(n, ()), rows.told_edges(program, n))
-                for n, edges in enumerate(outs)
-            ),
-        )
+        nodes = range(len(outs))
+        told = map(partial(rows.told_edges, program), nodes)
+        self.db.copy("ont._node", map(partial(rows.node, number), nodes, kinds, outs, ins, told))
         return to_classes, to_things

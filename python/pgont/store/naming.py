@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pgont.formats.namespaces import split
@@ -12,6 +12,7 @@ from pgont.store.frames import Note, abbreviate
 
 #: The start of the IRIs that ont makes up for terms that have none.
 OWN_SCHEME = "urn:ont:"
+_NUMBERED_OBO_TERM = re.compile(rf"{re.escape(v.OBO)}([^_#/]++_\d++)").fullmatch
 _OBO_LOCAL = re.compile(r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?)_([A-Za-z]*\d[\w.-]*)")
 
 _LABEL, _PREFERRED, _ID, _SHORTHAND, _ALTERNATIVE, _RETIRED, _SUCCESSOR, _EXACT, _LOOSE = range(9)
@@ -30,6 +31,7 @@ _MEANINGS = {
     )
     for iri in iris
 }
+_LABEL_KEY = abbreviate(v.LABEL)
 
 
 class Names(NamedTuple):
@@ -62,9 +64,11 @@ class Namer:
         for known in self._prefixes.values():
             known.sort(key=lambda prefix: (prefix == ":", prefix))
 
-    def names(self, iri: str, notes: Iterable[Note]) -> Names:
+    def names(self, iri: str, notes: Sequence[Note]) -> Names:
         """Name a term, as if no other had a claim to its id."""
         spellings = self._spellings(iri)
+        if len(notes) == 1 and notes[0][0] == _LABEL_KEY:
+            return Names(spellings[0], spellings[1:], notes[0][1] or None)
         label, best = None, 99
         alternatives, synonyms, successors = [], [], []
         loose: list[str] = []
@@ -98,13 +102,11 @@ class Namer:
 
     def _spellings(self, iri: str) -> list[str]:
         """Return the short forms of an IRI, first the one that it would have as its id."""
+        if found := _NUMBERED_OBO_TERM(iri):
+            return [found[1].replace("_", ":"), found[1]]
         space, local = split(iri)
-        if space == v.OBO:
-            prefix, _, code = local.partition("_")
-            if code.isdigit() and prefix:
-                return [f"{prefix}:{code}", local]
-            if found := _OBO_LOCAL.fullmatch(local):
-                return [f"{found[1]}:{found[2]}", local]
+        if space == v.OBO and (found := _OBO_LOCAL.fullmatch(local)):
+            return [f"{found[1]}:{found[2]}", local]
         if iri in (v.THING, v.NOTHING):
             return ["owl:" + local]
         return [local, *[prefix + local for prefix in self._prefixes.get(space, ())]]

@@ -20,7 +20,7 @@ def term(edition: int, node: int, kind: int, iri: str, names: Names) -> str:
     """Return a row of `ont._term`."""
     name, aliases, label, alternative_ids, synonyms, obsolete, _ = names
     return (
-        f"{edition}\t{node}\t{kind:c}\t{'t' if obsolete else 'f'}\t{text(name)}\t{text(iri)}\t"
+        f"{edition}\t{node}\t{chr(kind)}\t{'t' if obsolete else 'f'}\t{text(name)}\t{text(iri)}\t"
         f"{text(label)}\t{texts(aliases)}\t{texts(alternative_ids) if alternative_ids else NULL}\t"
         f"{texts(synonyms) if synonyms else NULL}"
     )
@@ -42,7 +42,7 @@ def node(
 ) -> str:
     """Return a row of `ont._node`."""
     return (
-        f"{edition}\t{node}\t{kind:c}\t{numbers(outs)}\t{numbers(ins) if ins else '{}'}\t"
+        f"{edition}\t{node}\t{chr(kind)}\t{numbers(outs)}\t{numbers(ins) if ins else '{}'}\t"
         f"{NULL if told is None or told == outs else numbers(told)}"
     )
 
