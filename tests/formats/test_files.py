@@ -47,6 +47,54 @@ def test_a_guessed_encoding_is_a_doubt():
     assert doubt.startswith("document, line 6: text that is not UTF-8 is read as Windows-1252")
 
 
+def as_obo(names):
+    return "".join(f"[Term]\nid: X:{n}\nname: {name}\n\n" for n, name in enumerate(names))
+
+
+def labels(document):
+    return [note[2] for note in document.annotations]
+
+
+CODE_PAGES = [
+    ("cp1250", "zapalenie płuc|ból głowy|choroba węzłów chłonnych|złamanie kości|żółtaczka"),
+    ("cp1250", "zánět středního ucha|srdeční selhání|vředová choroba žaludku|průjem|křeče"),
+    ("cp1251", "воспаление лёгких|головная боль|сердечная недостаточность|перелом кости"),
+    ("cp1253", "πνευμονία|πονοκέφαλος|καρδιακή ανεπάρκεια|κάταγμα οστού"),
+    ("cp1254", "baş ağrısı|kalp yetmezliği|kemik kırığı|akciğer iltihabı|şeker hastalığı"),
+    ("cp1255", "דלקת ריאות|כאב ראש|אי ספיקת לב|שבר בעצם"),
+    ("cp1256", "التهاب الرئة|صداع|فشل القلب|كسر في العظم"),
+    ("cp1257", "plaučių uždegimas|galvos skausmas|širdies nepakankamumas|kaulų lūžis|vėžys"),
+    ("cp932", "肺の炎症|頭が痛い|うっ血性心不全|骨が折れている|アレルギー"),
+    ("gbk", "肺部发炎|头痛|心力衰竭|骨折|高血压病|不明原因的发热|对药物的过敏反应|可以通过空气传染的疾病"),
+    ("cp1252", "Sjögren syndrome|Ménière disease|Behçet’s disease|5 µg at 37 °C|Guillain-Barré"),
+    ("cp1252", "céphalée|fracture du fémur|œdème aigu|fièvre|cœur"),
+    ("cp1252", "Lungenentzündung|Übelkeit|Gefäßverschluss|Rückenschmerzen|Schädelbruch"),
+    ("cp1252", "reëel|patiënt|geïnfecteerd|coördinatie|cliënt"),
+    ("cp1252", "è"),
+    ("latin-1", "höfuðverkur|lungnabólga|þvagfærasýking|blóðþrýstingur"),
+]
+
+
+@pytest.mark.parametrize(("encoding", "names"), CODE_PAGES)
+def test_an_undeclared_code_page_is_recognised(encoding, names):
+    document = read_document(as_obo(names.split("|")).encode(encoding))
+    assert labels(document) == names.split("|")
+    assert len(document.doubts) == 1
+
+
+def test_a_code_page_is_recognised_far_into_a_packed_file():
+    names = ["a" * 1000] * 2500 + CODE_PAGES[2][1].split("|")
+    document = read_document(gzip.compress(as_obo(names).encode("cp1251")))
+    assert labels(document) == names
+    assert "is read as Windows-1251" in document.doubts[0]
+
+
+def test_stray_bytes_do_not_spoil_utf8():
+    names = CODE_PAGES[2][1].split("|")
+    document = read_document(as_obo(names).encode() + "comment: déjà répété\n".encode("cp1252"))
+    assert labels(document) == [*names, "déjà répété"]
+
+
 def test_a_folder_does_not_pass_over_a_file_that_must_be_an_ontology():
     for name in ("other.owl", "CONCEPT.csv", "sct2_Concept_Snapshot_INT_20240101.txt"):
         with pytest.raises(DocumentError, match=f"^document/{name}, line 1: this is not"):

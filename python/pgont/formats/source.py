@@ -6,31 +6,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
+from pgont.formats import encodings
 from pgont.formats.limits import MAX_FILE_BYTES, MAX_STATEMENT_BYTES, MAX_WHOLE_BYTES, MEGABYTE
 from pgont.model.errors import DocumentError, LimitError
 
 CHUNK = MEGABYTE
 _HEAD = 65_536
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _SURROGATE = re.compile("[\ud800-\udfff]")
-# Windows-1252, with its five unassigned bytes as in Latin-1.
-_WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return _WINDOWS[error.object[error.start]], error.start + 1
-
-
-codecs.register_error("pgont.windows", _as_windows)
 
 
 class Source:
@@ -151,63 +134,44 @@ class Source:
             for data in self._content():
                 if decoder is None:
                     start = data
-                    encoding = _marked_encoding(start) or self._declared_encoding(start)
+                    encoding = self._stated_encoding(start)
                     decoder = codecs.getincrementaldecoder(encoding)()
-                state = decoder.getstate()
+                held = decoder.getstate()[0]
                 try:
                     text = decoder.decode(data)
                 except UnicodeDecodeError as error:
                     if encoding.startswith(("utf-16", "utf-32")):
                         raise
-                    self._note_guess(start, lines + data.count(b"\n", 0, error.start))
-                    decoder.setstate(state)
-                    decoder.errors = "pgont.windows"
-                    text = decoder.decode(data)
+                    line = lines + data.count(b"\n", 0, error.start)
+                    encoding = self._guess(encoding, start, line)
+                    decoder = codecs.getincrementaldecoder(encoding)(encodings.OR_WESTERN)
+                    text = decoder.decode(held + data)
                 lines += text.count("\n")
                 yield text
             if decoder and decoder.getstate()[0]:
                 if not encoding.startswith(("utf-16", "utf-32")):
-                    decoder.errors = "pgont.windows"
+                    decoder.errors = encodings.OR_WESTERN
                 yield decoder.decode(b"", final=True)
         except UnicodeError as error:
             raise self.error(f"the text is damaged or cut off ({error})", lines) from None
 
-    def _note_guess(self, start: bytes, line: int) -> None:
-        declared = _XML_ENCODING.match(start)
-        if not declared or codecs.lookup(declared[1].decode()).name not in _WESTERN:
-            cause = "text that is not UTF-8 is read as Windows-1252; if it is not, save as UTF-8"
-            self.doubts = [f"{self.place(line)}: {cause}"]
-
-    def _declared_encoding(self, start: bytes) -> str:
-        declaration = _XML_ENCODING.match(start)
-        if not declaration:
-            return "utf-8"
-        name = declaration[1].decode()
+    def _stated_encoding(self, start: bytes) -> str:
         try:
-            readable = declaration[0].decode(name, "replace") == declaration[0].decode("latin-1")
-        except (LookupError, UnicodeError):
-            raise self.error(f'the encoding "{name}" is unknown', 1) from None
-        encoding = codecs.lookup(name).name
-        # Editors save as UTF-8 and leave the declaration alone. Reading as UTF-8 with the fallback
-        # to Windows-1252 is right for these whether they did or not.
-        if not readable or "escape" in encoding or encoding in _READ_AS_UTF8:
-            return "utf-8"
-        return encoding
+            return encodings.stated(start)
+        except LookupError as unknown:
+            raise self.error(f'the encoding "{unknown}" is unknown', 1) from None
 
-
-_WESTERN = ("iso8859-1", "cp1252")
-_READ_AS_UTF8 = (*_WESTERN, "ascii", "utf-7")
-
-
-def _marked_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
+    def _guess(self, encoding: str, start: bytes, line: int) -> str:
+        """Return the codec to go on with, once a line has not fitted the stated one."""
+        if encodings.is_declared_western(start):
             return encoding
-    # Without a mark, the zero bytes of the first ASCII characters give a wide encoding away.
-    by_zeros: dict[tuple[bool, ...], str] = {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }
-    return by_zeros.get(tuple(byte == 0 for byte in start[:4]))
+        is_open = encoding == "utf-8" and not start.startswith(codecs.BOM_UTF8)
+        page = self._code_page if is_open else encodings.WESTERN
+        cause = f"text that is not UTF-8 is read as {page}; if it is not, save as UTF-8"
+        self.doubts = [f"{self.place(line)}: {cause}"]
+        return encoding if page == encodings.WESTERN else page
+
+    @cached_property
+    def _code_page(self) -> str:
+        assert not isinstance(self._content, str)
+        return encodings.code_page(self._content())
