@@ -4,13 +4,14 @@ ont parses, classifies and stores a file in a new connection. ELK, in a new JVM,
 parse and classify it. All must find the same subsumptions.
 """
 
-import hashlib
 import os
 import shutil
 import statistics
 import subprocess
+import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Generator, Iterable, Iterator
 from itertools import permutations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -28,6 +29,9 @@ _REAL = {
 }
 _TAXONOMY = "ontologies/derived/ncbitaxon-subset-isa.obo.gz"
 _LOAD = "SELECT terms FROM ont_load_file('o', %s)"
+_QUICK_SIZE = _terminology.FULL_SIZE // 10
+#: Only a peer that hangs should meet this.
+_TIMEOUT_SECONDS = 3600
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:
@@ -36,13 +40,11 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             path = bench.data.unpacked(_REAL[name])
             yield from _race(bench, f"{name}, {path.suffix}", path)
             if bench.size == "large":
+                # Konclude reads neither OBO nor N-Triples.
                 functional = bench.scratch / f"{name}.ofn"
-                owlapi("convert", path, functional)
-                yield from _race(bench, f"{name}, .ofn", functional, with_konclude=True)
-    size = bench.pick(quick=36_000, large=_terminology.FULL_SIZE)
-    if bench.wants(name := f"Terminology of {size:,} classes, .ofn"):
-        path = _terminology.write(bench.scratch / "terminology.ofn", size)
-        yield from _race(bench, name, path, with_konclude=True)
+                owlapi("convert", path, functional, timeout=_TIMEOUT_SECONDS)
+                yield from _race(bench, f"{name}, .ofn", functional, with_edits=False)
+    yield from _terminologies(bench)
     if bench.size == "large" and bench.data.has(_TAXONOMY) and bench.wants("NCBI Taxonomy"):
         with bench.database() as db:
             run = bench.cold(db, _LOAD, (str(bench.data.unpacked(_TAXONOMY)),))
@@ -51,26 +53,44 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             yield from _edits(db, "NCBI Taxonomy", run.seconds)
 
 
+def _terminologies(bench: Bench) -> Iterator[Case | Figure]:
+    times = []
+    for size in bench.pick(quick=[_QUICK_SIZE], large=[_QUICK_SIZE, _terminology.FULL_SIZE]):
+        if bench.wants(name := f"Terminology of {size:,} classes, .ofn"):
+            path = _terminology.write(bench.scratch / "terminology.ofn", size)
+            repeats = bench.pick(quick=1, large=3) if size == _QUICK_SIZE else 1
+            times.append((yield from _race(bench, name, path, repeats)))
+    if len(times) == 2:
+        ours, elks = (times[1][side] / times[0][side] for side in ("ont", "ELK"))
+        name = "Terminology: time at ten times the classes"
+        yield Figure(name, ours, "×", "ELK", elks, at_most=12)
+
+
 def _race(
-    bench: Bench, name: str, path: Path, *, with_konclude: bool = False
-) -> Iterator[Case | Figure]:
+    bench: Bench, name: str, path: Path, repeats: int = 1, *, with_edits: bool = True
+) -> Generator[Case | Figure, None, dict[str, float]]:
+    """Yield a file's case and figures, and return the seconds that each side took."""
+    seconds: defaultdict[str, list[float]] = defaultdict(list)
+
+    def noted(side: str, run: Run) -> Run:
+        seconds[side].append(run.seconds)
+        return run
+
     with bench.database() as db:
-        seconds = []
 
         def ours() -> Run:
             db.execute("SELECT ont_drop(ontology) FROM ont.ontologies")
             db.execute("VACUUM")
             run = bench.cold(db, _LOAD, (str(path),))
-            seconds.append(run.seconds)
-            return Run(_stored(db), run.seconds, run.peak_mb)
+            return noted("ont", Run(_stored(db), run.seconds, run.peak_mb))
 
-        peers: dict[str, Side] = {"ELK": lambda: _elk(path, bench.scratch / "pairs.tsv")}
-        if with_konclude and shutil.which("Konclude"):
-            peers["Konclude"] = lambda: _konclude(path, bench.scratch / "hierarchy.owx")
-        repeats = 1 if path.stat().st_size > 50_000_000 else bench.pick(quick=1, large=3)
+        peers: dict[str, Side] = {"ELK": lambda: noted("ELK", _elk(path, bench.scratch))}
+        if path.suffix == ".ofn" and shutil.which("Konclude"):
+            peers["Konclude"] = lambda: _konclude(path, bench.scratch)
         yield Case(name, ours, peers, repeats, warm_up=False, target=0.6, memory_target=0.75)
-        if seconds:
-            yield from _edits(db, name, statistics.median(seconds))
+        if seconds and with_edits:
+            yield from _edits(db, name, statistics.median(seconds["ont"]))
+    return {side: statistics.median(runs) for side, runs in seconds.items()}
 
 
 def _edits(db: Connection, name: str, load_seconds: float) -> Iterator[Figure]:
@@ -90,23 +110,21 @@ def _edits(db: Connection, name: str, load_seconds: float) -> Iterator[Figure]:
         yield Figure(f"{name}: {verb} a leaf", share, "% of a load", at_most=2)
 
 
-def _digest(lines: Iterable[str]) -> tuple[int, int]:
-    """Count lines, and hash them in a way that ignores their order."""
+def _digest(ancestors: Iterable[tuple[str, Collection[str]]]) -> tuple[int, int]:
+    """Count pairs, and hash them in any order or grouping. It holds only within this process."""
     count = total = 0
-    for line in lines:
-        count += 1
-        total += int.from_bytes(hashlib.blake2b(line.encode(), digest_size=8).digest())
+    for child, above in ancestors:
+        count += len(above)
+        total += hash((child,)) * sum(map(hash, above))
     return count, total
 
 
 def _closure(edges: Iterable[tuple[str, ...]]) -> tuple[int, int]:
-    parents: dict[str, list[str]] = {}
+    parents: defaultdict[str, list[str]] = defaultdict(list)
     for child, parent in edges:
-        parents.setdefault(child, []).append(parent)
+        parents[child].append(parent)
     return _digest(
-        f"{child}\t{above}\n"
-        for child in parents
-        for above in reachable((child,), lambda iri: parents.get(iri, ())) - {child, THING}
+        (child, reachable((child,), parents.__getitem__) - {child, THING}) for child in list(parents)
     )
 
 
@@ -116,18 +134,29 @@ def _stored(db: Connection) -> tuple[int, int]:
     return _closure((iris[child], iris[parent]) for child, parent in edges)
 
 
-def _elk(path: Path, out: Path) -> Run:
-    report = owlapi("classify", path, "-o", out)
+def _elk(path: Path, folder: Path) -> Run:
+    out = folder / "pairs.tsv"
+    report = owlapi("classify", path, "-o", out, timeout=_TIMEOUT_SECONDS)
     with out.open() as lines:
-        return Run(_digest(lines), report["parse_s"] + report["reason_s"], report["peak_rss_mb"])
+        digest = _digest((pair[0], pair[1:]) for pair in map(str.split, lines))
+    return Run(digest, report["parse_s"] + report["reason_s"], report["peak_rss_mb"])
 
 
-def _konclude(path: Path, out: Path) -> Run:
+def _konclude(path: Path, folder: Path) -> Run:
+    out = folder / "hierarchy.owx"
+    out.unlink(missing_ok=True)
     start = time.perf_counter()
     command = ["Konclude", "classification", "-w", "2", "-i", str(path), "-o", str(out)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        usage = os.wait4(process.pid, 0)[2]
+        timer = threading.Timer(_TIMEOUT_SECONDS, process.kill)
+        timer.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            timer.cancel()
     seconds = time.perf_counter() - start
+    if status:
+        raise RuntimeError(f"Konclude ended with status {os.waitstatus_to_exitcode(status)}")
     edges: list[tuple[str, ...]] = []
     for axiom in ElementTree.parse(out).getroot():
         members = tuple(member.get("IRI", THING) for member in axiom)

@@ -12,7 +12,7 @@ case $task in
     demo) needs=(python) tools=() ;;
     lint) needs=(python) ;;
     test) needs=(python pgtap git browser) ;;
-    bench) needs=(python java) ;;
+    bench) needs=(python java konclude) ;;
     *) echo "unknown task: $task" >&2; exit 2 ;;
 esac
 PG_CONFIG=$(scripts/prerequisites.sh "${needs[@]}")
