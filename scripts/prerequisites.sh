@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Chooses a PostgreSQL, sees that it and the build tools are complete, and prints its pg_config.
 #
-# Usage: [PG_CONFIG=PATH] prerequisites.sh [--check] [python] [pgtap] [git] [browser] [java]
+# Usage: [PG_CONFIG=PATH] prerequisites.sh [--check] [python] [pgtap] [git] [browser] [java] [konclude]
 #
 # The words name further needs. On Debian and Ubuntu, what is missing is installed, unless --check is
 # given. Elsewhere it is named.
@@ -102,6 +102,7 @@ check_tools() {
     fi
     if needs git && ! has git; then missing git "git"; fi
     if needs java && ! has javac; then missing default-jdk-headless "a JDK, 17 or later"; fi
+    if needs konclude && ! has Konclude; then missing konclude "the reasoner Konclude"; fi
     # Ubuntu has Chromium only as a snap. The one test that needs it is skipped without it.
     if needs browser && ! has chromium && can_install && grep -qx ID=debian /etc/os-release; then
         missing chromium "Chromium"

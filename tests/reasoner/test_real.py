@@ -1,7 +1,6 @@
 """Real ontologies, against other reasoners."""
 
 import hashlib
-import os
 import shutil
 import subprocess
 
@@ -70,14 +69,11 @@ def test_galen_undoctored_is_within_its_expected_hierarchy(db, shared, load):
     assert {(a, b) for a, b in found if b not in above(a)} == set()
 
 
-slow = pytest.mark.skipif("ONT_SLOW" not in os.environ, reason="takes minutes: set ONT_SLOW")
-
-
 @pytest.mark.parametrize(
     ("names", "commands"),
     [
         pytest.param(["pizza.owl.gz"], ["classify"], id="pizza"),
-        pytest.param(["wine.rdf", "food.rdf"], ["classify", "realize"], id="wine", marks=slow),
+        pytest.param(["wine.rdf", "food.rdf"], ["classify", "realize"], id="wine"),
     ],
 )
 def test_nothing_contradicts_hermit(db, load, tmp_path, names, commands):
@@ -92,7 +88,6 @@ def test_nothing_contradicts_hermit(db, load, tmp_path, names, commands):
     assert_within(db, expected, individuals="realize" in commands)
 
 
-@slow
 @pytest.mark.parametrize("name", ["roberts-family.owx.gz", "family.ttl.gz"])
 def test_nothing_contradicts_konclude(db, load, tmp_path, name):
     if not shutil.which("Konclude"):
