@@ -25,7 +25,30 @@ def state(db, name):
     assert next(iter(counts))[:2] == (terms.total(), edges.total())
     if not g.is_consistent(db, name):
         return terms
-    return terms, g.hierarchy(db, name), g.related(db, name)
+    ignored = rows("SELECT reason FROM ont.ignored WHERE ontology = %s")
+    return terms, ignored, g.hierarchy(db, name), g.related(db, name)
+
+
+def test_an_at_most_one_is_listed_while_an_existential_bears_on_it(db):
+    def listed_after(verb, axiom):
+        db.execute(f"SELECT ont_{verb}('edited', %s)", (axiom,))
+        return {axiom for (axiom,) in db.execute("SELECT axiom FROM ont.ignored")}
+
+    functional, inverse = "FunctionalObjectProperty(:r)", "InverseFunctionalObjectProperty(:r)"
+    at_most = "SubClassOf(:A ObjectMaxCardinality(1 :s :B))"
+    g.load(db, "edited", f"{PADDING} {functional} {inverse} {at_most} SubObjectPropertyOf(:s :r)")
+    on_the_left = "SubClassOf(ObjectSomeValuesFrom(:r :B) :C)"
+    first, second = (f"SubClassOf(:{name} ObjectSomeValuesFrom(:r :B))" for name in "DE")
+    nested = "ClassAssertion(ObjectSomeValuesFrom(:r ObjectSomeValuesFrom(:s :B)) :a)"
+    assert listed_after("add", on_the_left) == set()
+    assert listed_after("add", first) == {functional}
+    edition = db.execute(EDITION).fetchone()
+    assert listed_after("add", second) == {functional}
+    assert db.execute(EDITION).fetchone() == edition
+    assert len(listed_after("add", nested)) == 2
+    assert listed_after("remove", nested) == {functional}
+    assert listed_after("remove", first) == {functional}
+    assert listed_after("remove", second) == set()
 
 
 def assert_ins_mirror_outs(db):

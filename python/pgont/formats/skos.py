@@ -2,6 +2,7 @@
 
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG, Document
+from pgont.model.searches import reachable
 from pgont.model.vocabulary import SKOS
 
 _UPWARDS = frozenset((v.BROADER, SKOS + "broaderTransitive"))
@@ -35,7 +36,7 @@ def normalise(document: Document) -> None:
         (shortcuts if key.endswith("Transitive") else parents).setdefault(child, {})[parent] = None
     for child, ancestors in shortcuts.items():
         # A transitive link that a path already gives would only shorten distances.
-        reached = _ancestors(child, parents)
+        reached = reachable(parents.get(child, ()), lambda iri: parents.get(iri, ()))
         parents.setdefault(child, {}).update({iri: None for iri in ancestors if iri not in reached})
     concepts = dict.fromkeys(parents)
     for child, above in parents.items():
@@ -43,13 +44,3 @@ def normalise(document: Document) -> None:
         document.axioms += [(_ASSERTION, v.BROADER, child, parent) for parent in above]
     typed = {axiom[2] for axiom in document.axioms if axiom[:2] == ("ClassAssertion", v.CONCEPT)}
     document.axioms += [("ClassAssertion", v.CONCEPT, iri) for iri in concepts if iri not in typed]
-
-
-def _ancestors(concept: str, parents: dict[str, dict[str, None]]) -> set[str]:
-    reached: set[str] = set()
-    pending = [concept]
-    while pending:
-        fresh = parents.get(pending.pop(), {}).keys() - reached
-        reached |= fresh
-        pending += fresh
-    return reached

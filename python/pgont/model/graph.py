@@ -1,4 +1,4 @@
-"""The numbering of a classified ontology. `extension/graph.h` says the same for C.
+"""The numbering of a classified ontology. `extension/graph/graph.h` says the same for C.
 
 Every term and every anonymous class expression is a *node*. Edges between nodes carry a *label*.
 """

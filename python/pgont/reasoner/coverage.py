@@ -7,6 +7,7 @@ from pgont.model.vocabulary import OWL
 from pgont.reasoner.signature import signature
 
 TOP_PROPERTIES = (OWL + "topObjectProperty", OWL + "topDataProperty")
+UNMERGED = "it does not merge the unnamed successors that existentials give"
 
 
 def inclusions(axiom: Axiom) -> Iterator[tuple[Expression | None, Expression | None]]:

@@ -63,9 +63,8 @@ class Extractor:
 def valid_method(method: str | None) -> str:
     """Return the name of a kind of module, in lower case."""
     if method is None or method.lower() not in METHODS:
-        raise ArgumentError(
-            f'"{method}" is not a kind of module', hint="Use 'star', 'bottom' or 'top'."
-        )
+        name = "null" if method is None else f'"{method}"'
+        raise ArgumentError(f"{name} is not a kind of module", hint="Use 'star', 'bottom' or 'top'.")
     return method.lower()
 
 

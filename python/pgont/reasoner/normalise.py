@@ -1,7 +1,7 @@
 """Axioms to the normal form."""
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 from pgont.model import graph
 from pgont.model import vocabulary as v
@@ -10,7 +10,7 @@ from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.reasoner import coverage, datatypes
 from pgont.reasoner.automata import START
 from pgont.reasoner.expressions import Translator
-from pgont.reasoner.program import Program, Rule
+from pgont.reasoner.program import CONCRETE, Program, Rule
 from pgont.reasoner.signature import signature
 
 #: The axioms that shape the role hierarchy. They are read first, since all else depends on them.
@@ -139,6 +139,20 @@ class Normaliser(Translator):
             if any(domain not in program.all_domains(first) for first in firsts):
                 self.imply_from_successor(role, THING_NODE, domain)
         self._place_data()
+        self._list_unmerged()
+
+    def _list_unmerged(self) -> None:
+        """List the axioms that allow one successor, where an existential gives an unnamed one."""
+        program = self.program
+        limits = [rule for rule in program.rules if rule.kind == "at_most"]
+        if not limits:
+            return
+        links = chain.from_iterable(program.links.values())
+        to_unnamed = {role for role, filler in links if program.kinds[filler] not in CONCRETE}
+        listed = {axiom for axiom, _ in program.ignored}
+        for *_, roles, axiom in limits:
+            if axiom and axiom not in listed and program.roles.subs(roles[0]) & to_unnamed:
+                program.ignored.append((axiom, coverage.UNMERGED))
 
     def _list_top_properties(self, axioms: Iterable[Axiom]) -> None:
         listed = {axiom for axiom, _ in self.program.ignored}

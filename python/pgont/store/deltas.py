@@ -35,7 +35,7 @@ class Delta:
     rules: list[Rule] = field(default_factory=list)
 
 
-def translate(program: StoredProgram, axioms: Sequence[Axiom]) -> Delta:
+def translate(program: StoredProgram, axioms: Sequence[Axiom], *, is_removal: bool) -> Delta:
     """Normalise axioms, and take what they give back out of the program."""
     for axiom in axioms:
         if axiom[0] not in _LOCAL_AXIOMS or coverage.shortfall(axiom):
@@ -43,6 +43,12 @@ def translate(program: StoredProgram, axioms: Sequence[Axiom]) -> Delta:
         for kind, iri in signature(axiom):
             declare(program, kind, iri)
     if PROPERTY in program.kinds[program.stored :]:
+        raise NotLocalError
+    # An at-most-one axiom is listed as ignored for as long as an existential bears on it.
+    listed = [
+        each for role in _existential_roles(program, axioms) for each in program.roles.limits(role)
+    ]
+    if listed and (is_removal or not all(listed)):
         raise NotLocalError
     Normaliser(program).add(axioms)
     if (
@@ -65,6 +71,15 @@ def translate(program: StoredProgram, axioms: Sequence[Axiom]) -> Delta:
     program.links.clear()
     program.rules = []
     return delta
+
+
+def _existential_roles(program: StoredProgram, axioms: Sequence[Axiom]) -> set[int]:
+    return {
+        program.role(part[-2], is_data=part[0].startswith("Data"))
+        for axiom in axioms
+        for part, on_right in coverage.parts(axiom)
+        if on_right and part[0].endswith(("SomeValuesFrom", "MinCardinality"))
+    }
 
 
 class Impact:

@@ -43,7 +43,7 @@ class Patch:
         self._edited = edited
         self.program = program = StoredProgram(db, ontology.edition)
         self.graph = StoredGraph(db, ontology.edition)
-        self.removed = deltas.translate(program, removed)
+        self.removed = deltas.translate(program, removed, is_removal=True)
         if len(program.kinds) > program.stored or (program.hidden and program.stored <= _TINY):
             raise NotLocalError
         suspects = [node for terms in program.terms for node in terms.values()]
@@ -51,7 +51,7 @@ class Patch:
             suspects += [program.declare(kind, iri) for kind in program.terms_of(iri)]
             for letter in frame.declared:
                 declare(program, frames.KINDS[letter], iri)
-        self.added = deltas.translate(program, added)
+        self.added = deltas.translate(program, added, is_removal=False)
         self.outs = Reclassifier(db, self._edition, program, self.graph).run(
             self.added, self.removed
         )

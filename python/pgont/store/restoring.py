@@ -38,6 +38,15 @@ class StoredRoles(RoleBox):
             self._subs[role] = frozenset(self._db.column(sql, self._edition, role))
         return self._subs[role]
 
+    def limits(self, role: int) -> list[bool]:
+        """For each axiom that allows one successor by the role, tell whether it is in `ignored`."""
+        sql = """
+            SELECT axiom IN (SELECT i.axiom FROM ont._ignored i WHERE i.edition = $1::int4)
+            FROM ont._rule
+            WHERE edition = $1 AND kind = 'at_most' AND roles && $2::int4[]
+        """
+        return self._db.column(sql, self._edition, self.row(role)["supers"])
+
     def is_simple(self, role: int) -> bool:
         return bool(self.row(role)["simple"])
 
