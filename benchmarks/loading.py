@@ -19,8 +19,8 @@ from xml.etree import ElementTree
 from benchmarks import _terminology
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, Side, query
 from benchmarks.peers import owlapi
+from pgont.model.searches import reachable
 from pgont.model.vocabulary import THING
-from pgont.reasoner.graphs import reachable
 
 _REAL = {
     "GALEN": "ontologies/large/galen-el.nt.gz",
@@ -124,7 +124,8 @@ def _closure(edges: Iterable[tuple[str, ...]]) -> tuple[int, int]:
     for child, parent in edges:
         parents[child].append(parent)
     return _digest(
-        (child, reachable((child,), parents.__getitem__) - {child, THING}) for child in list(parents)
+        (child, reachable((child,), parents.__getitem__) - {child, THING})
+        for child in list(parents)
     )
 
 

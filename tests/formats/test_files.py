@@ -65,7 +65,10 @@ CODE_PAGES = [
     ("cp1256", "التهاب الرئة|صداع|فشل القلب|كسر في العظم"),
     ("cp1257", "plaučių uždegimas|galvos skausmas|širdies nepakankamumas|kaulų lūžis|vėžys"),
     ("cp932", "肺の炎症|頭が痛い|うっ血性心不全|骨が折れている|アレルギー"),
-    ("gbk", "肺部发炎|头痛|心力衰竭|骨折|高血压病|不明原因的发热|对药物的过敏反应|可以通过空气传染的疾病"),
+    (
+        "gbk",
+        "肺部发炎|头痛|心力衰竭|骨折|高血压病|不明原因的发热|对药物的过敏反应|可以通过空气传染的疾病",
+    ),
     ("cp1252", "Sjögren syndrome|Ménière disease|Behçet’s disease|5 µg at 37 °C|Guillain-Barré"),
     ("cp1252", "céphalée|fracture du fémur|œdème aigu|fièvre|cœur"),
     ("cp1252", "Lungenentzündung|Übelkeit|Gefäßverschluss|Rückenschmerzen|Schädelbruch"),

@@ -6,7 +6,7 @@ import gzip
 import pytest
 
 from pgont.formats.reading import read_files
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 from tests.formats import meaning
 from tests.formats.samples import TEXT_FORMATS, zipped
 

@@ -6,9 +6,9 @@ from itertools import permutations
 
 from pgont.formats.reading import read_files
 from pgont.formats.rendering import render
+from pgont.model.searches import reachable
 from pgont.model.vocabulary import NOTHING, THING
 from pgont.reasoner.classification import CONTRADICTION, entails
-from pgont.reasoner.graphs import reachable
 from tests.reasoner import generated as g
 
 ELK_EXCEPTIONS = {"UnsupportedQueryIndexing.classquery"}

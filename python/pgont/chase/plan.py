@@ -17,7 +17,7 @@ from pgont.chase.equality import EqualityStep, copying_rules
 from pgont.chase.rules import RuleStep
 from pgont.chase.steps import Step
 from pgont.model.errors import LimitError
-from pgont.reasoner.graphs import components
+from pgont.model.searches import components
 from pgont.store import editions
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 
 #: Each state costs a marker for every existential on the role, so larger automata do not pay.
 MAX_STATES = 24

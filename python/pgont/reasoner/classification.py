@@ -8,8 +8,8 @@ from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.errors import UnsupportedError
 from pgont.model.graph import NOTHING_NODE, THING_NODE
+from pgont.model.searches import reachable
 from pgont.reasoner.completion import complete
-from pgont.reasoner.graphs import reachable
 from pgont.reasoner.normalise import normalise
 from pgont.reasoner.program import CLASS, Program
 from pgont.reasoner.saturation import Saturation

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from itertools import product
 
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
+from pgont.model.searches import reachable
 from pgont.reasoner import datatypes
-from pgont.reasoner.graphs import reachable
 from pgont.reasoner.paths import compose, follow
 from pgont.reasoner.program import HIDDEN, INDIVIDUAL, VALUE, Link, Rule
 from pgont.reasoner.saturation import Saturation

@@ -64,7 +64,9 @@ def valid_method(method: str | None) -> str:
     """Return the name of a kind of module, in lower case."""
     if method is None or method.lower() not in METHODS:
         name = "null" if method is None else f'"{method}"'
-        raise ArgumentError(f"{name} is not a kind of module", hint="Use 'star', 'bottom' or 'top'.")
+        raise ArgumentError(
+            f"{name} is not a kind of module", hint="Use 'star', 'bottom' or 'top'."
+        )
     return method.lower()
 
 

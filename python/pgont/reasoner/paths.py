@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import cache, partial
 
 from pgont.model.graph import THING_NODE, inverse
+from pgont.model.searches import components, reachable
 from pgont.reasoner.automata import START, Automaton
-from pgont.reasoner.graphs import components, reachable
 from pgont.reasoner.program import Link
 from pgont.reasoner.saturation import Saturation
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pgont.model.graph import inverse
+from pgont.model.searches import components, reachable
 from pgont.reasoner.automata import END, START, Automaton, Builder, one_edge
-from pgont.reasoner.graphs import components, reachable
 
 
 class Chain(NamedTuple):

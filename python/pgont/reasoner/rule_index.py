@@ -6,7 +6,7 @@ from itertools import chain
 from typing import TypeAlias
 
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 from pgont.reasoner.program import CONCRETE, HIDDEN, Program
 
 #: For a subsumer of an edge's filler, the heads that the edge's source gets.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import compress, count
 
 from pgont.model.graph import IS_A, NOTHING_NODE, THING_NODE, UNDER
-from pgont.reasoner.graphs import components
+from pgont.model.searches import components
 from pgont.reasoner.program import HIDDEN, VALUE, Link
 from pgont.reasoner.saturation import Saturation
 

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from pgont.model.graph import BROADER, NOTHING_NODE, UNDER
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 from pgont.selection.graph import SUBSUMPTION, Graph
 
 T = TypeVar("T")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from pgont.model.axioms import Axiom
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
+from pgont.model.searches import reachable
 from pgont.reasoner import coverage
-from pgont.reasoner.graphs import reachable
 from pgont.reasoner.normalise import Normaliser, declare
 from pgont.reasoner.program import CONCRETE, HIDDEN, PROPERTY, Rule
 from pgont.reasoner.signature import signature

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 from pgont.reasoner.program import CONCRETE, HIDDEN, Modularity, Rule
 from pgont.reasoner.saturation import Saturation
 from pgont.reasoner.taxonomy import Taxonomy

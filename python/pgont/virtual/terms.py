@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from pgont.answering.hierarchy import Automaton
 from pgont.answering.program import Program
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 
 
 class Reach:

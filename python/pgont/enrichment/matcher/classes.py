@@ -13,7 +13,7 @@ from pgont.enrichment.matcher import outline as namings
 from pgont.enrichment.matcher.lexical import Comparer, Likeness, NameIndex
 from pgont.enrichment.matcher.outline import Name, Outline
 from pgont.enrichment.proposal import BROAD, CLASS, EXACT, INDIVIDUAL, NARROW, Proposal
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 
 THRESHOLD = 0.7
 _ROUNDS = 3

@@ -11,7 +11,7 @@ from pgont.enrichment.proposal import CLASS, DATA_PROPERTY, INDIVIDUAL, OBJECT_P
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Document
-from pgont.reasoner.graphs import reachable
+from pgont.model.searches import reachable
 
 LABEL, SYNONYM, RELATED_SYNONYM = "name", "synonym", "related synonym"
 BROAD_SYNONYM, NARROW_SYNONYM = "broad synonym", "narrow synonym"
