@@ -40,7 +40,7 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             path = bench.data.unpacked(_REAL[name])
             yield from _race(bench, f"{name}, {path.suffix}", path)
             if bench.size == "large":
-                # Konclude reads neither OBO nor N-Triples.
+                # Konclude races only in this syntax, which ELK also reads faster.
                 functional = bench.scratch / f"{name}.ofn"
                 owlapi("convert", path, functional, timeout=_TIMEOUT_SECONDS)
                 yield from _race(bench, f"{name}, .ofn", functional, with_edits=False)

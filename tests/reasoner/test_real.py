@@ -20,6 +20,7 @@ BY_ELK = {
     "go.obo.gz": (570_709, "81141246d982781ddf5b50203542d242df552e920c3a7f551e0a4e65aa6e3496"),
 }
 TERMINOLOGY_BY_ELK = (52074, "6fae5afb5e651df6a0c3293378f0bde5a50cdccec6ba9ef97df41fa6d2c07e4a")
+FAMILY_SLIP = "InverseObjectProperties(:hasAuntInLaw :hasAuntInLaw)"
 
 
 @pytest.fixture
@@ -94,10 +95,8 @@ def test_nothing_contradicts_konclude(db, load, tmp_path, name):
         pytest.skip("needs Konclude")
     load(f"classics/{name}")
     if name == "family.ttl.gz":
-        # Under OWL 2 DL its assertions make it inconsistent, and then anything follows.
-        lines = exported(db, tmp_path).read_text().splitlines()
-        text = "\n".join(line for line in lines if not line.startswith("ObjectPropertyAssertion"))
-        db.execute("SELECT ont_load('o', %s)", (text,))
+        # With this slip it is inconsistent, and then anything follows.
+        db.execute("SELECT ont_remove('o', %s)", (FAMILY_SLIP,))
     axioms = []
     for command in ("classification", "realization"):
         arguments = [command, "-w", "2", "-i", exported(db, tmp_path), "-o", tmp_path / "out.owx"]
@@ -106,6 +105,19 @@ def test_nothing_contradicts_konclude(db, load, tmp_path, name):
     above = closure(axioms, THING)
     expected = {(a, b) for a in g.hierarchy(db, "o") for b in above(a) - {a, THING}}
     assert_within(db, expected, individuals=True)
+
+
+def test_the_family_contradiction_needs_an_axiom_that_is_listed_as_ignored(db, load):
+    """Someone has a male and a female sex, both unnamed, and may have only one."""
+    both = """
+        SELECT ont_related('robert_david_bright_1965', 'is_a', sex, 'o')
+        FROM unnest(ARRAY['Man', 'Woman']) sex
+    """
+    load("classics/family.ttl.gz")
+    assert db.execute(both).fetchall() == [(True,), (True,)]
+    assert ("FunctionalObjectProperty(:hasSex)",) in db.execute("SELECT axiom FROM ont.ignored")
+    db.execute("SELECT ont_remove('o', %s)", (FAMILY_SLIP,))
+    assert db.execute(both).fetchall() == [(True,), (False,)]
 
 
 def by_iri(db):
