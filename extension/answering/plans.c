@@ -45,7 +45,7 @@ role_changed(Datum unused, int cache, uint32 hash)
 	role_changes++;
 }
 
-/* PostgreSQL does not notice that a plan holds the policies of a role which the asker has left. */
+/* Older minor releases keep a plan that holds the policies of a role which the asker has left. */
 static uint64
 catalog_changes(void)
 {

@@ -67,7 +67,11 @@ SELECT FROM ont_map('sea', 'core', 'of(<core/{well}/{number}>, {well}), unit(<co
     length(<core/{well}/{number}>, {length})');
 SELECT bag_eq($$ SELECT * FROM ont_query('q(l) :- length(c, l), of(c, w), unit(c, "m")') AS t(l int) $$, 'VALUES (5), (6)');
 SELECT is(reads('q(l) :- length(c, l), of(c, w), unit(c, "m")', 'core'), 2, 'another row may have the unit');
-SELECT bag_eq($$ SELECT * FROM ont_query('q(l) :- length(c, l), of(c, w), side(w, 1)') AS t(l int) $$, 'VALUES (5), (6), (7)');
+SELECT FROM ont_map('sea', 'SELECT c.well, c.number, s.side FROM core c JOIN site s ON s.id = c.well',
+    'lies(<core/{well}/{number}>, {side})');
+SELECT bag_eq($$ SELECT * FROM ont_query('q(l, s) :- length(c, l), lies(c, s), l > 5') AS t(l int, s int) $$,
+    'VALUES (6, 1), (7, 1)');
+SELECT is(reads('q(l, s) :- length(c, l), lies(c, s)', 'core'), 1, 'the row with the length serves for the join too');
 
 -- Groups of one row need no GROUP BY.
 SELECT FROM ont_map('sea', 'well', 'depth(<well/{id}>, {depth}), both(<hole/{id}>, {depth})');
