@@ -13,6 +13,7 @@
 #include "pgstat.h"
 #include "utils/memutils.h"
 
+#include "index/bitmap.h"
 #include "index/index.h"
 #include "index/leaves.h"
 
@@ -239,21 +240,20 @@ static int64
 get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
 	BTScanPos	position = &((BTScanOpaque) scan->opaque)->currPos;
-	ItemPointerData rows[MaxTIDsPerBTreePage];
+	BitmapFiller filler = {bitmap};
 	int64		total = 0;
 
 	if (!is_plain_list(scan))
 		return btgetbitmap(scan, bitmap);
 	for (bool found = find_first(scan); found; found = find_next(scan))
 	{
-		int			count = 0;
+		int			count = position->lastItem - position->itemIndex + 1;
 
-		for (int i = position->itemIndex; i <= position->lastItem; i++)
-			rows[count++] = position->items[i].heapTid;
-		tbm_add_tuples(bitmap, rows, count, false);
+		filler_add(&filler, &position->items[position->itemIndex], count);
 		position->itemIndex = position->lastItem;
 		total += count;
 	}
+	filler_end(&filler);
 	return total;
 }
 

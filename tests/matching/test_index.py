@@ -152,6 +152,17 @@ def test_workers_share_the_keys(uneven, root):
                 assert uneven.execute(again).fetchall() == [(len(expected),)] * 2
 
 
+@pytest.mark.parametrize("memory", ["64kB", "4MB"])
+def test_a_bitmap_of_rows_all_over_many_pages(uneven, memory):
+    uneven.execute("""
+        CREATE TABLE IF NOT EXISTS scattered WITH (fillfactor = 10) AS
+            SELECT n, (n * 7919 % 6000)::text AS code FROM generate_series(1, 20000) n;
+        CREATE INDEX IF NOT EXISTS scattered_code ON scattered USING ont (code)""")
+    query = "SELECT n FROM scattered WHERE ont_related(code, 'is_a', '1', 'wide')"
+    with settings(uneven, {"work_mem": memory}):
+        assert scanned(uneven, "Bitmap Index Scan", query) == scanned(uneven, "Seq Scan", query)
+
+
 @pytest.mark.parametrize("order", ["ASC", "DESC"])
 @pytest.mark.parametrize("root", [1, 6, 25])
 def test_a_cursor_turns_round_anywhere(uneven, root, order):
