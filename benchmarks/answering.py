@@ -166,13 +166,14 @@ def terminology_cases(bench: Bench) -> Iterator[Figure]:
         yield Figure(f"{title}: space that it adds", float(100 * stored / tables), "%", at_most=5)
         db.execute("VACUUM ANALYZE")
         common = """SELECT code FROM finding GROUP BY code ORDER BY code OFFSET 40 LIMIT 1"""
-        text = f'q(n) :- name(p, n), has(p, f), "{db.execute(common).fetchall()[0][0]}"(f)'
-        answer = "SELECT count(*) FROM ont_answer(%s)"
-        cold = statistics.median(bench.cold(db, answer, [text]).seconds for _ in range(7))
-        extra = 1000 * (cold - warm_seconds(db, answer, text))
-        yield Figure(
-            f"{title}: extra time of a connection's first answer", extra, "ms", at_most=150
-        )
+        code, count = db.execute(common).fetchall()[0][0], "SELECT count(*) FROM ont_answer(%s)"
+        for kind, text in {
+            "first answer": f'q(n) :- name(p, n), has(p, f), "{code}"(f)',
+            "first answer in SPARQL": f"SELECT ?n {{ ?p :name ?n ; :has [ a :{code} ] }}",
+        }.items():
+            cold = statistics.median(bench.cold(db, count, [text]).seconds for _ in range(11))
+            extra = 1000 * (cold - warm_seconds(db, count, text))
+            yield Figure(f"{title}: extra time of a connection's {kind}", extra, "ms", at_most=150)
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:
