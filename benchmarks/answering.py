@@ -111,14 +111,15 @@ def hpo_cases(bench: Bench) -> Iterator[Case | Figure]:
             if copies == 1:
                 yield from against_hand_written(db)
             seconds.append(warm_seconds(db, ANSWER, text))
-            # Each sort and hash may grow to `work_mem`, which would hide what ont takes.
-            db.execute(f"ALTER DATABASE {db.info.dbname} SET work_mem = '256kB'")
+            # What sorts, hashes and workers' queues are allowed would hide what ont takes.
+            for setting in ("work_mem = '256kB'", "max_parallel_workers_per_gather = 0"):
+                db.execute(f"ALTER DATABASE {db.info.dbname} SET {setting}")
             memory.append(bench.cold(db, ANSWER, [text]).own_mb or 0)
     yield Figure("HPO: time at ten times the rows", seconds[1] / seconds[0], "×", at_most=12)
     for rows, size in zip(("270,000", "2,700,000"), memory, strict=True):
         yield Figure(f"HPO: a query's own memory at {rows} rows, work_mem 256 kB", size, "MB")
     if all(memory):
-        yield Figure("HPO: memory at ten times the rows", memory[1] / memory[0], "×", at_most=1.2)
+        yield Figure("HPO: memory at ten times the rows", memory[1] / memory[0], "×", at_most=1.15)
 
 
 def warm_seconds(db: Connection, statement: str, text: str) -> float:
