@@ -152,6 +152,18 @@ def chasebench_cases(bench: Bench) -> Iterator[Case | Figure]:
         yield Figure(name, times["100k"] / times["10k"], "×", at_most=12)
 
 
+def recursion_figure(bench: Bench, name: str) -> Figure:
+    """A statement with several recursive queries, over a table that has no statistics."""
+    axioms = """Prefix(:=<http://example.org/>) Ontology(
+        HasKey(:A (:r :s) ()) TransitiveObjectProperty(:r) SubObjectPropertyOf(:s :r))"""
+    target = "r(<p/{a}>, <p/{b}>), s({a}, <p/{b}>), A(<p/{a}>), A({a})"
+    with bench.database() as db:
+        db.execute("CREATE TABLE t (a, b) AS VALUES (1, 2), (2, 3)")
+        db.execute("SELECT ont_load('o', %s)", [axioms])
+        db.execute("SELECT ont_map('o', 't', %s)", [target])
+        return Figure(name, bench.cold(db, "CALL chase('o')").own_mb or 0, "MB", at_most=40)
+
+
 def tracking_cases(bench: Bench) -> Iterator[Case]:
     rows = 300_000
     with bench.database() as db:
@@ -187,3 +199,5 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
         yield from tracking_cases(bench)
     yield from lubm_cases(bench)
     yield from chasebench_cases(bench)
+    if bench.wants(name := "Two rows, with a key on a transitive property: own memory"):
+        yield recursion_figure(bench, name)

@@ -16,4 +16,5 @@ _PG_init(void)
 {
 	settings_init();
 	matching_init();
+	recursion_init();
 }

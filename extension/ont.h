@@ -6,5 +6,6 @@
 
 extern void settings_init(void);
 extern void matching_init(void);
+extern void recursion_init(void);
 
 #endif

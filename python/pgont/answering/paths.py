@@ -135,10 +135,12 @@ def _search(
     compared = range(width + (len(states) > 1))
     meet = " AND ".join(f"step.c{n + 1} = path.c{kept + n + 1}" for n in compared) or "true"
     passing = ", ".join(map(str, sorted(states.difference(finals))))
+    # extension/answering/recursion.c knows the query by its name.
+    onward = ", ".join(map(str.__add__, columns, casts))
     pieces = (
-        f"WITH RECURSIVE path AS (\nSELECT {seeds} FROM ",
-        f" seed\nUNION\nSELECT {', '.join(map(str.__add__, columns, casts))} FROM path JOIN ",
-        f" step ON {meet})\nSELECT * FROM path"
+        f"WITH RECURSIVE ont_path AS (\nSELECT {seeds} FROM ",
+        f" seed\nUNION\nSELECT {onward} FROM ont_path path JOIN ",
+        f" step ON {meet})\nSELECT * FROM ont_path"
         + (f" WHERE c{kept + width + 1} NOT IN ({passing})" if passing else ""),
     )
     if place.kind == shapes.ANY:
