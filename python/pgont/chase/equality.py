@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from pgont.answering import encoding
 from pgont.answering.atoms import UNKNOWN, Argument, Fact, Query, Test
+from pgont.answering.branches import Branch
 from pgont.answering.inferences import Inference
 from pgont.answering.producers import ALIASES, TYPES, position
 from pgont.answering.program import Program
@@ -17,6 +18,7 @@ from pgont.answering.shapes import NULL_SHAPE
 from pgont.answering.unfold import Unfolder
 from pgont.chase.conflicts import MAX_CONFLICTS, Conflict
 from pgont.chase.deltas import Delta
+from pgont.chase.functional import groups_of
 from pgont.chase.identities import is_named, is_null
 from pgont.chase.steps import Step, encoded, rows, text_array
 from pgont.chase.workspace import Workspace
@@ -43,24 +45,33 @@ class EqualityStep(Step):
         writes = [self._aliases, *self._with_nulls] if flow.mergeable else []
         super().__init__(program, branches, writes)
         self._rule = rule
+        self._groups = groups_of(unfolder, rule) if branches else None
         self.urgency = 1 if writes else 3
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
         branches = space.possible(delta.of(self.branches) if delta else self.branches)
         if not branches:
             return
-        variables = [position(number) for number in range(len(self._rule.body.head))]
-        matches = rows(encoded(branches, variables, self.program), few=bool(delta), distinct=False)
-        subject = "c1" if self._rule.kind == "functional" else "NULL::text"
+        subject = "about" if self._rule.kind == "functional" else "NULL::text"
         limit = "" if self.writes else f" LIMIT {MAX_CONFLICTS}"
-        for equation in self._rule.equations:
-            left, right = map(self._term, equation)
+        groups = self._groups
+        for sql in groups.pairs(space, delta) if groups else self._pairs(branches, bool(delta)):
             pairs = space.read(
-                f"SELECT least({left}, {right}), greatest({left}, {right}), {subject}"
-                f" FROM {matches} matches WHERE {left} <> {right} GROUP BY 1, 2, 3{limit}"
+                f"SELECT DISTINCT one, other, {subject} FROM ({sql}) p (one, other, about){limit}"
             )
             self._equate(space, [(str(one), str(other), about) for one, other, about in pairs])
         self._write(space)
+
+    def _pairs(self, branches: Sequence[Branch], few: bool) -> Iterator[str]:
+        """Yield, for each equation, a query for the different terms that matches give its sides."""
+        variables = [position(number) for number in range(len(self._rule.body.head))]
+        matches = rows(encoded(branches, variables, self.program), few=few, distinct=False)
+        for equation in self._rule.equations:
+            left, right = map(self._term, equation)
+            yield (
+                f"SELECT least({left}, {right}), greatest({left}, {right}), NULL"
+                f" FROM {matches} matches WHERE {left} <> {right}"
+            )
 
     def _term(self, argument: Argument) -> str:
         if isinstance(argument, Variable):
