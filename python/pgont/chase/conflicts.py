@@ -1,4 +1,7 @@
-"""Contradictions between the data and the ontology."""
+"""Contradictions between the data and the ontology.
+
+Most chases find none, so the reasoner's modules are only imported to explain one.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +9,6 @@ from pgont.answering.branches import Origin
 from pgont.answering.encoding import readable
 from pgont.answering.program import Program
 from pgont.model.graph import NOTHING_NODE
-from pgont.store import describing, justification
 
 #: How many are listed for each axiom or rule.
 MAX_CONFLICTS = 10_000
@@ -39,9 +41,22 @@ class Conflict(NamedTuple):
         return f"{terms} contradicts {self.axiom}"
 
 
+def of_ontology(program: Program) -> Conflict | None:
+    """Return the conflict of an ontology that contradicts itself."""
+    sql = "SELECT consistent FROM ont._ontology WHERE id = $1::int4"
+    if program.db.value(sql, program.ontology.id):
+        return None
+    from pgont.store import checks
+
+    axioms = checks.contradiction(program.db, program.ontology) or []
+    return Conflict("inconsistent", " ".join(axioms), (), frozenset())
+
+
 def why_empty(program: Program, node: int) -> str:
     """Name a class that can have no members, with the axioms that make it so."""
     if (why_empty, node) not in program.compiled:
+        from pgont.store import describing, justification
+
         db, ontology = program.db, program.ontology
         axioms = justification.why_subsumed(db, ontology, node, NOTHING_NODE)
         text = f"{describing.describe(db, ontology, node)}, which can have no members"

@@ -1,6 +1,5 @@
 """The steps that a program's chase consists of, and what each store depends on."""
 
-import gc
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
@@ -16,9 +15,9 @@ from pgont.chase.constraints import ConstraintStep, EmptyClassStep
 from pgont.chase.equality import EqualityStep, copying_rules
 from pgont.chase.rules import RuleStep
 from pgont.chase.steps import Step
+from pgont.model.collector import building_to_last
 from pgont.model.errors import LimitError
 from pgont.model.searches import components
-from pgont.store import editions
 
 
 def can_store(program: Program) -> bool:
@@ -31,11 +30,8 @@ def plan_for(program: Program, max_null_depth: int | None) -> "Plan":
     """Return a program's plan. The bound only counts if the rules might not stop without it."""
     key = (Plan, max_null_depth)
     if key not in program.compiled:
-        with editions.without_collector():
+        with building_to_last():
             program.compiled[key] = Plan(program, max_null_depth)
-            # It lasts, so make it old at once, and spare the collector a walk for each generation.
-            gc.freeze()
-            gc.unfreeze()
     plan: Plan = program.compiled[key]
     return plan
 

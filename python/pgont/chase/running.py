@@ -5,12 +5,12 @@ from contextlib import contextmanager, suppress
 
 from pgont.answering.program import Program
 from pgont.chase import fixpoint, log, reporting, tracking, turns
-from pgont.chase.conflicts import Conflict
+from pgont.chase.conflicts import of_ontology
 from pgont.chase.plan import Plan, can_store, plan_for
 from pgont.chase.steps import TooManyChangesError, text_array
 from pgont.chase.workspace import Workspace, write
 from pgont.model.errors import PermissionDeniedError
-from pgont.store import catalog, checks
+from pgont.store import catalog
 from pgont.store.database import Database, DatabaseError, Row
 from pgont.store.quoting import integers, literal
 
@@ -166,8 +166,8 @@ def fill_stores(db: Database, plan: Plan) -> Workspace:
     if plan.stores:
         rows = (f"({store}, {ontology}, {integers(ids)})" for store, ids in plan.stores.items())
         space.execute(f"INSERT INTO ont._store VALUES {', '.join(rows)}")
-    if (axioms := checks.contradiction(db, plan.program.ontology)) is not None:
-        space.conflicts[Conflict("inconsistent", " ".join(axioms), (), frozenset())] = None
+    if conflict := of_ontology(plan.program):
+        space.conflicts[conflict] = None
     fixpoint.afresh(space, plan)
     return space
 

@@ -18,8 +18,8 @@ from pgont.store.quoting import literal
 
 #: A B-tree entry holds about 2,700 bytes.
 _MAX_INDEXED_BYTES = 2_000
-#: Below so many new facts, statistics are not worth renewing during a chase, and after it.
-_FEW_FACTS, _HANDFUL = 2_000, 20
+#: Below so many new facts, statistics are not worth renewing: for a step, and after the chase.
+_FEW_TO_PROBE, _FEW_TO_HASH, _HANDFUL = 2_000, 10_000, 20
 #: Up to so many rows, a step of a fresh chase may look the rest up row by row.
 _FEW_ROWS = 200
 FACT_COLUMNS = "store int8, class int4, a text, b text, rest text[]"
@@ -139,8 +139,9 @@ class Workspace:
 
         Statistics lag behind a growing store, and a nested loop over a misjudged one never ends.
         """
-        self._set("enable_nestloop", str(rows is not None and rows <= _FEW_ROWS))
-        if self.growth > 4 * self._analysed + _FEW_FACTS:
+        row_by_row = rows is not None and rows <= _FEW_ROWS
+        self._set("enable_nestloop", str(row_by_row))
+        if self.growth > 4 * self._analysed + (_FEW_TO_PROBE if row_by_row else _FEW_TO_HASH):
             self._analyse()
 
     def finish(self, earlier: int) -> None:
