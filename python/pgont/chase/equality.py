@@ -146,19 +146,17 @@ class EqualityStep(Step):
 
 def _replace_nulls(space: Workspace, store: int, nulls: dict[str, str]) -> None:
     """Rewrite a store's facts. Those that change count as new."""
-    images = f"images (map) AS MATERIALIZED (SELECT {literal(json.dumps(nulls))}::jsonb)"
-    touched = f"store = {store} AND map ?| (ARRAY[a, b] || rest)"
-    rest = "ARRAY(SELECT coalesce(map ->> term, term) FROM unnest(rest) term)"
+    images = f"WITH images AS MATERIALIZED (SELECT {literal(json.dumps(nulls))}::jsonb)"
+    # A subquery is evaluated once. A join would copy the whole object for each fact.
+    touched = f"store = {store} AND (TABLE images) ?| (ARRAY[a, b] || rest)"
+    a, b, term = (f"coalesce((TABLE images) ->> {name}, {name})" for name in ("a", "b", "term"))
     rewritten = f"""(
-            SELECT DISTINCT store, class, coalesce(map ->> a, a) AS a, coalesce(map ->> b, b) AS b,
-                CASE WHEN rest IS NOT NULL THEN {rest} END AS rest
-            FROM ont._fact, images WHERE {touched}) new
-        WHERE NOT EXISTS (SELECT FROM ont._fact old WHERE old.store = {store} AND old.a = new.a
-            AND (old.class, old.b, old.rest) IS NOT DISTINCT FROM (new.class, new.b, new.rest))"""
-    space.note([store], space.execute(f"WITH {images} {space.insertion(rewritten)}"))
-    space.growth -= space.execute(
-        f"WITH {images} DELETE FROM ont._fact USING images WHERE {touched}"
-    )
+        SELECT store, class, {a} AS a, {b} AS b,
+            CASE WHEN rest IS NOT NULL THEN ARRAY(SELECT {term} FROM unnest(rest) term) END AS rest
+        FROM ont._fact WHERE {touched}
+        EXCEPT SELECT store, class, a, b, rest FROM ont._fact WHERE store = {store}) new"""
+    space.note([store], space.execute(f"{images} {space.insertion(rewritten)}"))
+    space.growth -= space.execute(f"{images} DELETE FROM ont._fact WHERE {touched}")
 
 
 def copying_rules(program: Program) -> Iterator[Inference]:
