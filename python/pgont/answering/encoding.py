@@ -4,7 +4,7 @@ The first character tells the kind. Equal terms have equal text.
 
     ipatient/7   an individual        n7     a number      t<datatype> <text>   another value
     kb1          a blank node         sAnn   a string
-    _m3.d(7)     an unknown           btrue  a boolean
+    _m3.d(7)     a mapping's unknown  btrue  a boolean     _n1.<hash>           a rule's unknown
 """
 
 from collections.abc import Iterator
@@ -29,6 +29,7 @@ from pgont.store.catalog import Ontology
 from pgont.store.quoting import literal
 
 TAGS = {IRI: "i", BLANK: "k", UNKNOWN: "_", NUMBER: "n", TEXT: "s", BOOLEAN: "b"}
+_WHOLE_IRI = Shape(IRI, ("text",), ("", ""), shared=True)
 
 #: How each sort is spelt, whatever the connection's settings.
 _SPELLINGS = {
@@ -125,9 +126,6 @@ def cases(term: Term, ontology: Ontology) -> Iterator[Term]:
         for plain in plain_shapes(shape):
             text = f"ont._text_in({term.slots[0]}, {literal(tag(plain))}, '')"
             yield Term(plain, (parse(f'({text} COLLATE "default")', plain.sorts[0]),))
-
-
-_WHOLE_IRI = Shape(IRI, ("text",), ("", ""), shared=True)
 
 
 def plain_shapes(shape: Shape) -> list[Shape]:

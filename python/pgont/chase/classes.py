@@ -1,6 +1,7 @@
 """The step for the rules on classes: conjunctions, existentials on the left, disjointness.
 
-It stores only the classes that the hierarchy would not find. `rounds` writes its SQL.
+It stores only the classes that the hierarchy would not find. `premises` finds what it reads, and
+`rounds` writes its SQL.
 """
 
 from collections import defaultdict
@@ -10,6 +11,7 @@ from pgont.answering.producers import TYPES
 from pgont.answering.unfold import Unfolder
 from pgont.chase.conflicts import MAX_CONFLICTS, Conflict, why_empty
 from pgont.chase.deltas import Delta
+from pgont.chase.premises import Premises
 from pgont.chase.rounds import Rounds
 from pgont.chase.steps import Step, TooManyChangesError, text_array
 from pgont.chase.workspace import FACT_COLUMNS, Workspace
@@ -27,10 +29,11 @@ class ClassStep(Step):
 
     def __init__(self, unfolder: Unfolder) -> None:
         flow = unfolder.program.flow
-        self._rounds = Rounds(unfolder)
+        premises = Premises(unfolder)
+        self._rounds = Rounds(unfolder.program, premises)
         self._store = flow.store_id(TYPES)
         writes = [self._store] if flow.typed_by_rules else []
-        super().__init__(unfolder.program, self._rounds.branches, writes)
+        super().__init__(unfolder.program, premises.branches, writes)
         self.urgency = 0 if writes else 3
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
@@ -79,7 +82,7 @@ class ClassStep(Step):
 
     def _derive(self, space: Workspace, focus: Sequence[str] | None) -> None:
         if space.afresh:
-            space.plan_for(len(focus) if focus else None)
+            space.tune_planner(len(focus) if focus else None)
         query = self._rounds.round(focus, space.possible)
         if not self.writes:
             found = f"({query}) found (store, class, a)"

@@ -67,14 +67,14 @@ def _saturate(
             since, seen[step] = seen[step], space.batch
             before = space.batch
             if since is None:
-                space.plan_for(None)
+                space.tune_planner(None)
                 step.apply(space, None)
             else:
                 stores = [store for store in step.stores if space.count_since([store], since)]
                 if not stores and step not in unread:
                     continue
                 if space.afresh:
-                    space.plan_for(space.count_since(stores, since))
+                    space.tune_planner(space.count_since(stores, since))
                 rows = added if step in unread else {}
                 step.apply(space, Delta(dict.fromkeys(stores, f"batch > {since}"), rows))
                 unread.discard(step)

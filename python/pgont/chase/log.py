@@ -3,11 +3,10 @@
 from collections import Counter
 from typing import NamedTuple
 
-from pgont.chase import tracking
 from pgont.chase.deltas import Delta, Earlier
 from pgont.chase.plan import Plan
+from pgont.chase.relations import Relation, relations, used_columns
 from pgont.chase.steps import TooManyChangesError, text_array
-from pgont.chase.tracking import Relation
 from pgont.chase.workspace import Workspace
 from pgont.store.database import Row
 from pgont.store.quoting import identifier
@@ -33,11 +32,11 @@ def read(space: Workspace, plan: Plan) -> Changes:
     sql = """SELECT relation::oid::int8, columns, added, removed
         FROM ont._pending WHERE ontology = $1::int4"""
     entries = db.rows(sql, ontology)
-    relations = {relation.oid: relation for relation in tracking.relations(db, plan)}
-    columns = tracking.used_columns(db, plan)
+    tables = {relation.oid: relation for relation in relations(db, plan)}
+    columns = used_columns(db, plan)
     added, removed, earlier = {}, {}, {}
-    for oid in _changed_tables(space, plan, relations, {entry["relation"] for entry in entries}):
-        table, names = relations[oid], columns.get(oid, [])
+    for oid in _changed_tables(space, plan, tables, {entry["relation"] for entry in entries}):
+        table, names = tables[oid], columns.get(oid, [])
         net = _net([entry for entry in entries if entry["relation"] in table.family], names)
         if gained := +net:
             added[oid] = _named(space, f"ont_added_{oid}_rows", oid, names, list(gained))
@@ -50,27 +49,23 @@ def read(space: Workspace, plan: Plan) -> Changes:
 
 
 def _changed_tables(
-    space: Workspace, plan: Plan, relations: dict[int, Relation], written: set[int]
+    space: Workspace, plan: Plan, tables: dict[int, Relation], written: set[int]
 ) -> set[int]:
     """Return the mapped tables that the writes reach, if their sources only filter and project."""
-    tables: set[int] = set()
+    changed: set[int] = set()
     for mapping in plan.tracked_mappings:
         source = plan.program.targets.source(mapping)
-        members = {member for oid in source.reads for member in relations[oid].family}
-        reaching = {
-            o for o in written & relations.keys() if members.intersection(relations[o].family)
-        }
+        members = {member for oid in source.reads for member in tables[oid].family}
+        reaching = {o for o in written & tables.keys() if not members.isdisjoint(tables[o].family)}
         if not reaching:
             continue
         is_plain = source.reads == {source.relation} and not source.sql.startswith("ONLY ")
         # The log holds every row, whatever the owner may select by now.
-        may_read = is_plain and list(space.read(f"SELECT ont._may_read_source({mapping})")) == [
-            ["t"]
-        ]
-        if not may_read or not reaching <= members:
+        may_read = f"SELECT 1 WHERE ont._may_read_source({mapping})"
+        if not (is_plain and reaching <= members and list(space.read(may_read))):
             raise TooManyChangesError
-        tables |= source.reads
-    return tables
+        changed |= source.reads
+    return changed
 
 
 def _net(entries: list[Row], names: list[str]) -> Counter[tuple[str | None, ...]]:

@@ -7,6 +7,7 @@ from pgont.answering.program import Program
 from pgont.chase import fixpoint, log, reporting, tracking, turns
 from pgont.chase.conflicts import of_ontology
 from pgont.chase.plan import Plan, can_store, plan_for
+from pgont.chase.relations import unseen_sources
 from pgont.chase.steps import TooManyChangesError, text_array
 from pgont.chase.workspace import Workspace, write
 from pgont.model.errors import PermissionDeniedError
@@ -178,7 +179,7 @@ def _stores_of(ontology_id: int) -> str:
 
 def _save(space: Workspace, plan: Plan, old: Row, on_conflict: str) -> None:
     program, db = plan.program, space.db
-    unseen = tracking.unseen_sources(db, plan) if space.afresh else old["unseen_sources"]
+    unseen = unseen_sources(db, plan) if space.afresh else old["unseen_sources"]
     saved = write(
         db,
         f"""UPDATE ont._state SET token = {program.ontology.token}, revision = {program.revision},

@@ -134,7 +134,7 @@ class Workspace:
         logs = (self.added.get(store, []) for store in stores)
         return sum(count for log in logs for _, count in log[bisect_left(log, (batch + 1,)) :])
 
-    def plan_for(self, rows: int | None) -> None:
+    def tune_planner(self, rows: int | None) -> None:
         """Prepare the planner for a step of a fresh chase that starts from so many rows, or all.
 
         Statistics lag behind a growing store, and a nested loop over a misjudged one never ends.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from pgont.answering.program import Program
-from pgont.chase import reporting, running, tracking
+from pgont.chase import relations, reporting, running
 from pgont.chase.plan import Plan, can_store, plan_for
 from pgont.chase.workspace import Workspace
 from pgont.inspecting.reading import is_passing
@@ -40,7 +40,7 @@ def findings(db: Database, program: Program) -> Iterator[Finding]:
         yield Finding(
             "warning", "incomplete", f"{message} (ont.max_null_depth), so answers may be missing"
         )
-    for source in tracking.unseen_sources(db, plan):
+    for source in relations.unseen_sources(db, plan):
         message = f"changes to {source_name(source)} cannot be seen, and stored inferences rest on"
         yield Finding("warning", "untracked", f"{message} it: CALL chase() after it has changed")
     yield from _conflicts(db, plan)

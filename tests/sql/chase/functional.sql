@@ -1,6 +1,5 @@
 -- Equations that say one thing has one value are checked by grouping, and others by joining.
 \ir ../answering/_helpers.sql
-SET statement_timeout = '60s';
 
 CREATE TABLE employee (name text, department text);
 CREATE TABLE manager (department text, name text);
