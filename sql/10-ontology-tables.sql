@@ -71,6 +71,8 @@ CREATE TABLE ont._node (
     told    int4[],           -- the edges that axioms give, once for each axiom; null if as in outs
     PRIMARY KEY (edition, node)
 );
+-- Compressing the edges into common nodes would take longer than writing them.
+ALTER TABLE ont._node ALTER ins SET STORAGE EXTERNAL;
 
 -- Two rows for each property, one for each direction. After a removal, has_successors and watched
 -- may be true without need.

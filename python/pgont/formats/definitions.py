@@ -11,7 +11,7 @@ from pgont.model.axioms import MAX_NESTING, Axiom
 _NAME = r"(?:[\w-]*+:[\w.-]++|<[^\s<>()]*+>)(?=[\s)])"
 _SOME, _AND = "ObjectSomeValuesFrom", "ObjectIntersectionOf"
 #: Text whose parentheses are balanced, and at most two deep.
-_SHALLOW = r"(?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+"
+_SHALLOW = r"[^()]*+(?:\([^()]*+(?:\([^()]*+\)[^()]*+)*+\)[^()]*+)*+"
 _TOKENS = re.compile(rf"{_SOME}\({_SHALLOW}\)|[A-Za-z]++\(|{_NAME}|\S").findall
 _ON_A_CLASS = re.compile(rf"{_SOME}\(({_NAME}) ({_NAME})\)").fullmatch
 _OPENING = {name + "(": name for name in (_SOME, _AND)}

@@ -22,16 +22,20 @@ _GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
 _IRI = r"<[^>\n]*+>"
 _NAME = rf'(?:{_IRI}|[^\s()<>"=#^@][^\s()<>"=^]*+)'
 _TEXT = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
-_TAG = rf"(?:\^\^{_NAME}|@[\w-]++)?+"
-_NOTES = rf'(?:Annotation\({_NAME} (?:"{_TEXT}"{_TAG}|{_NAME})\) )*+'
 
+# The engine passes over all but one character several times faster than over all but two. So here
+# an IRI may hold a line end, which `Expander` refuses, and a text is first tried without escapes.
+_QUICK_NAME = _NAME.replace(_IRI, "<[^>]*+>")
+_QUICK_TEXT = rf'(?>[^"]*+(?<!\\)|{_TEXT})'
+_TAG = rf"(?:\^\^{_NAME}|@[\w-]++)?+"
+_NOTES = rf'(?:Annotation\({_QUICK_NAME} (?:"{_QUICK_TEXT}"{_TAG}|{_NAME})\) )*+'
 _FLAT = re.compile(
-    rf"""{_GAP}(?:AnnotationAssertion\({_NOTES}({_NAME}) ({_NAME}) """
-    rf"""(?:"({_TEXT})"({_TAG})|({_NAME}))\)"""
-    rf"""|SubClassOf\({_NOTES}({_NAME}) """
-    rf"""(?:({_NAME})|ObjectSomeValuesFrom\(({_NAME}) ({_NAME})\))\)"""
-    rf"""|Declaration\(({"|".join(ENTITY_KINDS)})\(({_NAME})\)\)"""
-    r"""|((?:SubClassOf|EquivalentClasses)\([^\n"]{1,9999}+)(?=\n))""",
+    rf"""{_GAP}(?:AnnotationAssertion\({_NOTES}({_QUICK_NAME}) ({_QUICK_NAME}) """
+    rf"""(?:"({_QUICK_TEXT})"({_TAG})|({_QUICK_NAME}))\)"""
+    rf"""|SubClassOf\({_NOTES}({_QUICK_NAME}) """
+    rf"""(?:({_QUICK_NAME})|ObjectSomeValuesFrom\(({_QUICK_NAME}) ({_QUICK_NAME})\))\)"""
+    rf"""|Declaration\(({"|".join(ENTITY_KINDS)})\(({_QUICK_NAME})\)\)"""
+    r"""|((?:SubClassOf|EquivalentClasses)\([^\n]{1,9999}+)(?=\n)|)""",
     re.DOTALL,
 )
 _TOKEN = re.compile(
@@ -193,12 +197,12 @@ class _Reader:
                 return
 
     def _flat_statements(self) -> None:
-        names, tags, text, match = self._names, self._tags, self._text, _FLAT.match
+        names, tags = self._names, self._tags
         annotate, state = self._document.annotations.append, self._document.axioms.append
         declared = self._document.declared
         position = self._position
         try:
-            while found := match(text, position):
+            for found in _FLAT.finditer(self._text, position):
                 kind = found.lastindex
                 if kind == 4:
                     key, subject, value, tag = found.group(1, 2, 3, 4)
@@ -215,11 +219,13 @@ class _Reader:
                     some = ("ObjectSomeValuesFrom", names[found[8]], names[found[9]])
                     state(("SubClassOf", names[found[6]], some))
                 elif kind == 12:
-                    if not (axiom := self._definitions.read(found[12])):
+                    if '"' in found[12] or not (axiom := self._definitions.read(found[12])):
                         break
                     state(axiom)
-                else:
+                elif kind == 5:
                     annotate((names[found[2]], names[found[1]], names[found[5]], IRI_TAG))
+                else:
+                    break
                 position = found.end()
         except MalformedError:
             pass  # the statement is read again token by token, which reports its place

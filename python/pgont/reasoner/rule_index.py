@@ -59,7 +59,7 @@ class RuleIndex:
             elif kind == "and":
                 conjunctions.append((head, tuple(sorted(premises, key=uses.__getitem__))))
         #: The conjunctions that a premise may complete, and those of which it is the rarest.
-        self.conjunctions, self.by_rarest = _pair_premises(conjunctions)
+        self.conjunctions, self.by_rarest = _pair_premises(conjunctions, len(program.kinds))
 
         kinds, parents = program.kinds, program.parents
         told = set(chain.from_iterable(parents))
@@ -92,8 +92,8 @@ class RuleIndex:
 
 
 def _pair_premises(
-    conjunctions: list[tuple[int, tuple[int, ...]]],
-) -> tuple[dict[int, Partners], dict[int, Partners]]:
+    conjunctions: list[tuple[int, tuple[int, ...]]], size: int
+) -> tuple[list[Partners | None], list[Partners | None]]:
     """Pair each premise with the rarest, the first, so that whichever comes last finds the rule."""
     by_any: defaultdict[int, _Rules] = defaultdict(dict)
     by_rarest: defaultdict[int, _Rules] = defaultdict(dict)
@@ -103,10 +103,15 @@ def _pair_premises(
         by_any[rarest].setdefault(others[0], []).append(rule)
         for premise in others:
             by_any[premise].setdefault(rarest, []).append(rule)
-    return (
-        {premise: (set(rules), rules) for premise, rules in by_any.items()},
-        {premise: (set(rules), rules) for premise, rules in by_rarest.items()},
-    )
+    return _by_node(by_any, size), _by_node(by_rarest, size)
+
+
+def _by_node(paired: dict[int, _Rules], size: int) -> list[Partners | None]:
+    """Lay out by node, since a large dict costs a cache miss more. No later node is tracked."""
+    partners: list[Partners | None] = [None] * size
+    for premise, rules in paired.items():
+        partners[premise] = set(rules), rules
+    return partners
 
 
 def nodes_of_kinds(program: Program, kinds: Iterable[int]) -> set[int]:

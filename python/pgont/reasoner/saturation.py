@@ -189,7 +189,10 @@ class Saturation:
     ) -> Iterator[int]:
         """Close `base`, which is closed, together with new subsumers and the heads of rules."""
         subsumers, rich = self.subsumers, self.index.rich
-        conjunctions, by_rarest = self.index.conjunctions, self.index.by_rarest
+        conjunctions, by_rarest = (
+            self.index.conjunctions.__getitem__,
+            self.index.by_rarest.__getitem__,
+        )
         found = set(base)
         has_all = found.issuperset
         while True:
@@ -213,7 +216,7 @@ class Saturation:
             found |= new
             # Common premises have many partners. Where much is new, start only from rare ones.
             is_mostly_new = 3 * len(new) > len(found)
-            pairs = map(by_rarest.get, found) if is_mostly_new else map(conjunctions.get, new)
+            pairs = map(by_rarest, found) if is_mostly_new else map(conjunctions, new)
             heads = {
                 head
                 for partners, rules in filter(None, pairs)
