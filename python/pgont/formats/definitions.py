@@ -10,8 +10,9 @@ from pgont.model.axioms import MAX_NESTING, Axiom
 
 _NAME = r"(?:[\w-]*+:[\w.-]++|<[^\s<>()]*+>)(?=[\s)])"
 _SOME, _AND = "ObjectSomeValuesFrom", "ObjectIntersectionOf"
-#: Text whose parentheses are balanced, and at most two deep.
-_SHALLOW = r"[^()]*+(?:\([^()]*+(?:\([^()]*+\)[^()]*+)*+\)[^()]*+)*+"
+#: Text whose parentheses are balanced, and at most two deep. Before Python 3.11.5, a possessive
+#: repeat of a group keeps what a failed turn has read, so these are atomic groups.
+_SHALLOW = r"[^()]*+(?>(?:\([^()]*+(?>(?:\([^()]*+\)[^()]*+)*)\)[^()]*+)*)"
 _TOKENS = re.compile(rf"{_SOME}\({_SHALLOW}\)|[A-Za-z]++\(|{_NAME}|\S").findall
 _ON_A_CLASS = re.compile(rf"{_SOME}\(({_NAME}) ({_NAME})\)").fullmatch
 _OPENING = {name + "(": name for name in (_SOME, _AND)}

@@ -28,7 +28,7 @@ _TEXT = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
 _QUICK_NAME = _NAME.replace(_IRI, "<[^>]*+>")
 _QUICK_TEXT = rf'(?>[^"]*+(?<!\\)|{_TEXT})'
 _TAG = rf"(?:\^\^{_NAME}|@[\w-]++)?+"
-_NOTES = rf'(?:Annotation\({_QUICK_NAME} (?:"{_QUICK_TEXT}"{_TAG}|{_NAME})\) )*+'
+_NOTES = rf'(?>(?:Annotation\({_QUICK_NAME} (?:"{_QUICK_TEXT}"{_TAG}|{_NAME})\) )*)'
 _FLAT = re.compile(
     rf"""{_GAP}(?:AnnotationAssertion\({_NOTES}({_QUICK_NAME}) ({_QUICK_NAME}) """
     rf"""(?:"({_QUICK_TEXT})"({_TAG})|({_QUICK_NAME}))\)"""

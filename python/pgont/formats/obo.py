@@ -5,7 +5,7 @@ A fault in a logical clause stops the read. A fault in metadata is only noted as
 
 import re
 
-from pgont.formats import functional, grammar, obo_lines, statements
+from pgont.formats import functional, obo_cuts, obo_lines
 from pgont.formats.draft import Draft, Scope
 from pgont.formats.grammar import MalformedError
 from pgont.formats.limits import MAX_NAMESPACE_CHARACTERS
@@ -13,36 +13,17 @@ from pgont.formats.merging import merge
 from pgont.formats.names import is_absolute
 from pgont.formats.obo_axioms import ARITIES, CHARACTERISTICS, Clause, Translator
 from pgont.formats.obo_ids import Ids
+from pgont.formats.obo_metadata import SCOPES, TEXT_TAGS, Annotator
 from pgont.formats.source import Source
 from pgont.model import vocabulary as v
-from pgont.model.document import IRI_TAG, Document
+from pgont.model.document import Document
 from pgont.model.vocabulary import OBO, OBO_IN_OWL
 
 _KINDS = {"Term": "Class", "Typedef": "ObjectProperty", "Instance": "NamedIndividual"}
-_TEXT_TAGS = {
-    "name": v.LABEL,
-    "comment": v.COMMENT,
-    "namespace": v.OBO_NAMESPACE,
-    "alt_id": v.ALTERNATIVE_ID,
-    **{tag: OBO_IN_OWL + tag for tag in ("created_by", "creation_date", "consider")},
-}
-_SCOPES = {
-    scope.upper(): f"{OBO_IN_OWL}has{scope}Synonym"
-    for scope in ("Exact", "Related", "Broad", "Narrow")
-}
-_QUOTED_TAGS = {
-    "def": v.DEFINITION,
-    "synonym": _SCOPES["RELATED"],
-    "expand_expression_to": OBO + "IAO_0000424",
-    "expand_assertion_to": OBO + "IAO_0000425",
-    **{f"{scope.lower()}_synonym": key for scope, key in _SCOPES.items()},
-}
 _OLD_TAGS = {"xref_analog": "xref", "xref_unknown": "xref", "use_term": "consider"}
 _STANZA = re.compile(r"\[\s*(\w+)\s*\]\s*(?:!.*)?")
 _is_id = re.compile(r"[\w:.-]+").fullmatch
 _TAG = re.compile(r"[\w-]+")
-#: A file that lacks this many of its own parents may have been cut off.
-_MISSING_PARENTS = 10
 
 
 def read(source: Source, scope: Scope) -> Draft:
@@ -56,13 +37,13 @@ class _Reader:
         self._scope = scope
         self._document = Document()
         self._ids = Ids(scope)
+        self._annotator = Annotator(self._document, self._ids, self._doubt)
         self._clauses: list[Clause] = []
         self._parents: dict[str, None] = {}
         #: Lines that wait for the ids that they need: line number, tag and value.
         self._header: list[tuple[int, str, str]] = []
         self._early: list[tuple[int, str, str]] = []
         self._typedefs: list[tuple[str, list[tuple[int, str, str]]]] = []
-        self._property_values: list[tuple[int, str, str]] = []
         self._metadata: set[str] = set()
         self._class_level: set[str] = set()
         #: The kind of the current stanza, its first line, and its id.
@@ -78,8 +59,7 @@ class _Reader:
             number = self._block(block, number)
         self._start_stanza(None, number)
         self._read_typedefs()
-        for line, name, value in self._property_values:
-            self._property_value(line, self._ids[name], value)
+        self._annotator.read_property_values()
         self._look_for_a_cut(number, block.rpartition("\n")[2])
         return self._finish()
 
@@ -112,19 +92,17 @@ class _Reader:
                 continue
             elif "\\" in value:
                 pass
-            elif tag in _TEXT_TAGS:
+            elif tag in TEXT_TAGS:
                 if "!" not in value and "{" not in value and (value := value.strip()):
                     if tag == "namespace":
                         value = shared.setdefault(value, value)
-                    annotate((term, _TEXT_TAGS[tag], value, ""))
+                    annotate((term, TEXT_TAGS[tag], value, ""))
                     continue
             elif tag == "synonym" or tag == "def":
                 parts = value.split('"', 2)
                 if len(parts) == 3 and not parts[0] and parts[2].endswith("]"):
                     key = (
-                        v.DEFINITION
-                        if tag == "def"
-                        else _SCOPES.get(parts[2][1:].partition(" ")[0])
+                        v.DEFINITION if tag == "def" else SCOPES.get(parts[2][1:].partition(" ")[0])
                     )
                     if key:
                         annotate((term, key, parts[1], ""))
@@ -207,7 +185,7 @@ class _Reader:
         tag = _OLD_TAGS.get(tag, tag)
         arity = ARITIES[self._stanza].get(tag)
         if arity is None:
-            self._annotation(number, self._ids[self._id], tag, value)
+            self._annotator.clause(number, self._id, tag, value)
             return
         parts = obo_lines.words(value)
         if parts is None:
@@ -217,52 +195,6 @@ class _Reader:
             raise self._source.error(f'{tag} takes {wanted}, not "{value[:60]}"', number)
         if tag not in CHARACTERISTICS or parts[0][0].lower() == "true":
             self._clauses.append(Clause(number, self._stanza, self._id, tag, *parts))
-
-    def _annotation(self, number: int, subject: str, tag: str, value: str) -> None:
-        annotate = self._document.annotations.append
-        if tag in _QUOTED_TAGS:
-            parts = obo_lines.quoted(value)
-            if parts is None or parts[1].count("[") > parts[1].count("]"):
-                self._doubt(number, f"the {tag} lacks a quote or a bracket")
-            text, rest = parts or (obo_lines.unescape(value.strip('"')), "")
-            scope = _SCOPES.get(rest.partition(" ")[0].upper()) if tag == "synonym" else None
-            annotate((subject, scope or _QUOTED_TAGS[tag], text, ""))
-        elif tag == "property_value":
-            self._property_values.append((number, self._id, value))
-        elif not (text := obo_lines.unquoted(value)):
-            self._doubt(number, f"the {tag} is empty")
-        elif tag == "xref":
-            annotate((subject, v.CROSS_REFERENCE, text.partition(' "')[0].rstrip(), ""))
-        elif tag == "is_obsolete":
-            if text.lower() == "true":
-                annotate((subject, v.DEPRECATED, "true", v.BOOLEAN))
-            elif text.lower() != "false":
-                self._doubt(number, f'is_obsolete is "{text[:40]}", not true or false')
-        elif tag == "replaced_by":
-            annotate((subject, v.REPLACED_BY, self._ids[text], IRI_TAG))
-        elif tag == "subset":
-            annotate((subject, v.IN_SUBSET, self._ids[text], IRI_TAG))
-        else:
-            datatype = v.BOOLEAN if tag.startswith("is_") and text in ("true", "false") else ""
-            annotate((subject, _TEXT_TAGS.get(tag) or OBO_IN_OWL + tag, text, datatype))
-
-    def _property_value(self, number: int, subject: str, value: str) -> None:
-        name, rest = [*value.split(None, 1), "", ""][:2]
-        parts = obo_lines.quoted(rest)
-        words = obo_lines.unquoted(parts[1] if parts else rest).split()
-        if not parts and (not words or rest[0] == '"'):
-            self._doubt(number, "the property_value lacks its value or a quote")
-            return
-        key, declared = self._ids[name], self._document.declared
-        text = parts[0] if parts else words.pop(0) if words[-1].startswith("xsd:") else None
-        if text is not None:
-            literal = grammar.literal(text, self._ids[words[0]] if words else None)
-            self._document.annotations.append(grammar.annotation(subject, key, literal))
-        elif subject in declared["NamedIndividual"] and key in declared["ObjectProperty"]:
-            axiom = ("ObjectPropertyAssertion", key, subject, self._ids[words[0]])
-            self._document.axioms.append(axiom)
-        else:
-            self._document.annotations.append((subject, key, self._ids[words[0]], IRI_TAG))
 
     def _read_typedefs(self) -> None:
         for name, lines in self._typedefs:
@@ -286,32 +218,17 @@ class _Reader:
                 self._clause(*clause)
 
     def _look_for_a_cut(self, number: int, unfinished: str) -> None:
-        """OBO has no closing mark, so look for traces: in a last line with no end, and before."""
-        classes = self._document.declared["Class"]
-        absent = [iri for iri in self._parents if iri not in classes]
-        spaces = {iri.rpartition("_")[0] for iri in classes} if absent[_MISSING_PARENTS:] else ()
-        missing = sum(iri.rpartition("_")[0] in spaces for iri in absent)
-        cause = f"{missing} parents have no stanza" if missing > _MISSING_PARENTS else None
+        cause = obo_cuts.missing_parents(self._parents, self._document.declared["Class"])
         if unfinished.strip():
             if self._last_doubt[0] == number:
                 cause = self._last_doubt[1]
-            elif self._ends_in_a_stump(unfinished):
+            elif obo_cuts.ends_in_a_stump(unfinished, self._ids):
                 cause = "its last id is incomplete"
             if cause:
                 hint = "If the file is whole, end its last line."
                 raise self._source.error(f"the file is cut off: {cause}", number, hint)
         elif cause:
             self._doubt(number, f"{cause}, as if the file were cut off")
-
-    def _ends_in_a_stump(self, line: str) -> bool:
-        """Tell whether a line's last id is the mere start of ids that all have one length."""
-        tag, _, value = line.partition(":")
-        if tag not in ("id", *ARITIES["Term"]) or "!" in value or not value.strip():
-            return False
-        stump = value.split()[-1]
-        space = stump.partition(":")[0]
-        lengths = [len(name) for name in self._ids if name.startswith(space) and name != stump]
-        return len(lengths) > _MISSING_PARENTS and len(stump) < min(lengths) == max(lengths)
 
     def _finish(self) -> Document:
         document, ids = self._document, self._ids
@@ -343,8 +260,5 @@ class _Reader:
             embedded.iri = embedded.version = None
             embedded.prefixes = {}
             merge(document, embedded)
-        elif tag == "property_value" and document.iri:
-            self._property_value(number, document.iri, value)
-        elif tag != "property_value":
-            key = v.COMMENT if tag == "remark" else OBO_IN_OWL + tag
-            statements.annotate_ontology(document, key, grammar.literal(obo_lines.unquoted(value)))
+        else:
+            self._annotator.header_clause(number, tag, value)

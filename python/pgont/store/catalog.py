@@ -50,6 +50,12 @@ def get(db: Database, name: str | None) -> Ontology:
     return ontology
 
 
+def lock(db: Database, ontology: Ontology) -> Ontology:
+    """Return an ontology as it is once other changes to it have ended, and hold off new ones."""
+    db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR NO KEY UPDATE", ontology.id)
+    return by_id(db, ontology.id)
+
+
 def get_for_change(db: Database, name: str | None) -> Ontology:
     """Return an ontology that the caller owns, once other changes to it have ended."""
     require_owner(db, get(db, name))

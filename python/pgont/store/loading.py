@@ -72,8 +72,7 @@ def rebuild(
     report: bool = False,
 ) -> Ontology:
     """Write a new edition and swap it in. What is not given stays as it was stated."""
-    db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR NO KEY UPDATE", old.id)
-    old = catalog.by_id(db, old.id)
+    old = catalog.lock(db, old)
     with editions.without_collector():
         own = own or stated.document(db, old, OWN)
         parts = {OWN: own}

@@ -18,6 +18,7 @@ from pgont.store.describing import Meanings
 from pgont.store.graph import StoredGraph, pairs
 from pgont.store.justification import justify, spelled
 from pgont.store.naming import is_successor
+from pgont.store.quoting import identifier
 
 _TOKEN = re.compile(r'"(?:[^"]|"")*"|<[^>]*>|[\^()]|[^\s^()"]+')
 
@@ -46,10 +47,6 @@ def _operands(tokens: list[str], operator: str) -> list[str]:
         else:
             operands[-1].append(token)
     return [" ".join(operand) for operand in operands]
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 class _Explainer:
@@ -112,7 +109,7 @@ class _Explainer:
             return
         for name in self._db.column("SELECT ont._relations($1)", self._ontology.name):
             if meaning(name) not in excluded:
-                yield _quoted(name)
+                yield identifier(name)
 
     def _explain_stretches(
         self, source: str, relation: str, target: str, alternatives: list[str]

@@ -11,9 +11,10 @@ from pgont.formats import grammar
 from pgont.formats.draft import Anonymous, Draft, Lookup
 from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.names import Shortener
-from pgont.formats.rdf import swrl
+from pgont.formats.rdf import header, swrl
 from pgont.formats.rdf.expressions import INVERSE_OF, STRUCTURAL, Expressions
 from pgont.formats.rdf.graph import Graph
+from pgont.formats.rdf.header import IMPORTS, ONTOLOGY, VERSION_IRI
 from pgont.formats.rdf.kinds import (
     ANNOTATION,
     CHARACTERISTICS,
@@ -30,7 +31,6 @@ from pgont.model.axioms import Expression
 from pgont.model.document import IRI_TAG, Document
 from pgont.model.vocabulary import OWL, RDF, RDFS, TYPE
 
-_ONTOLOGY, _IMPORTS, _VERSION_IRI = OWL + "Ontology", OWL + "imports", OWL + "versionIRI"
 _SUBCLASS = RDFS + "subClassOf"
 _BETWEEN_CLASSES = {
     _SUBCLASS: "SubClassOf",
@@ -51,7 +51,7 @@ _SYNTAX_TYPES = frozenset(
     (
         *DECLARING,
         *UNTYPED_PROPERTIES,
-        *(_ONTOLOGY, RDF + "List", OWL + "Restriction", OWL + "DataRange"),
+        *(ONTOLOGY, RDF + "List", OWL + "Restriction", OWL + "DataRange"),
         *(OWL + "Axiom", OWL + "Annotation"),
     )
 )
@@ -60,43 +60,8 @@ _SYNTAX_TYPES = frozenset(
 def draft(graph: Graph, source: Source) -> Draft:
     """Read the header and the declarations, and leave the rest for when all kinds are known."""
     graph.close()
-    document = Document(prefixes=graph.prefixes)
-    ontologies = []
-    for subject, kind in graph.types:
-        if kind in DECLARING and subject not in (v.THING, v.NOTHING):
-            document.declared[DECLARING[kind]][subject] = None
-        elif kind == _ONTOLOGY:
-            ontologies.append(subject)
-    for subject, kind in graph.types:
-        is_object = kind in CHARACTERISTICS and kind not in UNTYPED_PROPERTIES
-        if is_object and subject not in document.declared[DATA]:
-            document.declared[OBJECT][subject] = None
-    _read_header(graph, document, ontologies)
+    document = header.read(graph)
     return Draft(document, partial(_complete, graph, source, document))
-
-
-def _read_header(graph: Graph, document: Document, ontologies: list[str]) -> None:
-    known = set(ontologies)
-    header = [link for link in graph.links if link[0] in known or link[1] == _IMPORTS]
-    # An ontology that another one mentions, such as a prior version, is not this file's.
-    mentioned = {target for subject, _, target in header if subject != target}
-    document.iri = next((iri for iri in ontologies if iri not in mentioned), None)
-    document.iri = document.iri or next(iter(ontologies), None)
-    document.imports = [target for _, key, target in header if key == _IMPORTS]
-    for blank, parts in graph.blanks.items():
-        if _IMPORTS in parts:
-            document.imports += [iri for key, iri in graph.pairs(blank) if key == _IMPORTS]
-        if _ONTOLOGY in parts and (version := dict(graph.pairs(blank)).get(v.VERSION_INFO)):
-            document.version = version if isinstance(version, str) else version[1]
-    document.imports = [iri for iri in document.imports if isinstance(iri, str)]
-    if document.iri:
-        versions = [iri for s, key, iri in header if (s, key) == (document.iri, _VERSION_IRI)]
-        versions += [
-            text.strip()
-            for subject, key, text, _ in graph.values
-            if key == v.VERSION_INFO and subject == document.iri
-        ]
-        document.version = next(iter(versions), None)
 
 
 def _complete(graph: Graph, source: Source, document: Document, kind_of: Lookup) -> None:
@@ -114,7 +79,7 @@ class _Translator:
         self._read = Expressions(graph, self._kinds, Anonymous(source))
         self._names = Shortener(document.prefixes)
         self._state = document.axioms.append
-        self._ontologies = {iri for iri, kind in graph.types if kind == _ONTOLOGY}
+        self._ontologies = {iri for iri, kind in graph.types if kind == ONTOLOGY}
         #: The triples by which named classes are spelled as if they were blank nodes.
         self._spelled: dict[str, dict[str, Any]] = {}
         self._handlers: dict[str, Callable[[Any, str, Any], None]] = {
@@ -123,7 +88,7 @@ class _Translator:
             **dict.fromkeys(_BETWEEN_INDIVIDUALS, self._between_individuals),
             **dict.fromkeys((RDFS + "domain", RDFS + "range"), self._domain_or_range),
             **dict.fromkeys(STRUCTURAL, self._part_of_definition),
-            **dict.fromkeys((_IMPORTS, _VERSION_IRI), lambda *_: None),
+            **dict.fromkeys((IMPORTS, VERSION_IRI), lambda *_: None),
             OWL + "disjointUnionOf": self._disjoint_union,
             OWL + "propertyChainAxiom": self._chain,
             OWL + "hasKey": self._key,
@@ -191,7 +156,7 @@ class _Translator:
             self._attempt(self._group, blank, TYPE, OWL + group)
         elif OWL + "sourceIndividual" in keys:
             self._attempt(self._negative_assertion, blank, TYPE, _NEGATIVE)
-        elif _ONTOLOGY not in types and not keys[0].startswith(v.XSD):
+        elif ONTOLOGY not in types and not keys[0].startswith(v.XSD):
             for key, target in pairs:
                 self._triple(blank, key, target)
 
