@@ -15,6 +15,13 @@ CREATE INDEX ON ont._frame (edition, node);
 CREATE INDEX ON ont._frame (edition) WHERE compound;
 CREATE INDEX ON ont._frame (edition, iri) WHERE node = -1;
 
+-- Every property that the frames' annotations have, spelt as there. Some may no longer be in use.
+CREATE TABLE ont._annotation_property (
+    edition int4 NOT NULL,
+    name    text COLLATE "C" NOT NULL
+);
+CREATE INDEX ON ont._annotation_property (edition);
+
 -- What each hidden node stands for, as JSON. See python/pgont/reasoner/program.py.
 CREATE TABLE ont._hidden (
     edition int4 NOT NULL,
@@ -48,4 +55,5 @@ CREATE TABLE ont._import (
     imported int4  -- null while it is missing
 );
 
-GRANT SELECT ON ont._frame, ont._hidden, ont._ignored, ont._contested, ont._import TO PUBLIC;
+GRANT SELECT ON ont._frame, ont._annotation_property, ont._hidden, ont._ignored, ont._contested,
+    ont._import TO PUBLIC;

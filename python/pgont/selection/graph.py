@@ -8,9 +8,10 @@ from typing import NamedTuple
 from pgont.model.axioms import Expression
 from pgont.model.graph import IS_A, UNDER, property_of
 from pgont.reasoner import datatypes
+from pgont.store.abbreviations import abbreviate, expand
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.frames import abbreviate, expand, tuples
+from pgont.store.frames import tuples
 from pgont.store.hints import did_you_mean, nearest_terms
 
 SUBSUMPTION = (IS_A, UNDER)

@@ -31,7 +31,7 @@ _TABLES = {
     "rule": "edition, head",
     "assertion": "edition, role, subject, object",
     **dict.fromkeys(("value", "data_range", "frame", "hidden"), "edition, node"),
-    **dict.fromkeys(("ignored", "contested"), "edition"),
+    **dict.fromkeys(("annotation_property", "ignored", "contested"), "edition"),
 }
 #: From this many nodes on, the planner needs to know of an edition at once.
 _WORTH_ANALYSING = 5_000
@@ -117,6 +117,7 @@ class _Writer:
                 own = frames.notes_by_subject(document.annotations)
                 document.annotations = []
                 db.copy("ont._frame", frames.lines(number, origin, program, document, own))
+                frames.list_properties(db, number, own.values())
                 document.axioms, document.declared = [], {}
                 ignored += [(origin, *statement) for statement in document.ignored]
                 both = {iri: notes[iri] + own[iri] for iri in notes.keys() & own}

@@ -5,9 +5,8 @@ a justification finds it. `SubClassOf(subject, A)` is stored as the bare IRI of 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import orjson
@@ -18,6 +17,7 @@ from pgont.model.document import ENTITY_KINDS, IRI_TAG, Annotation, Document
 from pgont.model.graph import THING_NODE
 from pgont.reasoner.program import Program
 from pgont.reasoner.signature import signature
+from pgont.store.abbreviations import abbreviate, expand
 from pgont.store.copying import NULL, as_json, text
 from pgont.store.database import Database, Row
 
@@ -25,7 +25,6 @@ OWN, IMPORTED, SUPPLIED = ORIGINS = "o", "i", "s"
 NO_NODE = -1
 LETTERS = dict(zip(ENTITY_KINDS, "codait", strict=True))
 KINDS = {letter: kind for kind, letter in LETTERS.items()}
-_NAMESPACES = {**v.STANDARD_PREFIXES, "oboInOwl": v.OBO_IN_OWL, "obo": v.OBO}
 
 _OF_IRI = """ctid = ANY (ARRAY(
     SELECT f.ctid FROM ont._term t,
@@ -73,22 +72,6 @@ class Frame:
 def tuples(item: list[Any]) -> tuple[Any, ...]:
     """Turn decoded JSON back into nested tuples."""
     return tuple([tuples(part) if type(part) is list else part for part in item])
-
-
-@lru_cache(maxsize=4096)
-def abbreviate(iri: str) -> str:
-    """Spell an annotation property."""
-    for prefix, namespace in _NAMESPACES.items():
-        if iri.startswith(namespace):
-            return f"{prefix}:{iri[len(namespace) :]}"
-    return iri
-
-
-@lru_cache(maxsize=4096)
-def expand(name: str) -> str:
-    """Undo `abbreviate`."""
-    prefix, colon, local = name.partition(":")
-    return _NAMESPACES[prefix] + local if colon and prefix in _NAMESPACES else name
 
 
 def notes_by_subject(annotations: Iterable[Annotation]) -> dict[str, list[Note]]:
@@ -162,6 +145,14 @@ def lines(
         yield _line(edition, node, origin, iri, letters, axioms.get(iri), notes.get(iri))
 
 
+def list_properties(db: Database, edition: int, notes: Iterable[list[Note]]) -> None:
+    """Note the properties of annotations, so that one which is not in use takes no search."""
+    if names := {note[0] for own in notes for note in own}:
+        sql = """INSERT INTO ont._annotation_property SELECT $1::int4, unnest($2::text[])
+            EXCEPT SELECT * FROM ont._annotation_property WHERE edition = $1"""
+        db.execute(sql, edition, sorted(names))
+
+
 def fetch(db: Database, edition: int, iri: str) -> dict[str, Frame]:
     """Return the frames of an IRI, by origin."""
     sql = f"SELECT origin, iri, declared, axioms, annotations FROM ont._frame WHERE {_OF_IRI}"
@@ -169,7 +160,7 @@ def fetch(db: Database, edition: int, iri: str) -> dict[str, Frame]:
 
 
 def replace(
-    db: Database, edition: int, origin: str, edited: Iterable[Frame], program: Program | None
+    db: Database, edition: int, origin: str, edited: Collection[Frame], program: Program | None
 ) -> None:
     """Store edited frames. The program numbers the new terms."""
     sql = "SELECT node FROM ont._term WHERE edition = $1::int4 AND iri = $2"
@@ -186,6 +177,7 @@ def replace(
                 _line(edition, node, origin, iri, frame.declared, frame.axioms, frame.notes)
             )
     db.copy("ont._frame", lines)
+    list_properties(db, edition, (frame.notes for frame in edited))
 
 
 def _line(

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from pgont.formats.namespaces import split
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG
-from pgont.store.frames import Note, abbreviate
+from pgont.store.abbreviations import abbreviate
+from pgont.store.frames import Note
 
 #: The start of the IRIs that ont makes up for terms that have none.
 OWN_SCHEME = "urn:ont:"

@@ -135,3 +135,9 @@ SELECT is(ont_sparql('q(t, n) :- Tree(t), name(<c/1>, n)'),
     '{"t": {"type": "uri", "value": "http://shop.example/oldOak"}, "n": {"type": "literal", "value": "Ann"}}',
     'RDF terms from rule syntax');
 SELECT is(ont_sparql('ASK { ?t a :Plant }'), '{}', 'yes');
+
+-- A mapped predicate that the ontology comes to use in an annotation, without declaring it.
+SELECT is((SELECT count(*) FROM ont_answer('SELECT ?c { ?x :city ?c }', 'shop')), 1::int8);
+SELECT FROM ont_add('shop', 'AnnotationAssertion(<http://shop.example/city> <http://shop.example/Pear> "Bergen")');
+SELECT bag_eq($$ SELECT * FROM ont_query('SELECT ?c { ?x :city ?c }', 'shop') AS t(c text) $$,
+    $$ VALUES ('Oslo'), ('Bergen') $$, 'an annotation that an edit adds is found');

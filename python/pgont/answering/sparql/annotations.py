@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import cached_property
 
 from pgont.answering.atoms import Argument
 from pgont.answering.branches import Branch, Table
@@ -13,7 +14,7 @@ from pgont.mapping.sources import ROW
 from pgont.model.document import IRI_TAG
 from pgont.model.logic import Individual, Literal
 from pgont.model.vocabulary import STRING
-from pgont.store.frames import abbreviate, expand
+from pgont.store.abbreviations import abbreviate, expand
 from pgont.store.quoting import literal
 
 
@@ -38,6 +39,8 @@ class Annotations:
         """Return the annotations with a property, or None if it annotates nothing."""
         about = self._about(subject) if isinstance(subject, Individual) else "true"
         iri = abbreviate(iri)
+        if iri not in self._properties:
+            return None
         kinds = self._kinds(iri, about)
         if not kinds:
             return [] if about != "true" and self._kinds(iri, "true", "LIMIT 1") else None
@@ -50,6 +53,11 @@ class Annotations:
             for branch in self._branches(frames, iri, tag, is_term=is_term)
         )
         return list(filter(None, found))
+
+    @cached_property
+    def _properties(self) -> set[str]:
+        sql = "SELECT name FROM ont._annotation_property WHERE edition = $1::int4"
+        return set(self._program.db.column(sql, self._program.ontology.edition))
 
     def _about(self, subject: Individual) -> str:
         if subject.node is None:
