@@ -60,7 +60,14 @@ CREATE FUNCTION ont._await_turn(ontology int4) RETURNS boolean
     return chase.await_turn(ontology)
 $$;
 
--- It is STABLE, though it writes, so that it reads one snapshot throughout.
+-- These two are STABLE, though they write, so that each reads one snapshot throughout.
+CREATE FUNCTION ont._prepare_chase(ontology text, automatic boolean) RETURNS void
+    LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
+    from pgont.server import chase
+    chase.prepare(ontology, automatic)
+$$;
+REVOKE ALL ON FUNCTION ont._prepare_chase FROM PUBLIC;
+
 CREATE FUNCTION ont._chase(ontology text, on_conflict text, aside boolean) RETURNS void
     LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
     from pgont.server import chase

@@ -1,9 +1,5 @@
 """Matching and enriching beside other transactions, and cancelled."""
 
-import time
-from concurrent.futures import ThreadPoolExecutor
-
-import psycopg
 import pytest
 from psycopg import errors
 
@@ -26,26 +22,6 @@ def db(db):
     db.execute("INSERT INTO disease VALUES (1, 'Gout')")
     db.execute("SELECT ont_load('ext', %s), ont_bootstrap('db')", [AXIOMS.format("")])
     return db
-
-
-@pytest.fixture
-def overlap(db, other, conninfo):
-    """Run a statement, start another that has to wait for it, and commit the first."""
-
-    def run(first, second):
-        with psycopg.connect(conninfo, autocommit=True) as waiter, ThreadPoolExecutor() as pool:
-            pid = waiter.info.backend_pid
-            other.execute(first)
-            waiting = pool.submit(waiter.execute, second)
-            while not (waiting.done() or one(db, "SELECT pg_blocking_pids(%s)", pid)):
-                time.sleep(0.01)
-            has_waited = not waiting.done()
-            other.commit()
-            result = waiting.result().fetchone()[0]
-        assert has_waited
-        return result
-
-    return run
 
 
 def members(db, name):

@@ -7,6 +7,8 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -153,6 +155,27 @@ def other(conninfo):
     """A second connection to the same database, whose transactions the test ends."""
     with psycopg.connect(conninfo) as connection:
         yield connection
+
+
+@pytest.fixture
+def overlap(db, other, conninfo):
+    """Run a statement, start another that has to wait for it, and commit the first."""
+
+    def run(first, second):
+        with psycopg.connect(conninfo, autocommit=True) as waiter, ThreadPoolExecutor() as pool:
+            blockers = f"SELECT pg_blocking_pids({waiter.info.backend_pid})"
+            other.execute(first)
+            waiting = pool.submit(waiter.execute, second)
+            while not (waiting.done() or db.execute(blockers).fetchone()[0]):
+                time.sleep(0.01)
+            has_waited = not waiting.done()
+            other.commit()
+            cursor = waiting.result()
+            result = cursor.description and cursor.fetchone()[0]
+        assert has_waited
+        return result
+
+    return run
 
 
 @pytest.fixture(scope="module")

@@ -73,6 +73,9 @@ _programs: dict[str, Program] = {}
 def load(db: Database, name: str | None, *, recheck: bool = False) -> Program:
     """Return the program of an ontology. With no name, it is the default one.
 
+    Its parts are read later, so the caller must be STABLE or have locked the ontology. Otherwise a
+    load could take the edition away meanwhile.
+
     A trigger or ANALYZE changes the catalogs, but no source. To `recheck` that is quicker than to
     compile all rules again, but it locks tables that a query may not need.
     """

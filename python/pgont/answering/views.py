@@ -29,7 +29,7 @@ def create(db: Database, name: str, query: str, ontology: str | None) -> str:
 
 def settled(db: Database, ontology: str | None) -> Program:
     """Return a program once no change to it is under way, which would not see a new view."""
-    ontology = program.load(db, ontology).ontology.name
+    ontology = program.default_name(db) if ontology is None else ontology
     db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR SHARE", ontology)
     return program.load(db, ontology)
 

@@ -19,7 +19,7 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
         if ontology is None:
             continue
         if turns.take(db, ontology.id):
-            running.prepare(db, program.load(db, each, recheck=True), automatic=False)
+            db.execute("SELECT ont._prepare_chase($1, false)", each)
             db.execute("SELECT ont._chase($1, $2, false)", each, on_conflict)
             continue
         with undone(db):
@@ -36,8 +36,14 @@ def await_turn(db: Database, ontology_id: int) -> bool:
     for name in db.column("SELECT name FROM ont._ontology WHERE id = $1::int4", ontology_id):
         if not turns.take(db, ontology_id):
             return False
-        running.prepare(db, program.load(db, name, recheck=True), automatic=True)
+        db.execute("SELECT ont._prepare_chase($1, true)", name)
     return True
+
+
+@entry
+def prepare(db: Database, name: str, automatic: bool) -> None:
+    """The part that comes between the lock and the chase's own snapshot."""
+    running.prepare(db, program.load(db, name, recheck=True), automatic=automatic)
 
 
 @entry

@@ -12,6 +12,11 @@ from pgont.server import answers
 from pgont.server.entry import entry
 from pgont.store.database import Database, undone
 
+_AWAIT_TURN = """
+    SELECT ont._await_turn(ontology_id)
+    FROM ont._compile($1, $2, $3::jsonb, true, 'objects', '{}', 'no')
+    WHERE sql IS NULL AND current_setting('ont.on_stale') = 'chase'"""
+
 
 @entry
 def explain(
@@ -20,20 +25,20 @@ def explain(
     """`ont_explain`. The chase's lock has to come before the snapshot that the proof reads."""
     if query is None:
         raise ArgumentError("the query must not be null")
-    current = program.load(db, name)
-    compiled = compiling.compile_query(current, Request(query, params))
-    sql = """SELECT current_setting('ont.on_stale') = 'chase' AND NOT ont._is_fresh($1::int4)
-        AND NOT current_setting('transaction_read_only')::bool"""
-    is_behind = bool(compiled.ids("store") and db.value(sql, current.ontology.id))
-    in_turn = is_behind and db.value("SELECT ont._await_turn($1::int4)", current.ontology.id)
+    in_turn = bool(db.value(_AWAIT_TURN, query, name, params))
     sql = "SELECT * FROM ont._explain($1, $2::jsonb, $3, $4::jsonb, $5::bool)"
-    rows = db.rows(sql, query, answer, current.ontology.name, params, in_turn)
+    rows = db.rows(sql, query, answer, name, params, in_turn)
     return [Line(**row) for row in rows]
 
 
 @entry
 def proof(
-    db: Database, query: str, answer: str | None, name: str, params: str | None, in_turn: bool
+    db: Database,
+    query: str,
+    answer: str | None,
+    name: str | None,
+    params: str | None,
+    in_turn: bool,
 ) -> Iterator[Line]:
     """The part of `ont_explain` that reads one snapshot."""
     current, request = program.load(db, name), Request(query, params)

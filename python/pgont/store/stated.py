@@ -68,21 +68,25 @@ def axioms_about(db: Database, ontology: Ontology, nodes: Iterable[int]) -> list
 
 
 def kind_of(db: Database, ontology: Ontology, iri: str) -> str | None:
-    """Return the kind of entity that an IRI is; a property, if it is used in several ways."""
+    """Return the kind of entity that an IRI is; a property, if it is used in several ways.
+
+    Readers ask before they lock the ontology, so this looks at whichever edition is current.
+    """
     sql = """
-        SELECT CASE WHEN r.is_data THEN 'DataProperty' WHEN t.kind = 'p' THEN 'ObjectProperty'
-                    WHEN t.kind = 'c' THEN 'Class' ELSE 'NamedIndividual' END
-        FROM ont._term t LEFT JOIN ont._role r ON r.edition = t.edition AND r.label = 2 * t.node
-        WHERE t.edition = $1::int4 AND t.iri = $2
-        ORDER BY t.kind <> 'p', t.kind
+        SELECT coalesce(
+            (SELECT CASE WHEN r.is_data THEN 'DataProperty' WHEN t.kind = 'p' THEN 'ObjectProperty'
+                        WHEN t.kind = 'c' THEN 'Class' ELSE 'NamedIndividual' END
+                FROM ont._term t
+                LEFT JOIN ont._role r ON r.edition = t.edition AND r.label = 2 * t.node
+                WHERE t.edition = o.edition AND t.iri = $2
+                ORDER BY t.kind <> 'p', t.kind LIMIT 1),
+            (SELECT CASE WHEN declared ~ 'a' THEN 'AnnotationProperty' ELSE 'Datatype' END
+                FROM ont._frame f
+                WHERE f.edition = o.edition AND node = -1 AND f.iri = $2 AND declared ~ '[at]'
+                LIMIT 1))
+        FROM ont._ontology o WHERE o.id = $1::int4
     """
-    other = """
-        SELECT CASE WHEN declared ~ 'a' THEN 'AnnotationProperty' ELSE 'Datatype' END
-        FROM ont._frame WHERE edition = $1::int4 AND node = -1 AND iri = $2 AND declared ~ '[at]'
-    """
-    kind: str | None = db.value(sql, ontology.edition, iri) or db.value(
-        other, ontology.edition, iri
-    )
+    kind: str | None = db.value(sql, ontology.id, iri)
     return kind
 
 
