@@ -10,10 +10,10 @@ CATALOG = "catalog"
 
 _COMMENTS = re.compile(r"\s*+(?:[#!][^\n]*+\s*+)*+")
 _XML_PROLOG = re.compile(
-    r"""(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>)*+""", re.DOTALL
+    r"""(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>)*""", re.DOTALL
 )
 _XML_ROOT = re.compile(
-    r"""<(?:[\w.-]++:)?([\w.-]++)((?:\s++[\w:.-]++\s*+=\s*+(?:"[^"]*+"|'[^']*+'))*+)"""
+    r"""<(?:[\w.-]++:)?([\w.-]++)((?:\s++[\w:.-]++\s*+=\s*+(?:"[^"]*+"|'[^']*+'))*)"""
 )
 _STATEMENTS = "|".join(
     (
@@ -40,7 +40,7 @@ _BY_START = (
     (
         "omop",
         r"(?i)(?:sep=.\n)?(?=[^\n]*\b(?:(?:ancestor_)?concept_id(?:_1)?|relationship_id|vocabulary_version)\b)"
-        r'(?:[\w" ]*+[\t,;|])++[\w" ]*+(?:\n|$)',
+        r'(?:[\w" ]*+[\t,;|])+[\w" ]*+(?:\n|$)',
     ),
     ("turtle", r"@prefix|@base|@version|(?i:prefix\s+[\w.-]*:|base\s*<)"),
     ("json", r'\{\s*["}]|\[\s*\{'),

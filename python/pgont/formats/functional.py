@@ -27,7 +27,7 @@ _TEXT = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
 # an IRI may hold a line end, which `Expander` refuses, and a text is first tried without escapes.
 _QUICK_NAME = _NAME.replace(_IRI, "<[^>]*+>")
 _QUICK_TEXT = rf'(?>[^"]*+(?<!\\)|{_TEXT})'
-_TAG = rf"(?:\^\^{_NAME}|@[\w-]++)?+"
+_TAG = rf"(?>\^\^{_NAME}|@[\w-]++|)"
 _NOTES = rf'(?>(?:Annotation\({_QUICK_NAME} (?:"{_QUICK_TEXT}"{_TAG}|{_NAME})\) )*)'
 _FLAT = re.compile(
     rf"""{_GAP}(?:AnnotationAssertion\({_NOTES}({_QUICK_NAME}) ({_QUICK_NAME}) """

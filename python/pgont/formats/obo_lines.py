@@ -7,10 +7,10 @@ _ESCAPE = re.compile(r"\\(.)")
 _TEXT = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
 _QUOTED = re.compile(rf'"({_TEXT})"\s*')
 _QUALIFIER = re.compile(rf'([^\s=,{{}}]++)\s*+=\s*+(?:"({_TEXT})"|([^\s,}}]*+))')
-_QUALIFIERS = rf'\{{\s*+(?:[^\s=,{{}}]++\s*+=\s*+(?:"{_TEXT}"|[^\s,{{}}"]*+)[\s,]*+)++\}}'
+_QUALIFIERS = rf'\{{\s*+(?>[^\s=,{{}}]++\s*+=\s*+(?:"{_TEXT}"|[^\s,{{}}"]*+)[\s,]*+)+\}}'
 # A comment starts at a "!" that follows a space, so "Yahoo!" is a whole name.
 _TRAILER = re.compile(rf"\\.|\s(?P<trailer>!|{_QUALIFIERS}\s*+(?:!|$))")
-_WORDS = re.compile(rf'((?:[^!{{\\]|\\.)*+)(?:\{{((?:[^}}"]|"{_TEXT}")*+)(\}})?)?')
+_WORDS = re.compile(rf'((?:[^!{{\\]|\\.)*+)(?:\{{((?:[^}}"]++|"{_TEXT}")*)(\}})?)?')
 
 
 def unescape(text: str) -> str:

@@ -62,5 +62,6 @@ SELECT throws_ok($$ SELECT selected('< Pizza {{ term = "ma" }}') $$, '0A000',
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || 'Pizza') $$, '54000');
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || '< Pizza') $$, '54000');
 SELECT throws_ok($$ SELECT selected('< Pizza {{') $$, '42601');
+SELECT throws_ok($$ SELECT selected('< Pizza /* MINUS Marinara') $$, '42601');
 SELECT throws_ok($$ SELECT selected('') $$, '42601');
 SELECT throws_ok($$ SELECT ont_select('Pizza', 'drink') $$, '42704');

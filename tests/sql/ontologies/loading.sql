@@ -19,6 +19,9 @@ SELECT load('o', 'SubClassOf(:B :A)');
 SELECT is(terms('o'), 'A B', 'a new version replaces it');
 SELECT is((SELECT count(DISTINCT edition) FROM ont._node), 2::int8, 'and the old edition is gone');
 
+SELECT ont_load('braces', E'[Term]\nid: X:1\nname: set {a=b c}\n');
+SELECT is(ont_label('X:1', 'braces'), 'set {a=b c}', 'what only starts like qualifiers is text');
+
 SELECT load('pun', $$
     SubClassOf(:Eagle :Bird) ClassAssertion(:Species :Eagle) ObjectPropertyAssertion(:Eagle :a :b)
     ClassAssertion(:Bird _:x) DLSafeRule(Body(ClassAtom(:Bird Variable(:v))) Head(ClassAtom(:Eagle Variable(:v))))
