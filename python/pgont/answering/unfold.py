@@ -3,25 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from pgont.answering import (
-    filtering,
-    rewrite,
-    sharing,
-    simplify,
-)
-from pgont.answering.atoms import (
-    Argument,
-    Atom,
-    Member,
-    Query,
-    variables_among,
-    variables_of,
-)
+from pgont.answering import filtering, rewrite, sharing, simplify
+from pgont.answering.atoms import Argument, Atom, Member, Query, variables_among, variables_of
 from pgont.answering.branches import Branch
 from pgont.answering.joining import conjoin
-from pgont.answering.producers import (
-    position,
-)
+from pgont.answering.producers import position
 from pgont.answering.unfold_atoms import AtomUnfolder
 from pgont.model.logic import Variable
 

@@ -112,4 +112,4 @@ class ClassStep(Step):
             else:
                 reason = why_empty(self.program, _UNSATISFIABLE - code)
                 conflict = Conflict("unsatisfiable", reason, (term,), self.origins)
-            space.conflicts[conflict] = None
+            space.found(conflict)

@@ -37,8 +37,8 @@ class ConstraintStep(Step):
             matches = rows(encoded(branches, self._variables, self.program), few=bool(delta))
             kind = self._constraint.kind.replace("rule", "constraint")
             for terms in space.read(f"SELECT * FROM {matches} matches LIMIT {MAX_CONFLICTS}"):
-                found = Conflict(kind, self._constraint.text, tuple(map(str, terms)), self.origins)
-                space.conflicts[found] = None
+                about = tuple(map(str, terms))
+                space.found(Conflict(kind, self._constraint.text, about, self.origins))
 
 
 class EmptyClassStep(Step):
@@ -64,9 +64,7 @@ class EmptyClassStep(Step):
             sql = f"SELECT DISTINCT * FROM {rows(selects, few=bool(delta), distinct=False)} told"
             for term, node in space.read(f"{sql} WHERE {empty} LIMIT {MAX_CONFLICTS}"):
                 reason = why_empty(self.program, int(node or 0))
-                space.conflicts[Conflict("unsatisfiable", reason, (str(term),), self.origins)] = (
-                    None
-                )
+                space.found(Conflict("unsatisfiable", reason, (str(term),), self.origins))
 
 
 def _is_mapped(origins: frozenset[Origin]) -> bool:

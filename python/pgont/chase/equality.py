@@ -97,9 +97,7 @@ class EqualityStep(Step):
             elif same.find(one) != same.find(other):
                 named = tuple(t if is_named(t) else same.find(t) for t in (one, other))
                 subject = (about,) if about else ()
-                space.conflicts[Conflict(kind, self._rule.text, subject, self.origins, named)] = (
-                    None
-                )
+                space.found(Conflict(kind, self._rule.text, subject, self.origins, named))
 
     def _find_flexible(
         self, space: Workspace, pairs: Sequence[tuple[str, str, str | None]]

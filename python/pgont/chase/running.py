@@ -168,7 +168,7 @@ def fill_stores(db: Database, plan: Plan) -> Workspace:
         rows = (f"({store}, {ontology}, {integers(ids)})" for store, ids in plan.stores.items())
         space.execute(f"INSERT INTO ont._store VALUES {', '.join(rows)}")
     if conflict := of_ontology(plan.program):
-        space.conflicts[conflict] = None
+        space.found(conflict)
     fixpoint.afresh(space, plan)
     return space
 

@@ -70,6 +70,10 @@ class Workspace:
             # A catch-up probes indexes for a few rows each, and their upper pages stay in memory.
             self._set("random_page_cost", db.value("SELECT current_setting('seq_page_cost')"))
 
+    def found(self, conflict: Conflict) -> None:
+        """Note a conflict, once."""
+        self.conflicts[conflict] = None
+
     def read(self, sql: str) -> Iterator[list[str | None]]:
         """Run a query as the owner."""
         return self.db.stream_as(self.owner, self._finished(sql))

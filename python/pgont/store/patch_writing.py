@@ -14,6 +14,9 @@ from pgont.store.database import Database
 from pgont.store.graph import pairs
 from pgont.store.patching import Patch
 
+#: The edges that leave each of some nodes.
+_Outs = Mapping[int, list[int]]
+
 
 def write(db: Database, ontology: Ontology, patch: Patch) -> None:
     """Store an edit, apart from its frames."""
@@ -28,95 +31,78 @@ class _Writer:
         self._patch = patch
 
     def write(self) -> None:
-        db, program, edition = self._db, self._patch.program, self._edition
-        changed = self._write_nodes()
-        self._delete("_term", [*self._patch.names, *self._patch.gone])
-        kinds, iris = program.kinds, program.names
-        lines = (
-            rows.term(edition, n, kinds[n], iris[n], names)
-            for n, names in self._patch.names.items()
+        db, patch, edition = self._db, self._patch, self._edition
+        program, kinds = patch.program, patch.program.kinds
+        before, after = self._edges()
+        relationships = sum(
+            rows.relationships(kinds, n, after[n]) - rows.relationships(kinds, n, before[n])
+            for n in after
         )
-        db.copy("ont._term", lines)
+        self._write_assertions([node for node in after if kinds[node] in CONCRETE], before, after)
+        for node in patch.gone:
+            kinds[node] = HIDDEN
+        changed = self._write_nodes(before, after) | patch.names.keys()
+        self._flag_roles(after)
+        self._delete("_term", [*patch.names, *patch.gone])
+        named, iris = patch.names.items(), program.names
+        db.copy("ont._term", (rows.term(edition, n, kinds[n], iris[n], to) for n, to in named))
         new = range(program.stored, len(kinds))
-        db.copy(
-            "ont._hidden", rows.hidden(edition, program, (n for n in new if kinds[n] == HIDDEN))
-        )
+        hidden = (node for node in new if kinds[node] == HIDDEN)
+        db.copy("ont._hidden", rows.hidden(edition, program, hidden))
         self._write_rules()
-        sql = "UPDATE ont._ontology SET terms = terms + $2::int8 WHERE id = $1::int4"
-        db.execute(
-            sql, self._ontology.id, sum(n in new for n in self._patch.names) - len(self._patch.gone)
-        )
-        changed |= self._patch.names.keys()
+        sql = """
+            UPDATE ont._ontology
+            SET terms = terms + $2::int8, relationships = relationships + $3::int8
+            WHERE id = $1::int4
+        """
+        growth = sum(node in new for node in patch.names) - len(patch.gone)
+        db.execute(sql, self._ontology.id, growth, relationships)
         db.execute("SELECT ont._reindex_edition($1::int4, $2::int4[])", edition, sorted(changed))
 
-    def _write_nodes(self) -> set[int]:
-        """Store the edges, and return the nodes whose `outs` changed."""
-        db, program, graph, edition = (
-            self._db,
-            self._patch.program,
-            self._patch.graph,
-            self._edition,
-        )
-        graph.fetch(chain(self._patch.outs, self._patch.renamed))
-        before = {
-            n: graph.nodes[n].outs if n < program.stored else []
-            for n in {*self._patch.outs, *self._patch.renamed}
-        }
+    def _edges(self) -> tuple[_Outs, _Outs]:
+        """Return the patched nodes' edges before and after, and learn the kinds of their ends."""
+        patch, program, graph = self._patch, self._patch.program, self._patch.graph
+        nodes = {*patch.outs, *patch.renamed}
+        graph.fetch(nodes)
+        before = {node: graph.nodes[node].outs if node < program.stored else [] for node in nodes}
         after = {
             node: [*edges, *(n for e in pairs(before[node]) if e[0] == REPLACED_BY for n in e)]
-            for node, edges in self._patch.outs.items()
+            for node, edges in patch.outs.items()
         }
-        after |= self._patch.renamed | {node: [] for node in self._patch.gone}
+        after |= patch.renamed | {node: [] for node in patch.gone}
+        graph.fetch(end for edges in (*before.values(), *after.values()) for end in edges[1::2])
+        for node, stored in graph.nodes.items():
+            program.kinds[node] = stored.kind
+        return before, after
+
+    def _write_nodes(self, before: _Outs, after: _Outs) -> set[int]:
+        """Store the edges, and return the nodes whose `outs` changed."""
+        patch, program, graph = self._patch, self._patch.program, self._patch.graph
         entering: defaultdict[int, dict[tuple[int, int], bool]] = defaultdict(dict)
         for node, edges in after.items():
             old, new = set(pairs(before[node])), set(pairs(edges))
             for label, target in old ^ new:
                 entering[target][label, node] = (label, target) in new
-        graph.fetch(
-            chain.from_iterable(edges[1::2] for edges in (*before.values(), *after.values()))
-        )
-        kinds = program.kinds
-        for node, stored in graph.nodes.items():
-            kinds[node] = stored.kind
-        count = sum(
-            rows.relationships(kinds, n, after[n]) - rows.relationships(kinds, n, before[n])
-            for n in after
-        )
-        sql = (
-            "UPDATE ont._ontology SET relationships = relationships + $2::int8 WHERE id = $1::int4"
-        )
-        db.execute(sql, self._ontology.id, count)
-        things = [node for node in after if kinds[node] in CONCRETE]
-        self._write_assertions(things, before, after)
-        for node in self._patch.gone:
-            kinds[node] = HIDDEN
         graph.fetch_ins(chain(after, entering))
-        changed, lines, replaced = set(), [], []
+        changed, lines = set(), {}
         for node in {*after, *entering}:
             row = graph.nodes.get(node)
             outs = after[node] if node in after else graph.nodes[node].outs
-            told = (
-                rows.told_edges(program, node)
-                if node in self._patch.outs
-                else graph.nodes[node].told
-            )
-            if row is None or node in self._patch.gone or set(pairs(outs)) != set(pairs(row.outs)):
+            told = rows.told_edges(program, node) if node in patch.outs else graph.nodes[node].told
+            if row is None or node in patch.gone or set(pairs(outs)) != set(pairs(row.outs)):
                 changed.add(node)
             elif told == row.told and node not in entering:
                 continue
             changes = entering.get(node, {})
             ins = [e for e in pairs(graph.ins.get(node, ())) if e not in changes]
             ins += [edge for edge, is_new in changes.items() if is_new]
-            replaced.append(node)
-            lines.append(rows.node(edition, node, kinds[node], outs, [*chain(*ins)], told))
-        self._delete("_node", replaced)
-        db.copy("ont._node", lines)
-        self._flag_roles(after)
+            kind = program.kinds[node]
+            lines[node] = rows.node(self._edition, node, kind, outs, [*chain(*ins)], told)
+        self._delete("_node", list(lines))
+        self._db.copy("ont._node", lines.values())
         return changed
 
-    def _write_assertions(
-        self, things: list[int], before: Mapping[int, list[int]], after: Mapping[int, list[int]]
-    ) -> None:
+    def _write_assertions(self, things: list[int], before: _Outs, after: _Outs) -> None:
         sql = """
             DELETE FROM ont._assertion
             WHERE edition = $1::int4 AND role = $2::int4 AND subject = $3::int4
@@ -131,7 +117,7 @@ class _Writer:
                 self._db.execute(sql, *map(int, line.split("\t")))
             self._db.copy("ont._assertion", new - old)
 
-    def _flag_roles(self, outs: Mapping[int, list[int]]) -> None:
+    def _flag_roles(self, outs: _Outs) -> None:
         """Raise the flags of `ont._role`. Only a new edition lowers them."""
         kinds = self._patch.program.kinds
         used = {
