@@ -1,5 +1,7 @@
 """What is written reads back the same."""
 
+import gc
+
 import pytest
 import rdflib
 from hypothesis import given, settings
@@ -8,8 +10,10 @@ from hypothesis import strategies as st
 from pgont.formats import grammar
 from pgont.formats.reading import read_document
 from pgont.formats.rendering import render
+from pgont.formats.source import Source
 from pgont.formats.writing import write
 from pgont.model import vocabulary as v
+from pgont.model.collector import without_collector
 from pgont.model.document import IRI_TAG, Document
 from pgont.model.errors import UnsupportedError
 from tests.formats import meaning
@@ -78,6 +82,17 @@ def test_deep_expressions(format):
     deep = "ObjectIntersectionOf(:C ObjectSomeValuesFrom(:r " * 60 + ":B" + "))" * 60
     document = functional(f"SubClassOf(:A {deep})")
     assert read_document(write(document, format)).axioms == document.axioms
+
+
+@pytest.mark.parametrize("format", TEXT_FORMATS)
+def test_a_reader_is_freed_without_the_collector(format):
+    """A load pauses the collector, so a cycle would keep the reader's data while it classifies."""
+    text = write(functional("SubClassOf(:A ObjectSomeValuesFrom(:r :B))"), format)
+    gc.collect()
+    with without_collector():
+        before = sum(type(each) is Source for each in gc.get_objects())
+        read_document(text)
+        assert sum(type(each) is Source for each in gc.get_objects()) == before
 
 
 @pytest.mark.parametrize("format", TEXT_FORMATS)

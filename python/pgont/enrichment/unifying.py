@@ -14,11 +14,12 @@ from pgont.enrichment import row_classes, stored
 from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, REJECTED, VALUE, bridge
 from pgont.enrichment.stored import Match
 from pgont.model.axioms import Axiom
+from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, DependencyError, UndefinedError
 from pgont.model.graph import REPLACED_BY
 from pgont.reasoner.modules import signature_of
-from pgont.store import catalog, editing, editions, loading, modules, stated
+from pgont.store import catalog, editing, loading, modules, stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN
@@ -130,7 +131,7 @@ def refresh(db: Database, ontology: Ontology) -> Ontology:
         return ontology
     db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR NO KEY UPDATE", ontology.id)
     ontology = catalog.by_id(db, ontology.id)
-    with editions.without_collector():
+    with without_collector():
         parts = list(_parts(db, ontology))
         is_stale = db.column(sql, ontology.id) != [part.digest() for part in parts]
         return _apply(db, ontology, parts, is_stale=is_stale)

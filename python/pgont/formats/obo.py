@@ -13,7 +13,7 @@ from pgont.formats.merging import merge
 from pgont.formats.names import is_absolute
 from pgont.formats.obo_axioms import ARITIES, CHARACTERISTICS, Clause, Translator
 from pgont.formats.obo_ids import Ids
-from pgont.formats.obo_metadata import SCOPES, TEXT_TAGS, Annotator
+from pgont.formats.obo_metadata import SCOPES, TEXT_TAGS, Annotator, Doubts
 from pgont.formats.source import Source
 from pgont.model import vocabulary as v
 from pgont.model.document import Document
@@ -37,6 +37,7 @@ class _Reader:
         self._scope = scope
         self._document = Document()
         self._ids = Ids(scope)
+        self._doubt = Doubts(source, self._document)
         self._annotator = Annotator(self._document, self._ids, self._doubt)
         self._clauses: list[Clause] = []
         self._parents: dict[str, None] = {}
@@ -50,7 +51,6 @@ class _Reader:
         self._stanza: str | None = None
         self._stanza_line = 0
         self._id = ""
-        self._last_doubt = (0, "")
         self._shared: dict[str, str] = {}
 
     def read(self) -> Document:
@@ -135,10 +135,6 @@ class _Reader:
         else:
             self._clause(number, tag, value)
 
-    def _doubt(self, number: int, cause: str) -> None:
-        self._last_doubt = max(self._last_doubt, (number, cause))
-        self._document.doubts.append(f"{self._source.place(number)}: {cause}")
-
     def _header_line(self, number: int, tag: str, value: str) -> None:
         text = obo_lines.unquoted(value)
         if tag in ("ontology", "idspace") and len(text) > MAX_NAMESPACE_CHARACTERS:
@@ -220,8 +216,8 @@ class _Reader:
     def _look_for_a_cut(self, number: int, unfinished: str) -> None:
         cause = obo_cuts.missing_parents(self._parents, self._document.declared["Class"])
         if unfinished.strip():
-            if self._last_doubt[0] == number:
-                cause = self._last_doubt[1]
+            if self._doubt.last[0] == number:
+                cause = self._doubt.last[1]
             elif obo_cuts.ends_in_a_stump(unfinished, self._ids):
                 cause = "its last id is incomplete"
             if cause:

@@ -1,9 +1,8 @@
 """The clauses of OBO that describe a term, as annotations. A fault in one is only a doubt."""
 
-from collections.abc import Callable
-
 from pgont.formats import grammar, obo_lines, statements
 from pgont.formats.obo_ids import Ids
+from pgont.formats.source import Source
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG, Document
 from pgont.model.vocabulary import OBO, OBO_IN_OWL
@@ -28,10 +27,24 @@ _QUOTED_TAGS = {
 }
 
 
+class Doubts:
+    """Called with a line's number and a cause, it notes a doubt in a document."""
+
+    def __init__(self, source: Source, document: Document) -> None:
+        self._source = source
+        self._document = document
+        #: The one that is furthest down in the file.
+        self.last = (0, "")
+
+    def __call__(self, number: int, cause: str) -> None:
+        self.last = max(self.last, (number, cause))
+        self._document.doubts.append(f"{self._source.place(number)}: {cause}")
+
+
 class Annotator:
     """Writes metadata into a document."""
 
-    def __init__(self, document: Document, ids: Ids, doubt: Callable[[int, str], None]) -> None:
+    def __init__(self, document: Document, ids: Ids, doubt: Doubts) -> None:
         self._document = document
         self._ids = ids
         self._doubt = doubt

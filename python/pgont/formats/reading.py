@@ -1,6 +1,5 @@
 """The ways in: from text, bytes, files or folders to one `Document`."""
 
-import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from pgont.formats.merging import merge
 from pgont.formats.namespaces import home_namespace
 from pgont.formats.source import Source
 from pgont.formats.unpacking import Unpacker
+from pgont.model.collector import without_collector
 from pgont.model.document import ENTITY_KINDS, Document
 from pgont.model.errors import ArgumentError, DocumentError
 from pgont.model.progress import stage
@@ -73,11 +73,7 @@ def read_axioms(
 
 @contextmanager
 def _reading(format: str | None, scope: Scope) -> Iterator["_Load"]:
-    with ExitStack() as resources:
-        # Readers make millions of tuples and no cycles, so the collector would only cost time.
-        if gc.isenabled():
-            gc.disable()
-            resources.callback(gc.enable)
+    with ExitStack() as resources, without_collector():
         yield _Load(format and readers.format_named(format), scope, Unpacker(resources))
 
 

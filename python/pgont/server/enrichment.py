@@ -12,11 +12,12 @@ from pgont.enrichment import (
 )
 from pgont.enrichment.bootstrap import storing, terms
 from pgont.enrichment.proposal import REJECTED
+from pgont.model.collector import without_collector
 from pgont.model.errors import ArgumentError
 from pgont.reasoner.modules import valid_method
 from pgont.server import changes, mappings
 from pgont.server.entry import entry
-from pgont.store import catalog, editions, loading, modules
+from pgont.store import catalog, loading, modules
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
@@ -42,7 +43,7 @@ def bootstrap(
 def match(db: Database, name: str | None, other: str | None) -> list[Row]:
     """`ont_match`."""
     ontology, external = review.pair_for_change(db, name, other)
-    with editions.without_collector():
+    with without_collector():
         proposing.match(db, ontology, external)
     _reviewed(db, ontology)
     rows = stored.shown(db, "m.ontology = $1::int4", ontology.id)
@@ -110,7 +111,7 @@ def module(
     if signature is None:
         raise ArgumentError("the signature must not be null")
     iris = {entity.iri for entity in naming.require(db, ontology, signature)}
-    with editions.without_collector():
+    with without_collector():
         _, document = modules.steadily(db, ontology, lambda o: modules.extract(db, o, iris, method))
         return _changed(db, loading.replace(db, into, document))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from pgont.formats import reading
+from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, PermissionDeniedError
 from pgont.model.progress import stage
@@ -15,7 +16,6 @@ from pgont.store import (
     dropping,
     edges,
     editing,
-    editions,
     imports,
     loading,
     stated,
@@ -38,7 +38,7 @@ def load(
     catalog.require_right_to_load(db, name)
     if content is None:
         raise ArgumentError("the document must not be null")
-    with editions.without_collector():
+    with without_collector():
         kinds = partial(imports.kinds, db, name)
         return _replace(db, name, reading.read_document(content, format, kinds))
 
@@ -57,7 +57,7 @@ def load_files(
     catalog.require_right_to_load(db, name)
     if any(isinstance(path, list) for path in paths or ()):
         raise ArgumentError("the array of paths must have one dimension")
-    with editions.without_collector():
+    with without_collector():
         kinds = partial(imports.kinds, db, name)
         return _replace(db, name, reading.read_files(paths or (), format, kinds))
 
@@ -71,7 +71,7 @@ def load_edges(db: Database, name: str | None, query: str | None) -> Row | None:
     query = query.rstrip().rstrip(";")
     edges.require_shape(db, query)
     document = loading.empty(catalog.valid_name(name))
-    with editions.without_collector():
+    with without_collector():
         with stage(lambda: f"reading the edges: {len(document.axioms):,}"):
             edges.read(document, db.stream_as(db.caller, query))
         return _replace(db, name, document)

@@ -5,10 +5,11 @@ from typing import Any
 
 from pgont.formats.rendering import render
 from pgont.model.axioms import Axiom
+from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.vocabulary import STANDARD_PREFIXES
 from pgont.reasoner.program import Modularity
-from pgont.store import catalog, editions, frames, imports, loading, patch_writing, stated
+from pgont.store import catalog, frames, imports, loading, patch_writing, stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.deltas import NotLocalError
@@ -148,7 +149,7 @@ class _Edit:
         db, ontology = self._db, self._ontology
         if not self._edited and self._rest is None:
             return ontology
-        with editions.without_collector():
+        with without_collector():
             patch = self._patch()
             program = patch.program if patch else None
             frames.replace(db, ontology.edition, self._origin, self._edited.values(), program)

@@ -1,9 +1,7 @@
 """Classifying documents into a new edition, and deleting an old one."""
 
-import gc
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -47,18 +45,6 @@ class Edition:
     ignored: int = 0
     consistent: bool = True
     modularity: int = Modularity.NONE
-
-
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Pause the cycle collector, which would walk millions of tuples again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def write(db: Database, parts: Mapping[str, Document], prefixes: Mapping[str, str]) -> Edition:

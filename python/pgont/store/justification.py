@@ -9,13 +9,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from pgont.formats.rendering import render
 from pgont.model import graph
 from pgont.model.axioms import Axiom
+from pgont.model.collector import without_collector
 from pgont.model.graph import THING_NODE, UNDER
 from pgont.model.progress import stage
 from pgont.reasoner.automata import START
 from pgont.reasoner.classification import entails
 from pgont.reasoner.justification import minimise
 from pgont.reasoner.modules import Extractor, signature_of
-from pgont.store import editions, stated
+from pgont.store import stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.describing import Meanings
@@ -55,7 +56,7 @@ def justify(
         return all(entails(axioms, goal) for goal in goals)
 
     seeds = signature_of(goals)
-    with stage("looking for the axioms behind it"), editions.without_collector():
+    with stage("looking for the axioms behind it"), without_collector():
         for axioms in _ever_more(db, ontology, nodes):
             module = set(Extractor(axioms).module(seeds))
             # Locality leaves out by convention what is only about individuals and datatypes.

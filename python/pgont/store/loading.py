@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from pgont.formats.merging import merge
 from pgont.formats.namespaces import home_namespace
+from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import DuplicateError
 from pgont.store import catalog, checks, editions, imports, stated, versions
@@ -73,7 +74,7 @@ def rebuild(
 ) -> Ontology:
     """Write a new edition and swap it in. What is not given stays as it was stated."""
     old = catalog.lock(db, old)
-    with editions.without_collector():
+    with without_collector():
         own = own or stated.document(db, old, OWN)
         parts = {OWN: own}
         for origin, part in (

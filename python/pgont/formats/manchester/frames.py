@@ -135,6 +135,8 @@ class _Reader:
                 if tokens.text not in _STARTS and tokens.text != "Annotations:":
                     raise tokens.unexpected('a frame, such as "Class:"')
                 self._top(tokens.take())
+        # It refers back to this object, which would keep the text while the collector is paused.
+        del self._read
 
     def _top(self, keyword: str) -> None:
         tokens, start = self._tokens, self._tokens.position

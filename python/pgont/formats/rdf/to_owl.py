@@ -122,6 +122,8 @@ class _Translator:
                 self._triple(value[0], value[1], ("Literal", value[2], value[3] or v.STRING))
         for subject, fields in self._spelled.items():
             self._attempt(self._definition, subject, next(iter(fields)), fields)
+        # They refer back to this object, which would keep the graph while the collector is paused.
+        self._handlers.clear()
 
     def _triple(self, subject: str, predicate: str, target: Any) -> None:
         self._attempt(self._handlers.get(predicate, self._assertion), subject, predicate, target)
