@@ -9,7 +9,6 @@ import sys
 import tempfile
 import traceback
 from pathlib import Path
-from statistics import median
 
 import psutil
 
@@ -73,7 +72,7 @@ def _run(name: str, bench: Bench) -> results.Topic:
                 continue
             if isinstance(case, Case):
                 rows = measure(case)
-                bench.seconds[case.name] = median(rows[0].our_seconds)
+                bench.measured[case.name] = rows[0]
                 topic.comparisons += rows
                 print(*map(report.line, rows), sep="\n", flush=True)
             else:

@@ -148,8 +148,8 @@ class Bench:
     size: str = "quick"
     # Only cases whose names match are run. Ask `wants` to spare a case's set-up as well.
     only: re.Pattern[str] = field(default_factory=lambda: re.compile(""))
-    # Our median time in each case that has run, by its name.
-    seconds: dict[str, float] = field(default_factory=dict)
+    # Each case that has run, beside its first peer.
+    measured: dict[str, Comparison] = field(default_factory=dict)
     _databases: int = 0
 
     def pick(self, quick: T, large: T) -> T:

@@ -26,11 +26,13 @@ HIERARCHY = f"""
         WHERE kind = 'class' AND NOT obsolete;
 """
 
-# Every term is as likely as any other, so no plan gains from a few common codes.
+# Every term is as likely as any other, and the rows are in no order of theirs. So no plan gains
+# from a few common codes, or from rows that lie together.
 EVENTS = """
     CREATE UNLOGGED TABLE event AS
         SELECT id, term AS code, id % 100 AS amount FROM generate_series(1, {rows}) id
         JOIN code ON n = abs(hashint4(id)::int8) % (SELECT count(*) FROM code)
+        ORDER BY id
 """
 
 
@@ -167,16 +169,22 @@ def _cases_of(bench: Bench, db: Connection, prefix: str, rows: int) -> Iterator[
 
 
 def _growth(bench: Bench, ontology: str) -> Iterator[Figure]:
-    growth = {
-        name.partition(": ")[2]: seconds / bench.seconds[smaller]
-        for name, seconds in bench.seconds.items()
-        if name.startswith(f"{ontology}, 20M")
-        and (smaller := name.replace("20M", "2M")) in bench.seconds
-    }
-    if growth:
-        name, worst = f"{ontology}: time at ten times the rows", max(growth, key=growth.__getitem__)
-        yield Figure(f"{name}, median of the cases", median(growth.values()), "×", at_most=12)
-        yield Figure(f"{name}, at worst ({worst})", growth[worst], "×", at_most=12)
+    """How much longer the queries take on 20M rows than on 2M, for ont and for the closure join."""
+    ours, theirs = {}, {}
+    for name, large in bench.measured.items():
+        small = bench.measured.get(name.replace("20M", "2M"))
+        if name.startswith(f"{ontology}, 20M") and small and large.peer == "Closure join":
+            case = name.partition(": ")[2]
+            ours[case] = median(large.our_seconds) / median(small.our_seconds)
+            theirs[case] = median(large.peer_seconds) / median(small.peer_seconds)
+    if ours:
+        worst = max(ours, key=ours.__getitem__)
+        for title, own, other in (
+            ("median of the cases", median(ours.values()), median(theirs.values())),
+            (f"at worst ({worst})", ours[worst], theirs[worst]),
+        ):
+            name = f"{ontology}: time at ten times the rows, {title}"
+            yield Figure(name, own, "×", "Closure join", other, at_most=12)
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:

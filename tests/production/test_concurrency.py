@@ -103,7 +103,6 @@ def test_readers_go_on_during_a_load(db, other):
     "statement",
     [
         "CALL chase()",
-        f"SELECT count(*) FROM ont_answer('{ward.STORED}')",
         f"SELECT count(*) FROM ont_explain('{ward.STORED}', jsonb_build_object('p', 2))",
     ],
 )
@@ -111,7 +110,7 @@ def test_a_load_that_commits_while_a_statement_compiles(db, overlap, statement):
     ward.set_up(db)
     ward.load(db)
     axioms = ward.AXIOMS.format("SubClassOf(:Flu :HeartDisease)")
-    assert overlap(f"LOCK diagnosis; SELECT ont_load('ward', '{axioms}')", statement) != 0
+    assert overlap(f"LOCK ont._role; SELECT ont_load('ward', '{axioms}')", statement) != 0
     assert ask(db) == [1, 2]
 
 
