@@ -23,11 +23,26 @@ name_table_init(NameTable *table, int expected, MemoryContext memory)
 	/* A small table is kept sparse, since most of its probes are misses. */
 	uint32		size = pg_nextpower2_32(Max(2 * expected + 1, Min(8 * expected + 64, 8192)));
 
-	table->slots = MemoryContextAllocExtended(memory, (Size) size * sizeof(NameSlot),
-											  MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+	table->slots = MemoryContextAllocHuge(memory, (Size) size * sizeof(NameSlot));
+	table->tags = MemoryContextAllocExtended(memory, size, MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
 	table->mask = size - 1;
 	table->count = 0;
 	table->memory = memory;
+}
+
+static inline NameSlot *
+put(NameTable *table, const NameSlot *slot)
+{
+	uint32		hash = slot_hash(slot);
+	uint32		at = name_table_place(table, slot, hash);
+
+	if (table->tags[at] == 0)
+	{
+		table->tags[at] = tag_of(hash);
+		table->slots[at] = *slot;
+		table->count++;
+	}
+	return &table->slots[at];
 }
 
 static void
@@ -36,40 +51,21 @@ grow(NameTable *table)
 	NameTable	larger;
 
 	name_table_init(&larger, 2 * table->count - 1, table->memory);
-	for (uint32 i = 0; i <= table->mask; i++)
-	{
-		uint32		at = table->slots[i].hash & larger.mask;
-
-		if (table->slots[i].name == NULL)
-			continue;
-		while (larger.slots[at].name != NULL)
-			at = (at + 1) & larger.mask;
-		larger.slots[at] = table->slots[i];
-	}
-	larger.count = table->count;
+	for (uint32 at = 0; at <= table->mask; at++)
+		if (table->tags[at])
+			put(&larger, &table->slots[at]);
 	pfree(table->slots);
+	pfree(table->tags);
 	*table = larger;
 }
 
 NameSlot *
 name_table_add(NameTable *table, const text *name, int32 value)
 {
-	Word		word = word_of_text(name);
-	uint32		hash = word_hash(word);
+	NameSlot	slot = slot_for(word_of_text(name));
 
 	if (2 * table->count > table->mask)
 		grow(table);
-	for (uint32 at = hash & table->mask;; at = (at + 1) & table->mask)
-	{
-		NameSlot   *slot = &table->slots[at];
-
-		if (slot->name == NULL)
-		{
-			*slot = (NameSlot) {hash, value, name};
-			table->count++;
-			return slot;
-		}
-		if (slot->hash == hash && word_equal(word_of_text(slot->name), word))
-			return slot;
-	}
+	slot.value = value;
+	return put(table, &slot);
 }

@@ -94,6 +94,14 @@ SELECT results_eq($$SELECT term, label, score = 1 FROM ont_search('Heart disease
 SELECT throws_ok($$SELECT ont_search('heart', 'o', -1)$$, '22023');
 SELECT throws_ok($$SELECT ont_search(repeat('heart ', 33), 'o')$$, '54000');
 
+-- Short names are compared as two overlapping numbers.
+CREATE TABLE alike AS
+    SELECT overlay(repeat('a', size) PLACING letter FROM place) AS name, letter = 'b' AS is_term
+    FROM generate_series(1, 24) size, generate_series(1, size) place, unnest('{a,b,c}'::text[]) letter;
+SELECT ont_load_edges('alike', $$SELECT name, 'top' FROM alike WHERE is_term$$);
+SELECT is_empty($$SELECT name FROM alike WHERE ont_related(name, 'is_a', 'top', 'alike') <> is_term$$,
+    'names that differ in any one byte, or in length alone, are told apart');
+
 CREATE TABLE t (code text);
 SELECT throws_ok($$CREATE INDEX ON t USING ont (code) WITH (ontology = 'oo')$$, '42704', 'ontology "oo" does not exist');
 CREATE INDEX ON t USING ont (code) WITH (ontology = 'o');
