@@ -18,40 +18,37 @@ digit_of(const ItemPointerData *row, int shift)
 	return ItemPointerGetBlockNumberNoCheck(row) >> shift & (DIGITS - 1);
 }
 
-/* A radix sort, back and forth between the rows and the spare room. Returns where they end. */
-static ItemPointerData *
-sort_by_page(ItemPointerData *rows, ItemPointerData *spare, int count, BlockNumber last_page)
+/* A radix sort, back and forth between the rows and spare room of the same size. */
+static void
+sort_by_page(BitmapFiller *filler)
 {
-	for (int shift = 0; shift < 32 && last_page >> shift; shift += DIGIT_BITS)
+	ItemPointerData *spare = palloc(filler->count * sizeof(ItemPointerData));
+
+	for (int shift = 0; shift < 32 && filler->last_page >> shift; shift += DIGIT_BITS)
 	{
 		int			starts[DIGITS + 1] = {0};
-		ItemPointerData *sorted = spare;
+		ItemPointerData *rows = filler->rows;
 
-		for (int i = 0; i < count; i++)
+		for (int i = 0; i < filler->count; i++)
 			starts[digit_of(&rows[i], shift) + 1]++;
 		for (int digit = 1; digit < DIGITS; digit++)
 			starts[digit] += starts[digit - 1];
-		for (int i = 0; i < count; i++)
-			sorted[starts[digit_of(&rows[i], shift)]++] = rows[i];
+		for (int i = 0; i < filler->count; i++)
+			spare[starts[digit_of(&rows[i], shift)]++] = rows[i];
+		filler->rows = spare;
 		spare = rows;
-		rows = sorted;
 	}
-	return rows;
+	filler->capacity = filler->count;
+	pfree(spare);
 }
 
 static void
 flush(BitmapFiller *filler)
 {
-	ItemPointerData *rows = filler->rows;
-	ItemPointerData *spare = NULL;
-
 	/* With fewer rows than pages, few of them share one. */
 	if (filler->count > filler->last_page)
-		rows = sort_by_page(rows, spare = palloc(filler->count * sizeof(ItemPointerData)), filler->count,
-							filler->last_page);
-	tbm_add_tuples(filler->bitmap, rows, filler->count, false);
-	if (spare)
-		pfree(spare);
+		sort_by_page(filler);
+	tbm_add_tuples(filler->bitmap, filler->rows, filler->count, false);
 	filler->count = filler->last_page = 0;
 	CHECK_FOR_INTERRUPTS();
 }
@@ -84,4 +81,12 @@ filler_end(BitmapFiller *filler)
 		return;
 	flush(filler);
 	pfree(filler->rows);
+}
+
+ItemPointerData *
+filler_end_with_rows(BitmapFiller *filler)
+{
+	sort_by_page(filler);
+	tbm_add_tuples(filler->bitmap, filler->rows, filler->count, false);
+	return filler->rows;
 }

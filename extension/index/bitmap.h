@@ -20,4 +20,7 @@ typedef struct BitmapFiller
 extern void filler_add(BitmapFiller *filler, const BTScanPosItem *items, int count);
 extern void filler_end(BitmapFiller *filler);
 
+/* The same, but it returns the rows that it held back, in the order of their pages. */
+extern ItemPointerData *filler_end_with_rows(BitmapFiller *filler);
+
 #endif

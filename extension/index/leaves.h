@@ -7,6 +7,8 @@
 #include "access/nbtree.h"
 #include "access/relscan.h"
 
+#include "index/lookahead.h"
+
 #if PG_VERSION_NUM < 170000
 
 typedef struct LeafScan
@@ -19,6 +21,7 @@ typedef struct LeafScan
 	int			first_key;		/* of those whose rows the position holds; -1 if btree filled it */
 	int			end_key;		/* the keys from here on are not this process's */
 	pg_atomic_uint32 *next_claim;	/* the first key that no worker has; NULL if keys are not shared */
+	Lookahead	ahead;
 } LeafScan;
 
 typedef enum Outcome

@@ -35,14 +35,24 @@ begin_scan(Relation index, int key_count, int order_count)
 	state->parent = NULL;
 	state->first_key = -1;
 	state->next_claim = NULL;
+	state->ahead = (Lookahead) {0};
 	return scan;
+}
+
+Lookahead *
+lookahead_of(IndexScanDesc scan)
+{
+	return scan && scan->indexRelation->rd_indam->ambeginscan == begin_scan ? &((LeafScan *) scan->opaque)->ahead : NULL;
 }
 
 static void
 end_scan(IndexScanDesc scan)
 {
-	if (((LeafScan *) scan->opaque)->parent)
-		pfree(((LeafScan *) scan->opaque)->parent);
+	LeafScan   *state = scan->opaque;
+
+	if (state->parent)
+		pfree(state->parent);
+	lookahead_restart(&state->ahead, NULL, 0);
 	btendscan(scan);
 }
 
@@ -241,8 +251,10 @@ get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
 	BTScanPos	position = &((BTScanOpaque) scan->opaque)->currPos;
 	BitmapFiller filler = {bitmap};
+	Lookahead  *ahead = lookahead_of(scan);
 	int64		total = 0;
 
+	lookahead_restart(ahead, NULL, 0);
 	if (!is_plain_list(scan))
 		return btgetbitmap(scan, bitmap);
 	for (bool found = find_first(scan); found; found = find_next(scan))
@@ -253,7 +265,10 @@ get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 		position->itemIndex = position->lastItem;
 		total += count;
 	}
-	filler_end(&filler);
+	if (ahead->read_row && total >= MIN_ROWS_TO_LOOK_AHEAD && total == filler.count)
+		lookahead_restart(ahead, filler_end_with_rows(&filler), total);
+	else
+		filler_end(&filler);
 	return total;
 }
 

@@ -8,6 +8,7 @@
 #include "utils/guc.h"
 
 #include "index/index.h"
+#include "index/lookahead.h"
 #include "join/join.h"
 #include "matching/search.h"
 #include "ont.h"
@@ -21,6 +22,7 @@ matching_init(void)
 							PGC_USERSET, 0, NULL, NULL, NULL);
 	graph_cache_init();
 	index_options_init();
+	lookahead_init();
 	join_init();
 	share_init();
 }

@@ -163,6 +163,30 @@ def test_a_bitmap_of_rows_all_over_many_pages(uneven, memory):
         assert scanned(uneven, "Bitmap Index Scan", query) == scanned(uneven, "Seq Scan", query)
 
 
+@pytest.mark.parametrize("kind", ["UNLOGGED", "TEMPORARY"])
+def test_a_large_bitmap_scan_that_is_filtered_stopped_and_repeated(uneven, kind):
+    """From 4,096 rows on, the index looks ahead of the heap scan."""
+    rows = "FROM many WHERE ont_related(code, 'is_a', {}, 'wide')"
+    queries = [
+        f"SELECT n {rows.format(1)} AND n % 500 = 0",
+        f"SELECT count(*) {rows.format(1)}",
+        f"""SELECT root, (SELECT sum(n) {rows.format("root")}),
+                (SELECT count(*) FROM (SELECT n {rows.format("root")} LIMIT 300) some_rows)
+            FROM unnest(ARRAY[1, 22, 2, 1, 9999]) root""",
+    ]
+    with uneven.transaction(force_rollback=True):
+        uneven.execute(f"""
+            CREATE {kind} TABLE many WITH (parallel_workers = 2) AS
+                SELECT n, (n * 7919 % 6000)::text AS code FROM generate_series(1, 30000) n;
+            CREATE INDEX ON many USING ont (code);
+            UPDATE many SET n = -n WHERE n % 3 = 0""")
+        for query in queries:
+            expected = scanned(uneven, "Seq Scan", query)
+            assert scanned(uneven, "Bitmap Index Scan", query) == expected
+            with settings(uneven, PARALLEL):
+                assert scanned(uneven, "Bitmap Index Scan", query) == expected
+
+
 @pytest.mark.parametrize("order", ["ASC", "DESC"])
 @pytest.mark.parametrize("root", [1, 6, 25])
 def test_a_cursor_turns_round_anywhere(uneven, root, order):
