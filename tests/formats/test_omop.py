@@ -93,3 +93,13 @@ def test_an_extract_of_the_ancestor_table_keeps_its_pairs(links, left_out):
     stated = {tuple(int(iri.removeprefix(CONCEPTS)) for iri in axiom[1:]) for axiom in axioms}
     assert closure(stated) == pairs
     assert all(edge not in closure(stated - {edge}) for edge in stated - edges)
+
+
+@pytest.mark.parametrize(
+    ("header", "missing"),
+    [("concept_id,concept_code", "concept_name"), ("concept_id_1,concept_id_2", "relationship_id")],
+)
+def test_a_table_that_lacks_a_column_is_not_passed_over(header, missing):
+    files = {"a.csv": "concept_id,concept_name\n1,Rash\n", "b.csv": f"{header}\n1,2\n"}
+    with pytest.raises(DocumentError, match=f"b.csv, line 1: the header needs .*{missing}"):
+        read_document(zipped(files))

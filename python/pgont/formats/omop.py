@@ -23,17 +23,19 @@ def read(sources: list[Source]) -> Document:
     """Read the tables of one download."""
     tables = [Table(source) for source in sources]
     reader = _Reader()
+    ends = ("concept_id_1", "concept_id_2")
+    # The columns that each table needs, and any that show a damaged one to be that table.
     steps = (
-        (("concept_id", "concept_name"), reader.concepts),
-        (("concept_id_1", "concept_id_2", "relationship_id"), reader.relationships),
-        (("concept_id", "concept_synonym_name"), reader.synonyms),
-        (("vocabulary_id", "vocabulary_version"), reader.version),
+        (("concept_id", "concept_name"), ("concept_id", "concept_code"), reader.concepts),
+        ((*ends, "relationship_id"), ends[:1], reader.relationships),
+        (("concept_id", "concept_synonym_name"), (), reader.synonyms),
+        (("vocabulary_id", "vocabulary_version"), (), reader.version),
     )
-    for columns, step in steps:
+    for columns, telling, step in steps:
         for table in tables:
             if table.has(*columns):
                 step(table)
-            elif table.has(columns[0]) and columns[0] == "concept_id_1":
+            elif telling and table.has(*telling):
                 raise table.error(f"the header needs the columns {', '.join(columns)}")
     reader.ancestors([t for t in tables if t.has("ancestor_concept_id", "descendant_concept_id")])
     if not reader.iris:
