@@ -23,7 +23,7 @@ demo: ## Query 270,000 disease annotations through the Human Phenotype Ontology
 test: ## Run the tests on a private server; ARGS goes to pytest
 	@$(WITH) test pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
-sanitize: ## Run the tests of the C code under the sanitizers
+sanitize: ## Run the tests with the C code under the sanitizers
 	@$(WITH) test scripts/sanitize.sh $(ARGS)
 
 lint: ## Check style, types, imports, the SQL script, shell scripts and the Dockerfile

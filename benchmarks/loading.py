@@ -38,12 +38,13 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
     for name in _REAL:
         if bench.data.has(_REAL[name]) and bench.wants(name):
             path = bench.data.unpacked(_REAL[name])
-            yield from _race(bench, f"{name}, {path.suffix}", path)
+            repeats = bench.pick(quick=1, large=3) if name == "GALEN" else 1
+            yield from _race(bench, f"{name}, {path.suffix}", path, repeats)
             if bench.size == "large":
                 # Konclude races only in this syntax, which ELK also reads faster.
                 functional = bench.scratch / f"{name}.ofn"
                 owlapi("convert", path, functional, timeout=_TIMEOUT_SECONDS)
-                yield from _race(bench, f"{name}, .ofn", functional, with_edits=False)
+                yield from _race(bench, f"{name}, .ofn", functional, repeats, with_edits=False)
     yield from _terminologies(bench)
     if bench.size == "large" and bench.data.has(_TAXONOMY) and bench.wants("NCBI Taxonomy"):
         with bench.database() as db:
@@ -67,7 +68,7 @@ def _terminologies(bench: Bench) -> Iterator[Case | Figure]:
 
 
 def _race(
-    bench: Bench, name: str, path: Path, repeats: int = 1, *, with_edits: bool = True
+    bench: Bench, name: str, path: Path, repeats: int, *, with_edits: bool = True
 ) -> Generator[Case | Figure, None, dict[str, float]]:
     """Yield a file's case and figures, and return the seconds that each side took."""
     seconds: defaultdict[str, list[float]] = defaultdict(list)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs tests with the C code built under AddressSanitizer and UndefinedBehaviorSanitizer, and fails if
-# either reports anything. Arguments go to pytest; without any, the tests of matching are run.
+# either reports anything. Arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,7 +9,8 @@ if [[ ! -e $runtime ]]; then
     echo "This needs GCC with its AddressSanitizer library, libasan." >&2
     exit 1
 fi
-[[ $# != 0 ]] || set -- tests/matching tests/test_pgtap.py -k matching
+# The readers have no C, and some of their tests allow less address space than the sanitizer needs.
+[[ $# != 0 ]] || set -- --numprocesses=auto --maxprocesses=4 --dist=loadfile --ignore=tests/formats
 
 # A copy keeps the instrumented objects out of the ordinary build. The server runs as another user.
 work=$(mktemp -d)
