@@ -24,6 +24,12 @@ ALTER TABLE ont._page ALTER numbers SET STORAGE EXTERNAL, ALTER names SET STORAG
 
 GRANT SELECT ON ont._directory, ont._page TO PUBLIC;
 
+-- A byte for each node, and for each a count and so many numbers, in the machine's byte order.
+CREATE FUNCTION ont._node_rows(kinds bytea, all_outs bytea, all_told bytea,
+        OUT node int4, OUT kind "char", OUT outs int4[], OUT ins int4[], OUT told int4[])
+    RETURNS SETOF record
+    LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_node_rows';
+
 CREATE FUNCTION ont._index_edition(edition int4) RETURNS void
     LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_index_edition';
 
@@ -38,4 +44,5 @@ BEGIN ATOMIC
     DELETE FROM ont._page p WHERE p.edition OPERATOR(pg_catalog.=) _drop_index.edition;
 END;
 
-REVOKE ALL ON FUNCTION ont._index_edition, ont._reindex_edition, ont._drop_index FROM PUBLIC;
+REVOKE ALL ON FUNCTION ont._node_rows, ont._index_edition, ont._reindex_edition, ont._drop_index
+    FROM PUBLIC;

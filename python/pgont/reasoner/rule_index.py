@@ -11,7 +11,7 @@ from pgont.reasoner.program import CONCRETE, HIDDEN, Program
 
 #: For a subsumer of an edge's filler, the heads that the edge's source gets.
 Table: TypeAlias = dict[int, tuple[int, ...]]
-#: For each partner of one premise, the head and all premises of the rules that have both.
+#: For each partner of one premise, the head and the premises left to check, of the rules with both.
 _Rules: TypeAlias = dict[int, list[tuple[int, tuple[int, ...]]]]
 #: The partners again as a set, which intersects with another twice as fast as a dict's keys.
 Partners: TypeAlias = tuple[set[int], _Rules]
@@ -97,8 +97,9 @@ def _pair_premises(
     """Pair each premise with the rarest, the first, so that whichever comes last finds the rule."""
     by_any: defaultdict[int, _Rules] = defaultdict(dict)
     by_rarest: defaultdict[int, _Rules] = defaultdict(dict)
-    for rule in conjunctions:
-        rarest, *others = rule[1]
+    for head, premises in conjunctions:
+        rarest, others = premises[0], premises[1:]
+        rule = head, (others if len(others) > 1 else ())
         by_rarest[rarest].setdefault(others[0], []).append(rule)
         by_any[rarest].setdefault(others[0], []).append(rule)
         for premise in others:

@@ -146,7 +146,7 @@ class Taxonomy:
         for parent in unshown:
             rest.difference_update(subsumers[parent])
         rest -= {THING_NODE} if THING_NODE in members else self._universal
-        return terms, sorted(rest)
+        return terms, list(rest)
 
     def _terms_of_hidden_members(self, members: set[int]) -> set[int]:
         """Return the parents that a group only has through an untracked filler."""

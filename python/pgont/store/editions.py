@@ -3,23 +3,23 @@
 from collections import ChainMap, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 from pgont.formats.names import Shortener
 from pgont.formats.rendering import spell
 from pgont.model.document import ENTITY_KINDS, Document
-from pgont.model.graph import REPLACED_BY, UNDER
+from pgont.model.graph import REPLACED_BY
 from pgont.model.progress import stage
 from pgont.reasoner import normalise
 from pgont.reasoner.classification import classify, is_consistent
-from pgont.reasoner.program import CLASS, CONCRETE, HIDDEN, INDIVIDUAL, Modularity, Program
+from pgont.reasoner.program import Modularity, Program
 from pgont.reasoner.taxonomy import Taxonomy
 from pgont.store import frames, rows
 from pgont.store.copying import NULL, text
 from pgont.store.database import Database
 from pgont.store.frames import Note
 from pgont.store.naming import Namer
+from pgont.store.nodes import Nodes
 
 #: The tables that hold an edition, with the columns that rows are looked up by.
 _TABLES = {
@@ -156,50 +156,27 @@ class _Writer:
     def infer(self) -> None:
         """Classify, and store the graph and the rules."""
         db, program, edition = self.db, self.program, self.edition
-        number, kinds = edition.number, program.kinds
+        number = edition.number
         saturation = classify(program)
         edition.consistent = is_consistent(saturation)
         edition.modularity = program.modularity() if edition.consistent else Modularity.NONE
         with stage("finding the direct edges"):
-            taxonomy = Taxonomy(saturation)
-            outs = list(map(taxonomy.edges, range(len(kinds))))
-            del taxonomy, saturation
-        for node, targets in self._successors.items():
-            outs[node] += chain.from_iterable((REPLACED_BY, target) for target in targets)
+            nodes = self._nodes(Taxonomy(saturation))
+            del saturation
+        edition.relationships = nodes.relationships
         with stage("storing the graph"):
-            labels = self._store_nodes(outs)
-            db.copy("ont._role", rows.roles(number, program, *labels))
+            nodes.store(db, number)
+            db.copy("ont._role", rows.roles(number, program, nodes.to_classes, nodes.to_things))
             db.copy("ont._rule", rows.rules(number, program.rules, self._shortener))
             db.copy("ont._hidden", rows.hidden(number, program, program.hidden.values()))
             db.copy("ont._value", rows.values(number, program))
             db.copy("ont._data_range", rows.data_ranges(number, program))
-            things = (node for node, kind in enumerate(kinds) if kind in CONCRETE)
-            facts = (rows.assertions(number, kinds, node, outs[node]) for node in things)
-            db.copy("ont._assertion", chain.from_iterable(facts))
 
-    def _store_nodes(self, outs: list[list[int]]) -> tuple[set[int], set[int]]:
-        """Write `ont._node`. Return the roles that lead from classes to classes, and to things."""
-        program, number = self.program, self.edition.number
-        kinds = program.kinds
-        is_term = kinds.translate(bytes(kind in (CLASS, INDIVIDUAL) for kind in range(256)))
-        is_term[:2] = 0, 0
-        ins: list[list[int]] = [[] for _ in outs]
-        to_classes: set[int] = set()
-        to_things: set[int] = set()
-        shown = 0
-        for node, edges in enumerate(outs):
-            from_term, numbers = is_term[node], iter(edges)
-            for label in numbers:
-                target = next(numbers)
-                ins[target] += (label, node)
-                if label < UNDER:
-                    shown += from_term and is_term[target]
-                elif label > UNDER:
-                    if kinds[node] in (CLASS, HIDDEN):
-                        (to_things if kinds[target] in CONCRETE else to_classes).add(label)
-                    shown += from_term and is_term[target] and not label & 1
-        self.edition.relationships = shown
-        nodes = range(len(outs))
-        told = map(partial(rows.told_edges, program), nodes)
-        self.db.copy("ont._node", map(partial(rows.node, number), nodes, kinds, outs, ins, told))
-        return to_classes, to_things
+    def _nodes(self, taxonomy: Taxonomy) -> Nodes:
+        nodes = Nodes(self.program)
+        for node in range(len(self.program.kinds)):
+            edges = taxonomy.edges(node)
+            for successor in self._successors.get(node, ()):
+                edges += (REPLACED_BY, successor)
+            nodes.add(node, edges)
+        return nodes
