@@ -15,7 +15,7 @@ import re
 import shutil
 import statistics
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -98,28 +98,35 @@ def _peak(runs: list[Run]) -> float | None:
 
 
 def measure(case: Case) -> list[Comparison]:
-    """Take the sides in turns, in alternating order, so that drift falls on all of them alike."""
+    """Take ont and the first peer in turns, in alternating order, so that drift falls on both.
+
+    Further peers come afterwards. In between, they would warm the caches for one side.
+    """
     sides = [("ont", case.ours), *case.peers.items()]
     runs: list[list[Run]] = [[] for _ in sides]
-    spent = [0.0] * len(sides)
-    for turn in range(-case.warm_up, case.repeats):
-        if turn >= _FEWEST_TURNS and sum(spent) > _CASE_SECONDS:
-            break
-        order = [
-            n
-            for n, used in enumerate(spent)
-            if n < 2 or (turn >= 0 and used < _FURTHER_PEER_SECONDS)
-        ]
-        done = {number: _timed(sides[number][1]) for number in order[:: -1 if turn % 2 else 1]}
+    results: dict[int, object] = {}
+
+    def take_turn(numbers: Iterable[int], *, counts: bool = True) -> float:
+        done = {number: _timed(sides[number][1]) for number in numbers}
+        results.update((number, run.result) for number, run in done.items())
         for number, run in done.items():
-            if case.same_results and run.result != done[0].result:
+            if case.same_results and run.result != results[0]:
                 raise ResultsDifferError(
-                    f"{case.name}: ont gives {done[0].result!r:.300}, "
+                    f"{case.name}: ont gives {results[0]!r:.300}, "
                     f"but {sides[number][0]} gives {run.result!r:.300}"
                 )
-            spent[number] += run.seconds
-            if turn >= 0:
+            if counts:
                 runs[number].append(Run(None, run.seconds, run.peak_mb))
+        return sum(run.seconds for run in done.values())
+
+    spent = 0.0
+    for turn in range(-case.warm_up, case.repeats):
+        if turn < _FEWEST_TURNS or spent <= _CASE_SECONDS:
+            spent += take_turn((1, 0) if turn % 2 else (0, 1), counts=turn >= 0)
+    for number in range(2, len(sides)):
+        spent = 0.0
+        while len(runs[number]) < len(runs[0]) and spent < _FURTHER_PEER_SECONDS:
+            spent += take_turn([number])
     return [
         Comparison(
             name=case.name,
