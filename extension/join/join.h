@@ -51,7 +51,12 @@ typedef struct JoinTable
 	Ints		node_links;
 	bool		is_complete;	/* or else `related_to` is filled as it is asked */
 	int			related_count;	/* if complete, the nodes that have a chain */
-	NameTable  *names;			/* of those, if they are few */
+
+	/* If those are few: they, and their names on the pages of the lexicon that outer terms have led to. */
+	Ints		related;
+	NameTable  *names;
+	int			first_page;
+	int			end_page;
 
 	/* The search for one outer row. */
 	Ints		nodes;

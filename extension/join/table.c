@@ -106,19 +106,61 @@ add_name(const text *name, int32 node, void *names)
 	slot->value = slot->value == node ? node : -1;
 }
 
-/* The names live with the graph, which a complete table never opens again. */
 static void
-add_names(JoinTable *table)
+start_names(JoinTable *table)
 {
-	Graph	   *graph = table->matcher->handle.graph;
-	Ints		related = {0};
-
-	table->names = MemoryContextAlloc(table->memory, sizeof(NameTable));
-	name_table_init(table->names, 4 * table->related_count, table->memory);
+	table->names = palloc(sizeof(NameTable));
+	name_table_init(table->names, table->related_count, table->memory);
 	for (int32 node = 0; node < table->size; node++)
 		if (table->related_to[node] > 0)
-			ints_add(&related, node);
-	graph_each_name(graph, ints_view(&related), NULL, add_name, table->names);
+			ints_add(&table->related, node);
+}
+
+/* The names live with the graph, which a complete table never opens again. */
+static void
+add_names(JoinTable *table, int first_page, int end_page)
+{
+	Graph	   *graph = table->matcher->handle.graph;
+	NameSpan	span = {graph->lexicon.firsts[first_page], graph->lexicon.firsts[end_page - 1]};
+
+	graph_each_name(graph, ints_view(&table->related), &span, add_name, table->names);
+}
+
+/* Takes in the name's page, and so many more that sorted rows do not come back for each. */
+static void
+widen_names(JoinTable *table, Word name)
+{
+	const Graph *graph = table->matcher->handle.graph;
+	int			page = lexicon_page_of(graph, name);
+	int			more = (table->end_page - table->first_page) / 4;
+
+	if (table->end_page == 0)
+		table->first_page = table->end_page = page;
+	if (page < table->first_page)
+	{
+		page = Max(0, Min(page, table->first_page - more));
+		add_names(table, page, table->first_page);
+		table->first_page = page;
+	}
+	else
+	{
+		page = Min(graph->lexicon.page_count, Max(page + 1, table->end_page + more));
+		add_names(table, table->end_page, page);
+		table->end_page = page;
+	}
+}
+
+/* A column has mostly one kind of name, so most pages of the lexicon are never read. */
+static inline const NameSlot *
+find_name(JoinTable *table, Word name)
+{
+	const Lexicon *lexicon = &table->matcher->handle.graph->lexicon;
+
+	if (unlikely(table->end_page == 0 ||
+				 (table->first_page > 0 && word_compare(name, lexicon->firsts[table->first_page]) < 0) ||
+				 (table->end_page < lexicon->page_count && word_compare(name, lexicon->firsts[table->end_page]) >= 0)))
+		widen_names(table, name);
+	return name_table_find(table->names, name);
 }
 
 void
@@ -145,9 +187,10 @@ join_table_finish(JoinTable *table, double outer_rows)
 		}
 	}
 	table->is_complete = true;
-	if (!table->matcher->types[table->matcher->direction].is_array &&
+	if (!table->matcher->types[table->matcher->direction].is_array && table->related_count > 0 &&
+		table->matcher->handle.graph->lexicon.page_count > 0 &&
 		names_pay_off(table->matcher->handle.graph, table->related_count, outer_rows))
-		add_names(table);
+		start_names(table);
 }
 
 static int32
@@ -175,7 +218,7 @@ join_table_probe(JoinTable *table, Datum term)
 	ValueType  *type = &table->matcher->types[side];
 	const NameSlot *slot = NULL;
 
-	if (table->names && (slot = name_table_find(table->names, value_name(type, term))) == NULL)
+	if (table->names && (slot = find_name(table, value_name(type, term))) == NULL)
 		return false;
 	if (slot && slot->value >= 0)
 	{

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.matching.plans import PARALLEL, load_tree, plan, rows, settings
+from tests.matching.plans import PARALLEL, is_under, load_tree, plan, rows, settings
 
 RELATED = "ont_related(a.code, 'is_a', b.code, 'shapes')"
 QUERIES = {
@@ -55,6 +55,23 @@ def test_against_a_nested_loop(db, query):
         with settings(db, values | {"enable_nestloop": "off"}):
             assert "Ontology Join" in plan(db, query)
             assert sorted(rows(db, query), key=repr) == expected
+
+
+@pytest.mark.parametrize("order", ['code COLLATE "C"', 'code COLLATE "C" DESC', "md5(code)"])
+def test_names_from_all_over_the_lexicon_come_in_any_order(db, order):
+    query = """SELECT root, count(*) FROM mixed JOIN unnest(ARRAY['2', '5', '21']) root
+               ON ont_related(code, 'is_a', root, 'wide') GROUP BY root ORDER BY root::int"""
+    with db.transaction(force_rollback=True):
+        load_tree(db, 6000, "wide")
+        db.execute(f"""
+            CREATE TABLE mixed AS SELECT code FROM generate_series(1, 6000) n,
+                unnest(ARRAY['', 'term ', 'urn:ont:wide#', ' ', 'zzz']) stem, concat(stem, n) code
+                ORDER BY {order};
+            ANALYZE mixed""")
+        assert "Ontology Join" in plan(db, query)
+        assert db.execute(query).fetchall() == [
+            (str(root), 3 * sum(is_under(n, root) for n in range(1, 6001))) for root in (2, 5, 21)
+        ]
 
 
 @pytest.mark.parametrize("negation", ["", "NOT"])
