@@ -129,8 +129,7 @@ def refresh(db: Database, ontology: Ontology) -> Ontology:
     sql = "SELECT digest FROM ont._enrichment WHERE ontology = $1::int4 ORDER BY external"
     if not db.column(sql, ontology.id):
         return ontology
-    db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR NO KEY UPDATE", ontology.id)
-    ontology = catalog.by_id(db, ontology.id)
+    ontology = catalog.lock(db, ontology)
     with without_collector():
         parts = list(_parts(db, ontology))
         is_stale = db.column(sql, ontology.id) != [part.digest() for part in parts]

@@ -4,9 +4,10 @@ from array import array
 from collections.abc import Iterator
 
 from pgont.model.graph import UNDER
-from pgont.reasoner.program import CLASS, CONCRETE, HIDDEN, INDIVIDUAL, Program
+from pgont.reasoner.program import CLASS, CONCRETE, HIDDEN, Program
 from pgont.store import rows
 from pgont.store.database import Database
+from pgont.store.graph import pairs
 
 _INSERT = """
     INSERT INTO ont._node
@@ -22,8 +23,6 @@ class Nodes:
         self._program = program
         self._outs, self._told = array("i"), array("i")
         self._of_things: dict[int, list[int]] = {}
-        self._is_term = program.kinds.translate(bytes(k in (CLASS, INDIVIDUAL) for k in range(256)))
-        self._is_term[:2] = 0, 0
         #: How many of the edges `ont.relationships` shows.
         self.relationships = 0
         #: The roles that lead from classes to classes, and to things.
@@ -32,7 +31,7 @@ class Nodes:
 
     def add(self, node: int, edges: list[int]) -> None:
         """Add the next node, with the edges that leave it."""
-        kinds, is_term = self._program.kinds, self._is_term
+        kinds = self._program.kinds
         told = rows.told_edges(self._program, node)
         self._outs.append(len(edges))
         self._outs.fromlist(edges)
@@ -40,14 +39,11 @@ class Nodes:
         self._told.fromlist(told)
         if kinds[node] in CONCRETE:
             self._of_things[node] = edges
-        from_term, numbers = is_term[node], iter(edges)
-        for label, target in zip(numbers, numbers):  # noqa: B905
-            if label == UNDER:
-                continue
-            if label > UNDER and kinds[node] in (CLASS, HIDDEN):
-                (self.to_things if kinds[target] in CONCRETE else self.to_classes).add(label)
-            if from_term and is_term[target] and (label < UNDER or not label & 1):
-                self.relationships += 1
+        elif kinds[node] in (CLASS, HIDDEN):
+            for label, target in pairs(edges):
+                if label > UNDER:
+                    (self.to_things if kinds[target] in CONCRETE else self.to_classes).add(label)
+        self.relationships += rows.relationships(kinds, node, edges)
 
     def store(self, db: Database, edition: int) -> None:
         """Write `ont._node` and `ont._assertion`."""

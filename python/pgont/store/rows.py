@@ -38,12 +38,12 @@ def told_edges(program: Program, node: int) -> list[int]:
 
 
 def node(
-    edition: int, node: int, kind: int, outs: list[int], ins: Sequence[int], told: list[int] | None
+    edition: int, node: int, kind: int, outs: list[int], ins: Sequence[int], told: list[int]
 ) -> str:
     """Return a row of `ont._node`."""
     return (
         f"{edition}\t{node}\t{chr(kind)}\t{numbers(outs)}\t{numbers(ins) if ins else '{}'}\t"
-        f"{NULL if told is None or told == outs else numbers(told)}"
+        f"{NULL if told == outs else numbers(told)}"
     )
 
 
