@@ -1,10 +1,16 @@
 """What must follow a change to an ontology's axioms, or come before its end."""
 
+from collections.abc import Callable
+
 from pgont.enrichment import unifying
 from pgont.server import mappings
 from pgont.store import catalog, dropping, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
+
+#: Each keeps something equal to an ontology, and is called after every load and edit, in its
+#: transaction. The ontology is locked and has its final axioms, and views are not yet rebuilt.
+_FOLLOWERS: tuple[Callable[[Database, Ontology], None], ...] = ()
 
 
 def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> None:
@@ -12,6 +18,9 @@ def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> N
     ontology = unifying.refresh(db, ontology)
     importers = [unifying.refresh(db, each) for each in loading.refresh_importers(db, ontology)]
     for each in (ontology, *importers):
+        for follow in _FOLLOWERS:
+            # An earlier turn of this loop may have changed it again.
+            follow(db, catalog.by_id(db, each.id))
         mappings.changed(db, each)
         for enriched in unifying.enriched_by(db, each):
             # An import can close a cycle.
