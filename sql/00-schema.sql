@@ -10,6 +10,10 @@ WHERE defaclrole OPERATOR(pg_catalog.=) pg_catalog.quote_ident(current_user)::pg
 -- The system tables live in schema ont, which the user may also have chosen for the functions.
 DO $$
 BEGIN
+    IF pg_catalog.to_regproc('ont._hosted_version') IS NOT NULL THEN
+        RAISE duplicate_object USING MESSAGE = 'this database has the hosted form of ont',
+            HINT = 'pgont install --from-hosted creates the extension, and keeps the ontologies.';
+    END IF;
     IF (SELECT extnamespace::pg_catalog.regnamespace::pg_catalog.text FROM pg_catalog.pg_extension
         WHERE extname OPERATOR(pg_catalog.=) 'ont') OPERATOR(pg_catalog.<>) 'ont' THEN
         CREATE SCHEMA ont;

@@ -36,5 +36,10 @@ def expanded(directive: re.Match[str]) -> str:
     raise SystemExit(f"unknown directive: {directive[0].strip()}")
 
 
+def assembled(step: Path) -> str:
+    """A step with its definitions written out. The client reads `sql/hosted/` with this too."""
+    return _DIRECTIVE.sub(expanded, step.read_text())
+
+
 if __name__ == "__main__":
-    print("\n".join(_DIRECTIVE.sub(expanded, Path(step).read_text()) for step in sys.argv[1:]))
+    print("\n".join(assembled(Path(step)) for step in sys.argv[1:]))

@@ -8,8 +8,9 @@ import pytest
 
 from tests.production import ward
 from tests.production.ward import ask, is_fresh, one
+from tests.support import ROOT
 
-SNAPSHOTS = Path(__file__).parent / "surface"
+SNAPSHOTS = ROOT / "sql/surface"
 VERSION = "SELECT extversion FROM pg_extension WHERE extname = 'ont'"
 # Public objects, and the columns of the system tables, which hold what users have stored.
 SURFACE = r"""

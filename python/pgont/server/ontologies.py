@@ -7,14 +7,12 @@ from pgont.formats import reading
 from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, PermissionDeniedError
-from pgont.model.progress import stage
 from pgont.server import changes
 from pgont.server.entry import entry
 from pgont.store import (
     catalog,
     checks,
     dropping,
-    edges,
     editing,
     imports,
     loading,
@@ -35,12 +33,8 @@ def load(
     db: Database, name: str | None, content: str | bytes | None, format: str | None
 ) -> Row | None:
     """`ont_load`."""
-    catalog.require_right_to_load(db, name)
-    if content is None:
-        raise ArgumentError("the document must not be null")
     with without_collector():
-        kinds = partial(imports.kinds, db, name)
-        return _replace(db, name, reading.read_document(content, format, kinds))
+        return _finish(db, loading.from_document(db, name, content, format))
 
 
 @entry
@@ -65,21 +59,8 @@ def load_files(
 @entry
 def load_edges(db: Database, name: str | None, query: str | None) -> Row | None:
     """`ont_load_edges`."""
-    catalog.require_right_to_load(db, name)
-    if query is None:
-        raise ArgumentError("the query must not be null")
-    query = query.rstrip().rstrip(";")
-    edges.require_shape(db, query)
-    # The query must see the rows of whoever loaded the version before this one.
-    old, is_new = loading.reserve(db, name)
-    if is_new:
-        # It may also read a view of all ontologies, so the new one has to be whole.
-        old = loading.rebuild(db, old, loading.empty(old.name))
-    document = loading.empty(old.name)
     with without_collector():
-        with stage(lambda: f"reading the edges: {len(document.axioms):,}"):
-            edges.read(document, db.stream_as(db.caller, query))
-        return _finish(db, loading.replace(db, name, document, (old, is_new)))
+        return _finish(db, loading.from_edges(db, name, query))
 
 
 @entry
@@ -97,15 +78,7 @@ def remove(db: Database, name: str | None, text: str | None, format: str | None)
 @entry
 def drop(db: Database, name: str | None, cascade: bool | None) -> None:
     """`ont_drop`."""
-    catalog.require_owner(db, catalog.get(db, name))
-    imports.serialise(db, name)
-    ontology = catalog.get_for_change(db, name)
-    if not cascade:
-        dropping.refuse_if_needed(db, ontology)
-    doomed = [catalog.get_for_change(db, other.name) for other in imports.importers(db, ontology)]
-    for importer in doomed:
-        db.notice(f'drop cascades to ontology "{importer.name}"')
-    changes.drop(db, [*doomed, ontology], bool(cascade))
+    changes.drop(db, dropping.doomed(db, name, bool(cascade)), bool(cascade))
 
 
 def _replace(db: Database, name: str | None, document: Document) -> Row | None:

@@ -10,10 +10,9 @@ from typing import Any
 import plpy
 
 from pgont.server.heartbeat import Cancelled, shielded
-from pgont.store.database import DatabaseError, Role, Row
+from pgont.store.database import DatabaseError, Role, Row, parameter_types
 from pgont.store.quoting import in_ascii
 
-_PARAMETER = re.compile(r"\$(\d+)(?:::([a-z_0-9.]+(?:\[\])?))?")
 _ESCAPE = re.compile(r"<U\+((?:10|[0-9A-F])?[0-9A-F]{4})>")
 _FETCH_SIZE = 2_000
 _COPY_SIZE = 20_000
@@ -67,10 +66,7 @@ def _encoding() -> str:
 
 @lru_cache(maxsize=500)
 def _plan(sql: str) -> Any:
-    types: dict[int, str] = {}
-    for number, cast in _PARAMETER.findall(sql):
-        types.setdefault(int(number), cast or "text")
-    return _call(plpy.prepare, _spelt(sql), [types[number] for number in sorted(types)])
+    return _call(plpy.prepare, _spelt(sql), parameter_types(sql))
 
 
 def _run(sql: str, arguments: Sequence[object], limit: int = 0) -> Any:
@@ -98,6 +94,8 @@ def fields(detail: str | None, hint: str | None) -> dict[str, str]:
 
 class Spi:
     """The database, for the length of one call. See `Database` for the methods."""
+
+    is_hosted = False
 
     @cached_property
     def caller(self) -> Role:

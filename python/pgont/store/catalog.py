@@ -87,7 +87,14 @@ def by_id(db: Database, number: int) -> Ontology:
 
 
 def _require_admin(db: Database) -> None:
-    if not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
+    if db.is_hosted:
+        owner = db.value("SELECT pg_get_userbyid(nspowner) FROM pg_namespace WHERE nspname = 'ont'")
+        if not db.value("SELECT pg_has_role($1::name, 'USAGE')", owner):
+            raise PermissionDeniedError(
+                "permission denied to create an ontology",
+                hint=f"Only {owner}, who installed ont, and its members may create ontologies.",
+            )
+    elif not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
         raise PermissionDeniedError(
             "permission denied to create an ontology",
             hint="Only members of the role ont_admin may create ontologies.",

@@ -1,10 +1,25 @@
-"""What the server-side packages need from PostgreSQL. `pgont.server.spi` provides it."""
+"""What the server-side packages need from PostgreSQL. `pgont.server.spi` provides it.
 
+So does the client, to load and drop ontologies in a hosted database, which has no extension.
+"""
+
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 Row: TypeAlias = dict[str, Any]
+
+#: A parameter's number, and its cast if it has one.
+PARAMETER = re.compile(r"\$(\d+)(?:::([a-z_0-9.]+(?:\[\])?))?")
+
+
+def parameter_types(sql: str) -> list[str]:
+    """Return the types of a statement's parameters, in the order of their numbers."""
+    types: dict[int, str] = {}
+    for number, cast in PARAMETER.findall(sql):
+        types.setdefault(int(number), cast or "text")
+    return [types[number] for number in sorted(types)]
 
 
 class Role(NamedTuple):
@@ -36,6 +51,9 @@ class Database(Protocol):
     A parameter has the type of the cast at its first use (`$1::int4[]`), or else `text`. Statements
     with parameters are prepared once for each connection. `json` and `jsonb` travel as text.
     """
+
+    #: Whether the database has only what `sql/hosted/` makes: no C, no mappings, no `ont_admin`.
+    is_hosted: bool
 
     @property
     def caller(self) -> Role:

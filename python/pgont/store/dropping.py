@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from pgont.model.errors import DependencyError
-from pgont.store import editions, imports
+from pgont.store import catalog, editions, imports
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -44,6 +44,19 @@ def refuse_if_needed(db: Database, ontology: Ontology) -> None:
             detail="\n".join(f"{each} depends on it" for each in found),
             hint="Use cascade => true to drop them too.",
         )
+
+
+def doomed(db: Database, name: str | None, cascade: bool) -> list[Ontology]:
+    """Lock an ontology that the caller may drop, and return it after those that go with it."""
+    catalog.require_owner(db, catalog.get(db, name))
+    imports.serialise(db, name)
+    ontology = catalog.get_for_change(db, name)
+    if not cascade:
+        refuse_if_needed(db, ontology)
+    others = [catalog.get_for_change(db, other.name) for other in imports.importers(db, ontology)]
+    for importer in others:
+        db.notice(f'drop cascades to ontology "{importer.name}"')
+    return [*others, ontology]
 
 
 def drop(db: Database, ontologies: list[Ontology]) -> None:

@@ -13,6 +13,11 @@ _VIEWS = """
         AND relname NOT IN (SELECT 'ontology ' || id FROM ont._ontology
                             UNION ALL SELECT 'mapping ' || id FROM ont._mapping)
 """
+_ANCHORS = """
+    SELECT oid::regclass::text FROM pg_class
+    WHERE relnamespace = 'ont'::regnamespace AND relname ~ '^ontology [0-9]+$'
+        AND relname NOT IN (SELECT 'ontology ' || id FROM ont._ontology)
+"""
 _TRIGGERS = """
     SELECT format('%I ON %s', tgname, tgrelid::regclass) FROM pg_trigger
     WHERE tgfoid = 'ont._log_changes'::regproc
@@ -40,6 +45,10 @@ END"""
 
 def clear(db: Database) -> None:
     """Drop what belongs to no row. Users' views stay, and say that they have to be made again."""
+    if db.is_hosted:
+        for view in db.column(_ANCHORS):
+            db.execute(f"DROP VIEW IF EXISTS {view}")
+        return
     if any(map(db.row, (_VIEWS, _TRIGGERS, _FUNCTIONS))):
         # Whoever clears them at the same time goes on to make new objects of the same names.
         db.execute("LOCK TABLE ont._ontology IN SHARE ROW EXCLUSIVE MODE")

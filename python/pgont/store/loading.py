@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from urllib.parse import quote
 
+from pgont.formats import reading
 from pgont.formats.merging import merge
 from pgont.formats.namespaces import home_namespace
 from pgont.model.collector import without_collector
 from pgont.model.document import Document
-from pgont.model.errors import DuplicateError
-from pgont.store import catalog, checks, editions, imports, integrity, stated, versions
+from pgont.model.errors import ArgumentError, DuplicateError
+from pgont.model.progress import stage
+from pgont.store import catalog, checks, edges, editions, imports, integrity, stated, versions
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN, SUPPLIED
@@ -41,6 +44,35 @@ def reserve(db: Database, name: str | None, *, will_import: bool = False) -> tup
         with suppress(DuplicateError):
             is_new = bool(catalog.create(db, name))
     return catalog.get_for_change(db, name), is_new
+
+
+def from_document(
+    db: Database, name: str | None, content: str | bytes | None, format: str | None
+) -> Ontology:
+    """Read a document, and make it the ontology's axioms."""
+    catalog.require_right_to_load(db, name)
+    if content is None:
+        raise ArgumentError("the document must not be null")
+    kinds = partial(imports.kinds, db, name)
+    return replace(db, name, reading.read_document(content, format, kinds))
+
+
+def from_edges(db: Database, name: str | None, query: str | None) -> Ontology:
+    """Make the rows of the caller's query the ontology's axioms."""
+    catalog.require_right_to_load(db, name)
+    if query is None:
+        raise ArgumentError("the query must not be null")
+    query = query.rstrip().rstrip(";")
+    edges.require_shape(db, query)
+    # The query must see the rows of whoever loaded the version before this one.
+    old, is_new = reserve(db, name)
+    if is_new:
+        # It may also read a view of all ontologies, so the new one has to be whole.
+        old = rebuild(db, old, empty(old.name))
+    document = empty(old.name)
+    with stage(lambda: f"reading the edges: {len(document.axioms):,}"):
+        edges.read(document, db.stream_as(db.caller, query))
+    return replace(db, name, document, (old, is_new))
 
 
 def replace(
