@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 
+#include "graph/codings.h"
 #include "graph/tables.h"
 
 const NameSpan bracket_span = {{"<", 1}, {"=", 1}};
@@ -31,16 +32,16 @@ scheme_of(Word name)
 	return (Word) {name.data, 0};
 }
 
-static bool
-some_iri_has(Graph *graph, const text *scheme)
+bool
+some_iri_starts_with(Graph *graph, const text *start)
 {
-	text	   *after = keep_word(word_of_text(scheme), CurrentMemoryContext);
+	text	   *after = keep_word(word_of_text(start), CurrentMemoryContext);
 	TableScan	scan;
 	bool		found;
 
 	((char *) after)[VARSIZE(after) - 1]++;
 	table_scan_edition(&scan, "_term", graph->edition);
-	table_scan_where(&scan, "iri", BTGreaterEqualStrategyNumber, F_TEXT_GE, PointerGetDatum(scheme));
+	table_scan_where(&scan, "iri", BTGreaterEqualStrategyNumber, F_TEXT_GE, PointerGetDatum(start));
 	table_scan_where(&scan, "iri", BTLessStrategyNumber, F_TEXT_LT, PointerGetDatum(after));
 	table_scan_start(&scan, "_term_edition_iri_idx");
 	found = table_scan_next(&scan);
@@ -60,7 +61,7 @@ is_iri(Graph *graph, Word name)
 	{
 		const text *kept = keep_word(scheme, graph->memory);
 
-		slot = name_table_add(&graph->lexicon.schemes, kept, some_iri_has(graph, kept));
+		slot = name_table_add(&graph->lexicon.schemes, kept, some_iri_starts_with(graph, kept));
 	}
 	return slot->value;
 }

@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "graph/codings.h"
 #include "graph/tables.h"
 
 /* The nodes, by rank and then number, are followed by their ranks. */
@@ -116,8 +117,10 @@ find_slot(Graph *graph, Word name)
 {
 	const NameSlot *slot = find_stored(graph, name);
 
-	if (likely(slot != NULL) || !is_bracketed(name))
+	if (likely(slot != NULL) || !may_be_respelled(name))
 		return slot;
+	if (!is_bracketed(name))
+		return name_of_coding(graph, name, &name) ? find_stored(graph, name) : NULL;
 	name = (Word) {name.data + 1, name.length - 2};
 	slot = find_stored(graph, name);
 	return slot && is_iri(graph, name) ? slot : NULL;

@@ -223,7 +223,7 @@ join_table_probe(JoinTable *table, Datum term)
 	{
 		Word		name = value_name(type, term);
 
-		if (likely(!is_bracketed(name)) && (slot = find_name(table, name)) == NULL)
+		if (likely(!may_be_respelled(name)) && (slot = find_name(table, name)) == NULL)
 			return false;
 	}
 	if (slot && slot->value >= 0)

@@ -128,6 +128,8 @@ index_conditions(SupportRequestIndexCondition *request)
 			return NIL;
 
 	value_type_init(&type, exprType(list_nth(arguments, request->indexarg)));
+	if (type.is_json)
+		return NIL;
 	key_type = type.is_array ? type.base : type_of_keys(request, &type);
 	condition = type.is_array ? overlap_condition(request, arguments, &type) : any_condition(request, arguments, key_type);
 	if (condition == NULL)

@@ -7,8 +7,10 @@
 #include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/fmgroids.h"
+#include "utils/memutils.h"
 #include "utils/typcache.h"
 
+#include "graph/codings.h"
 #include "matching/keys.h"
 
 #if PG_VERSION_NUM < 180000
@@ -26,6 +28,7 @@ typedef struct Gathering
 	const KeyRange *range;
 	Keys		keys;
 	Size		capacity;
+	MemoryContext scratch;
 } Gathering;
 
 #define ST_SORT sort_keys
@@ -70,20 +73,41 @@ gather(const text *name, int32 node, void *state)
 	keys->values[keys->count++] = key;
 }
 
+/* A name that is no key is freed. */
 static void
-gather_with_brackets(const text *name, int32 node, void *state)
+gather_made(Gathering *gathering, text *name, int32 node)
+{
+	int			before = gathering->keys.count;
+
+	gather(name, node, gathering);
+	if (gathering->keys.count == before)
+		pfree(name);
+}
+
+static void
+gather_with_codings(const text *name, int32 node, void *state)
+{
+	Gathering  *gathering = state;
+	MemoryContext outer = MemoryContextSwitchTo(gathering->scratch);
+	Word		codings[MAX_CODINGS];
+	int			count = codings_of_name(gathering->graph, word_of_text(name), codings);
+
+	MemoryContextSwitchTo(outer);
+	gather(name, node, gathering);
+	for (int i = 0; i < count; i++)
+		gather_made(gathering, keep_word(codings[i], outer), node);
+	MemoryContextReset(gathering->scratch);
+}
+
+static void
+gather_every_spelling(const text *name, int32 node, void *state)
 {
 	Gathering  *gathering = state;
 	text	   *bracketed = in_brackets(gathering->graph, word_of_text(name));
-	int			before;
 
-	gather(name, node, gathering);
-	if (bracketed == NULL)
-		return;
-	before = gathering->keys.count;
-	gather(bracketed, node, gathering);
-	if (gathering->keys.count == before)
-		pfree(bracketed);
+	gather_with_codings(name, node, gathering);
+	if (bracketed)
+		gather_made(gathering, bracketed, node);
 }
 
 static bool
@@ -94,7 +118,7 @@ spans_overlap(const NameSpan *a, const NameSpan *b)
 
 static Keys
 gather_keys(Graph *graph, Nodes nodes, const ValueType *type, KeyOrder *order, const KeyRange *range,
-			bool has_brackets)
+			bool all_spellings)
 {
 	Gathering	gathering = {graph, type, order, range, .capacity = nodes.count + 16};
 	const NameSpan *span = value_is_integer(type) ? &integer_span : NULL;
@@ -108,12 +132,16 @@ gather_keys(Graph *graph, Nodes nodes, const ValueType *type, KeyOrder *order, c
 		span = &texts;
 	}
 	gathering.keys.values = palloc(gathering.capacity * sizeof(Datum));
+	gathering.scratch = AllocSetContextCreate(CurrentMemoryContext, "ont codings", ALLOCSET_SMALL_SIZES);
 
-	/* An IRI is stored without its brackets, and so outside the span. */
-	if (has_brackets && (span == NULL || spans_overlap(span, &bracket_span)))
-		graph_each_name(graph, nodes, NULL, gather_with_brackets, &gathering);
-	else
+	/* The name that a bracketed IRI or a coding stands for may be outside the span. */
+	if (!all_spellings || span == &integer_span)
 		graph_each_name(graph, nodes, span, gather, &gathering);
+	else if (span == NULL || spans_overlap(span, &bracket_span))
+		graph_each_name(graph, nodes, NULL, gather_every_spelling, &gathering);
+	else
+		graph_each_name(graph, nodes, widen_to_codings(graph, &texts) ? span : NULL, gather_with_codings, &gathering);
+	MemoryContextDelete(gathering.scratch);
 
 	keys = gathering.keys;
 	sort_keys(keys.values, keys.count, order);
@@ -137,12 +165,12 @@ keys_to_array(Keys keys, const ValueType *type)
 }
 
 ArrayType *
-values_naming(Graph *graph, Nodes nodes, Oid element, bool has_brackets)
+values_naming(Graph *graph, Nodes nodes, Oid element, bool all_spellings)
 {
 	ValueType	type;
 	KeyOrder	order;
 
 	value_type_init(&type, element);
 	order = key_order_of(&type, C_COLLATION_OID);
-	return keys_to_array(gather_keys(graph, nodes, &type, &order, NULL, has_brackets), &type);
+	return keys_to_array(gather_keys(graph, nodes, &type, &order, NULL, all_spellings), &type);
 }

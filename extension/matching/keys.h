@@ -40,7 +40,7 @@ extern bool orders_bytes(Oid comparison, Oid collation);
 extern Keys keys_of_nodes(Graph *graph, Nodes nodes, const ValueType *type, KeyOrder *order, const KeyRange *range);
 extern ArrayType *keys_to_array(Keys keys, const ValueType *type);
 
-/* The same for no range, as an array of that element, in the order of the collation C. IRIs in brackets are optional. */
-extern ArrayType *values_naming(Graph *graph, Nodes nodes, Oid element, bool has_brackets);
+/* The same for no range, as an array of that element, in the order of the collation C. Spellings that are not stored are optional. */
+extern ArrayType *values_naming(Graph *graph, Nodes nodes, Oid element, bool all_spellings);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "lib/stringinfo.h"
 
+#include "graph/codings.h"
 #include "matching/codes.h"
 #include "matching/search.h"
 #include "matching/values.h"
@@ -98,7 +99,7 @@ matcher_distance(Matcher *matcher, Datum value)
 		Word		name = value_name(type, value);
 		const NameSlot *slot = name_table_find(matcher->reach->names, name);
 
-		if (slot || likely(!is_bracketed(name)))
+		if (slot || likely(!may_be_respelled(name)))
 			return slot ? slot->value : UNRELATED;
 	}
 	else if (matcher->probes_lexicon)

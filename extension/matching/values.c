@@ -69,7 +69,10 @@ value_type_try(ValueType *type, Oid oid)
 	type->declared = type->is_array ? element : oid;
 	type->base = getBaseType(type->declared);
 	get_typlenbyvalalign(type->base, &type->length, &type->by_value, &type->alignment);
-	return kind_of_type(type->base, &type->kind);
+	type->is_json = type->base == JSONBOID;
+	type->is_one_json = type->is_json && !type->is_array;
+	type->is_array |= type->is_json;
+	return kind_of_type(type->is_json ? TEXTOID : type->base, &type->kind);
 }
 
 void
@@ -81,7 +84,7 @@ value_type_init(ValueType *type, Oid oid)
 		ereport(ERROR,
 				(errcode(ERRCODE_DATATYPE_MISMATCH),
 				 errmsg("a value of type %s cannot name a term", format_type_be(oid)),
-				 errhint("Use a string, an integer, a numeric or an enum, or cast the value to text.")));
+				 errhint("Use a string, an integer, a numeric, an enum or jsonb, or cast the value to text.")));
 }
 
 Word
@@ -205,6 +208,8 @@ value_elements(const ValueType *type, Datum value, Datum **elements)
 	int			count;
 	int			kept = 0;
 
+	if (type->is_one_json)
+		return names_in_json(&value, 1, elements);
 	if (!type->is_array)
 	{
 		*elements = palloc(sizeof(Datum));
@@ -216,7 +221,7 @@ value_elements(const ValueType *type, Datum value, Datum **elements)
 	for (int i = 0; i < count; i++)
 		if (!nulls[i])
 			(*elements)[kept++] = (*elements)[i];
-	return kept;
+	return type->is_json ? names_in_json(*elements, kept, elements) : kept;
 }
 
 void

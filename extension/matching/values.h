@@ -23,7 +23,9 @@ typedef enum ValueKind
 /* All but `is_array` is about the elements, if it is one. */
 typedef struct ValueType
 {
-	bool		is_array;
+	bool		is_array;		/* an array or jsonb: one value may hold several names */
+	bool		is_json;		/* jsonb or an array of it. Its elements are the names that it holds, as text. */
+	bool		is_one_json;	/* and no array of it */
 	ValueKind	kind;
 	Oid			declared;		/* which may be a domain */
 	Oid			base;
@@ -69,6 +71,9 @@ extern const NameSpan integer_span;
 
 /* The elements of an array that are not null, or the scalar itself. */
 extern int	value_elements(const ValueType *type, Datum value, Datum **elements);
+
+/* fhir.c */
+extern int	names_in_json(const Datum *documents, int count, Datum **names);
 
 /* Adds the nodes that a scalar or an array names, and sorts the list. */
 extern void value_nodes(Graph *graph, ValueType *type, Datum value, Ints *nodes);

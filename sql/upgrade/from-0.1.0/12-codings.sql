@@ -1,0 +1,1 @@
+-- @part 24-codings.sql
