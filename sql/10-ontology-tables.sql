@@ -3,7 +3,8 @@
 -- Each load writes a new *edition* and points the ontology at it. An edit changes the edition in
 -- place. Nodes 0 and 1 are owl:Thing and owl:Nothing. Edge labels are 0 is_a, 1 broader,
 -- 2 replaced_by, 3 under (a subsumption that only the logic needs), and for a property with node p,
--- 2p forwards and 2p + 1 backwards.
+-- 2p forwards and 2p + 1 backwards. An edge with a negative label holds of its own node alone, and
+-- not of those below it: -1 is such an is_a, and -2p such an edge of a property.
 
 CREATE SEQUENCE ont._ontology_id AS int4;
 CREATE SEQUENCE ont._edition_id AS int4;

@@ -40,8 +40,9 @@ CREATE VIEW ont._edge AS
 
 CREATE VIEW ont._relationship AS
     SELECT a.edition, a.id AS term1,
-        CASE WHEN e.label < 2 THEN 'is_a' WHEN e.label = 2 THEN 'replaced_by'
-             ELSE (SELECT p.id FROM ont._term p WHERE p.edition = e.edition AND p.node = e.label / 2)
+        CASE WHEN e.label IN (-1, 0, 1) THEN 'is_a' WHEN e.label = 2 THEN 'replaced_by'
+             ELSE (SELECT p.id FROM ont._term p
+                   WHERE p.edition = e.edition AND p.node = pg_catalog.abs(e.label) / 2)
         END AS relation,
         b.id AS term2
     FROM ont._term a
@@ -52,7 +53,7 @@ CREATE VIEW ont._relationship AS
     CROSS JOIN LATERAL (
         SELECT t.id FROM ont._term t WHERE t.edition = e.edition AND t.node = e.target OFFSET 0
     ) b
-    WHERE e.node > 1 AND e.target > 1 AND (e.label = 1 OR e.label % 2 = 0);
+    WHERE e.node > 1 AND e.target > 1 AND (e.label IN (-1, 1) OR e.label % 2 = 0);
 
 CREATE VIEW ont.relationships AS
     SELECT o.name AS ontology, r.term1, r.relation, r.term2

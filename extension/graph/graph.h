@@ -21,6 +21,11 @@
 #define LABEL_UNDER 3
 #define FIRST_ROLE_LABEL 4
 
+/* An edge with a negative label holds of its own node alone, and not of those below it. */
+#define LABEL_IS_A_ALONE (-1)
+#define label_alone(property) (-2 * (property))
+#define relation_of_alone(label) (-(label) / 2)
+
 /* A node's flags. One kind is set, or none for an unused number. */
 #define KIND_CLASS 0x01
 #define KIND_INDIVIDUAL 0x02
@@ -30,6 +35,7 @@
 #define KIND_TERM (KIND_CLASS | KIND_INDIVIDUAL | KIND_PROPERTY)
 #define KIND_ANY (KIND_TERM | KIND_HIDDEN | KIND_VALUE)
 #define FLAG_SHADOWED 0x20		/* one of its names belongs to another term */
+#define FLAG_ALONE 0x40			/* a property that has negative labels, or owl:Thing if is_a has */
 
 #define NODES_PER_PAGE 64
 

@@ -208,6 +208,9 @@ pack_edges(Packer *packer)
 	packer->flags = palloc0(packer->size);
 	for (int i = 0; i < kinds.count; i += 2)
 		packer->flags[kinds.items[i]] = kinds.items[i + 1];
+	for (int i = 1; i < triples.count; i += 3)
+		if (triples.items[i] < 0)
+			packer->flags[relation_of_alone(triples.items[i])] |= FLAG_ALONE;
 	link_to_thing(packer, &triples);
 	forward = adjacency_of(&triples, packer->size, FORWARD);
 	backward = adjacency_of(&triples, packer->size, BACKWARD);

@@ -16,6 +16,9 @@ typedef struct Builder
 {
 	Graph	   *graph;
 	Automaton  *automaton;
+
+	/* Inside a repetition that builds is_a apart from its other steps: the ways that is_a is read. */
+	bool	   *deferred;
 } Builder;
 
 static void build(Builder *builder, const Expression *expression, int from, int to, Direction along);
@@ -60,9 +63,30 @@ labelled(int32 label)
 	return (Move) {.kind = MOVE_LABEL, .value = label};
 }
 
+/* An is_a edge that holds of its node alone may only come first on the way up. */
+static void
+add_start_alone(Automaton *automaton, int from, int to, Direction along)
+{
+	add_move(automaton, from, to, along, if_kind(KIND_ANY));
+	add_move(automaton, from, to, along, labelled(LABEL_IS_A_ALONE));
+}
+
+/* Returns the state by which to enter one that loops up the hierarchy. */
+static int
+entrance(Builder *builder, int state, Direction along)
+{
+	int			before;
+
+	if (!graph_is(builder->graph, RELATION_IS_A, FLAG_ALONE))
+		return state;
+	before = add_state(builder->automaton);
+	add_start_alone(builder->automaton, before, state, along);
+	return before;
+}
+
 /* Adds the moves from `start` on that join the same two states, and returns where they end. */
 static int
-add_parallel_moves(Automaton *automaton, Nodes moves, int start, int first, Direction along)
+add_parallel_moves(Automaton *automaton, Nodes moves, int start, int first, const int *entrances, Direction along)
 {
 	int			from = moves.items[start];
 	int			to = moves.items[start + 2];
@@ -74,12 +98,12 @@ add_parallel_moves(Automaton *automaton, Nodes moves, int start, int first, Dire
 		end += 3;
 	if (end - start <= 3 * FEW_LABELS)
 		for (int i = start; i < end; i += 3)
-			add_move(automaton, first + from, first + to, along, labelled(moves.items[i + 1]));
+			add_move(automaton, first + from, entrances[to], along, labelled(moves.items[i + 1]));
 	else
 	{
 		for (int i = end - 3; i >= start; i -= 3)
 			any.labels = bms_add_member(any.labels, moves.items[i + 1]);
-		add_move(automaton, first + from, first + to, along, any);
+		add_move(automaton, first + from, entrances[to], along, any);
 	}
 	return end;
 }
@@ -89,11 +113,13 @@ add_parallel_moves(Automaton *automaton, Nodes moves, int start, int first, Dire
  * An unsatisfiable class has every role.
  */
 static void
-build_role(Automaton *automaton, const Role *role, int from, int from_kinds, int to, int to_kinds,
+build_role(Builder *builder, const Role *role, int from, int from_kinds, int to, int to_kinds,
 		   Direction along)
 {
+	Automaton  *automaton = builder->automaton;
 	int			first = list_length(automaton->moves[FORWARD]);
 	int			highest = 0;
+	int		   *entrances;
 
 	for (int i = 0; i < role->moves.count; i += 3)
 		highest = Max(highest, Max(role->moves.items[i], role->moves.items[i + 2]));
@@ -103,9 +129,12 @@ build_role(Automaton *automaton, const Role *role, int from, int from_kinds, int
 
 		add_move(automaton, state, state, along, (Move) {MOVE_SUBSUMED});
 	}
-	add_move(automaton, from, first, along, if_kind(from_kinds));
+	entrances = palloc((highest + 1) * sizeof(int));
+	for (int i = 0; i <= highest; i++)
+		entrances[i] = entrance(builder, first + i, along);
+	add_move(automaton, from, entrances[0], along, if_kind(from_kinds));
 	for (int i = 0; i < role->moves.count;)
-		i = add_parallel_moves(automaton, role->moves, i, first, along);
+		i = add_parallel_moves(automaton, role->moves, i, first, entrances, along);
 	for (int i = 0; i < role->finals.count; i++)
 		if (role->finals.items[i] <= highest)
 		{
@@ -117,25 +146,51 @@ build_role(Automaton *automaton, const Role *role, int from, int from_kinds, int
 }
 
 static void
+build_is_a(Builder *builder, int from, int to, Direction along)
+{
+	Automaton  *automaton = builder->automaton;
+	int			state = add_state(automaton);
+
+	add_move(automaton, from, entrance(builder, state, along), along, if_kind(KIND_TERM));
+	add_move(automaton, state, state, along, (Move) {MOVE_IS_A});
+	add_move(automaton, state, to, along, if_kind(KIND_TERM));
+}
+
+/* One edge that nothing inherits. A term that maps to itself must not thereby start is_a afresh. */
+static void
+build_edge_alone(Builder *builder, int32 property, int from, int to, Direction along)
+{
+	Move		move = {builder->deferred ? MOVE_LABEL_AWAY : MOVE_LABEL, label_alone(property)};
+
+	if (graph_is(builder->graph, property, FLAG_ALONE))
+		add_move(builder->automaton, from, to, along, move);
+}
+
+static void
 build_relation(Builder *builder, int32 relation, int from, int to, Direction along)
 {
 	Automaton  *automaton = builder->automaton;
 	Role		role;
 
-	if (relation == RELATION_IS_A || relation == RELATION_REPLACED_BY)
+	if (relation == RELATION_IS_A && builder->deferred)
+		builder->deferred[along] = true;
+	else if (relation == RELATION_IS_A)
+		build_is_a(builder, from, to, along);
+	else if (relation == RELATION_REPLACED_BY)
 	{
 		int			state = add_state(automaton);
-		Move		step = relation == RELATION_IS_A ? (Move) {MOVE_IS_A} : labelled(LABEL_REPLACED_BY);
+		Move		step = labelled(LABEL_REPLACED_BY);
 
-		add_move(automaton, from, state, along, relation == RELATION_IS_A ? if_kind(KIND_TERM) : step);
+		add_move(automaton, from, state, along, step);
 		add_move(automaton, state, state, along, step);
 		add_move(automaton, state, to, along, if_kind(KIND_TERM));
 	}
 	else if (graph_role(builder->graph, 2 * relation, &role))
 	{
 		/* An individual is related to individuals, and not also to all of their classes. */
-		build_role(automaton, &role, from, KIND_INDIVIDUAL, to, KIND_INDIVIDUAL, along);
-		build_role(automaton, &role, from, KIND_CLASS, to, KIND_CLASS | KIND_INDIVIDUAL, along);
+		build_role(builder, &role, from, KIND_INDIVIDUAL, to, KIND_INDIVIDUAL, along);
+		build_role(builder, &role, from, KIND_CLASS, to, KIND_CLASS | KIND_INDIVIDUAL, along);
+		build_edge_alone(builder, relation, from, to, along);
 	}
 }
 
@@ -221,6 +276,20 @@ build_any_edge(Builder *builder, const Bitmapset *relations, int from, int to, D
 	for (int32 relation = RELATION_IS_A; relation <= RELATION_REPLACED_BY; relation++)
 		if (bms_is_member(relation, relations))
 			build_relation(builder, relation, from, to, along);
+	for (int32 property = RELATION_REPLACED_BY; (property = bms_next_member(relations, property)) >= 0;)
+		build_edge_alone(builder, property, from, to, along);
+}
+
+static void
+build_alternatives(Builder *builder, const Expression *expression, int from, int to, Direction along)
+{
+	ListCell   *cell;
+
+	if (expression->kind == EXPRESSION_NOT)
+		build_any_edge(builder, relations_in(builder->graph, expression), from, to, along);
+	else
+		foreach(cell, expression->operands)
+			build(builder, lfirst(cell), from, to, along);
 }
 
 /* One or more steps. A path does not turn round at owl:Thing, which would relate everything. */
@@ -230,16 +299,38 @@ build_repetition(Builder *builder, const Expression *expression, int from, int t
 	Automaton  *automaton = builder->automaton;
 	int			before = add_state(automaton);
 	int			after = add_state(automaton);
-	ListCell   *cell;
 
 	add_move(automaton, from, before, along, if_kind(KIND_TERM));
 	add_move(automaton, after, before, along, (Move) {MOVE_IF_ORDINARY});
 	add_move(automaton, after, to, along, if_kind(KIND_TERM));
-	if (expression->kind == EXPRESSION_NOT)
-		build_any_edge(builder, relations_in(builder->graph, expression), before, after, along);
-	else
-		foreach(cell, expression->operands)
-			build(builder, lfirst(cell), before, after, along);
+	build_alternatives(builder, expression, before, after, along);
+}
+
+/* The same where is_a is not transitive, and so may not follow itself. */
+static void
+build_alternation(Builder *builder, const Expression *expression, int from, int to, Direction along)
+{
+	Automaton  *automaton = builder->automaton;
+	bool		ways[2] = {false, false};
+	int			befores[3];		/* of is_a each way, and of the other steps */
+	int			afters[3];
+
+	for (int i = 0; i < lengthof(befores); i++)
+	{
+		add_move(automaton, from, befores[i] = add_state(automaton), along, if_kind(KIND_TERM));
+		add_move(automaton, afters[i] = add_state(automaton), to, along, if_kind(KIND_TERM));
+	}
+	builder->deferred = ways;
+	build_alternatives(builder, expression, befores[2], afters[2], along);
+	builder->deferred = NULL;
+	if (ways[along])
+		build_is_a(builder, befores[0], afters[0], along);
+	if (ways[opposite(along)])
+		build_is_a(builder, afters[1], befores[1], opposite(along));
+	for (int i = 0; i < lengthof(afters); i++)
+		for (int j = 0; j < lengthof(befores); j++)
+			if (i != j || i == 2)
+				add_move(automaton, afters[i], befores[j], along, (Move) {MOVE_IF_ORDINARY});
 }
 
 static void
@@ -263,19 +354,27 @@ build(Builder *builder, const Expression *expression, int from, int to, Directio
 			break;
 		case EXPRESSION_NOT:
 		case EXPRESSION_OR:
-			build_repetition(builder, expression, from, to, along);
+			if (builder->deferred)
+				build_alternatives(builder, expression, from, to, along);
+			else if (graph_is(builder->graph, RELATION_IS_A, FLAG_ALONE) &&
+					 bms_is_member(RELATION_IS_A, relations_in(builder->graph, expression)))
+				build_alternation(builder, expression, from, to, along);
+			else
+				build_repetition(builder, expression, from, to, along);
 			break;
 	}
 }
 
 /* Any number of steps of one kind. A single state makes the commonest searches the quickest. */
 static Automaton *
-loop_automaton(MoveKind kind, Direction along, int from_kinds, int to_kinds)
+loop_automaton(MoveKind kind, Direction along, int from_kinds, int to_kinds, bool starts_alone)
 {
 	Automaton  *automaton = palloc0(sizeof(Automaton));
 	int			state = add_state(automaton);
 
 	add_move(automaton, state, state, along, (Move) {kind});
+	if (starts_alone)
+		add_start_alone(automaton, automaton->start[along] = add_state(automaton), state, along);
 	automaton->start_kinds[along] = from_kinds;
 	automaton->start_kinds[opposite(along)] = to_kinds;
 	return automaton;
@@ -289,7 +388,7 @@ automaton_of(Graph *graph, const Expression *expression, Direction along)
 	int			to = add_state(builder.automaton);
 
 	if (expression->kind == EXPRESSION_NAME && expression->relations.items[0] == RELATION_IS_A)
-		return loop_automaton(MOVE_IS_A, along, KIND_TERM, KIND_TERM);
+		return loop_automaton(MOVE_IS_A, along, KIND_TERM, KIND_TERM, graph_is(graph, RELATION_IS_A, FLAG_ALONE));
 	builder.automaton->start[along] = from;
 	builder.automaton->start[opposite(along)] = to;
 	builder.automaton->start_kinds[FORWARD] = builder.automaton->start_kinds[BACKWARD] = KIND_TERM;
@@ -345,10 +444,10 @@ pattern_compile(Graph *graph, const Expression *expression)
 }
 
 Pattern *
-pattern_subsumption(int kinds)
+pattern_subsumption(int kinds, bool starts_alone)
 {
 	Pattern    *pattern = palloc0(sizeof(Pattern));
 
-	pattern->automaton = loop_automaton(MOVE_SUBSUMED, FORWARD, kinds, KIND_ANY);
+	pattern->automaton = loop_automaton(MOVE_SUBSUMED, FORWARD, kinds, KIND_ANY, starts_alone);
 	return pattern;
 }

@@ -36,6 +36,7 @@ typedef enum MoveKind
 {
 	/* These follow an edge. */
 	MOVE_LABEL,
+	MOVE_LABEL_AWAY,			/* the same, but not from a node to itself */
 	MOVE_LABELS,
 	MOVE_IS_A,					/* is_a or broader */
 	MOVE_SUBSUMED,				/* is_a or under */
@@ -85,7 +86,7 @@ typedef struct Pattern
 
 extern Pattern *pattern_compile(Graph *graph, const Expression *expression);
 
-/* Logical subsumption, from nodes of these kinds to any node. */
-extern Pattern *pattern_subsumption(int kinds);
+/* Logical subsumption, from nodes of these kinds to any node, after one is_a alone if asked. */
+extern Pattern *pattern_subsumption(int kinds, bool starts_alone);
 
 #endif

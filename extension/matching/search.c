@@ -159,14 +159,16 @@ follow(Search *search, int32 node, const Move *move, int previous)
 			follow_hierarchy(search, node, move, previous);
 			break;
 		case MOVE_LABEL:
+		case MOVE_LABEL_AWAY:
 			edges = edges_labelled(graph_edges(search->graph, node, move->along), move->value, move->value);
 			for (const Edge *edge = edges.first; edge < edges.end; edge++)
-				arrive(search, edge->node, move, previous);
+				if (edge->node != node || move->kind == MOVE_LABEL)
+					arrive(search, edge->node, move, previous);
 			break;
 		case MOVE_LABELS:
 			edges = graph_edges(search->graph, node, move->along);
 			for (const Edge *edge = edges.first; edge < edges.end; edge++)
-				if (bms_is_member(edge->label, move->labels))
+				if (edge->label >= 0 && bms_is_member(edge->label, move->labels))
 					arrive(search, edge->node, move, previous);
 			break;
 		case MOVE_IF_KIND:

@@ -130,6 +130,7 @@ extern MemoryContext sets_memory(Graph *graph);
 extern void sets_note_growth(Graph *graph);
 extern const Pattern *cached_relation(Graph *graph, Word relation);
 extern const Pattern *cached_subsumption(Graph *graph, int kinds);
+extern const Pattern *cached_transitive_subsumption(Graph *graph);
 extern Reach *cached_reach(Graph *graph, const Pattern *pattern, Direction direction, Nodes starts,
 						   int max_steps);
 

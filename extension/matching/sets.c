@@ -60,7 +60,7 @@ typedef struct SetCache
 	NameTable	relations;		/* to a place in `patterns` */
 	List	   *patterns;
 	Bitmapset  *ambiguous;		/* the places of those with a name of several properties */
-	Pattern    *subsumptions[KIND_ANY + 1];
+	Pattern    *subsumptions[2][KIND_ANY + 1];
 	sets_hash  *sets;
 } SetCache;
 
@@ -135,19 +135,33 @@ cached_relation(Graph *graph, Word relation)
 	return list_nth(cache->patterns, slot->value);
 }
 
-const Pattern *
-cached_subsumption(Graph *graph, int kinds)
+static const Pattern *
+subsumption(Graph *graph, int kinds, bool starts_alone)
 {
 	SetCache   *cache = cache_of(graph);
+	Pattern   **pattern = &cache->subsumptions[starts_alone][kinds];
 
-	if (cache->subsumptions[kinds] == NULL)
+	if (*pattern == NULL)
 	{
 		MemoryContext outer = MemoryContextSwitchTo(cache->memory);
 
-		cache->subsumptions[kinds] = pattern_subsumption(kinds);
+		*pattern = pattern_subsumption(kinds, starts_alone);
 		MemoryContextSwitchTo(outer);
 	}
-	return cache->subsumptions[kinds];
+	return *pattern;
+}
+
+const Pattern *
+cached_subsumption(Graph *graph, int kinds)
+{
+	return subsumption(graph, kinds, graph_is(graph, RELATION_IS_A, FLAG_ALONE));
+}
+
+/* What holds of all that is below a node too. */
+const Pattern *
+cached_transitive_subsumption(Graph *graph)
+{
+	return subsumption(graph, KIND_ANY, false);
 }
 
 /* With no steps allowed, only a set that is there already. */

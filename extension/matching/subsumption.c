@@ -24,6 +24,19 @@ PG_FUNCTION_INFO_V1(ont_above);
 Datum
 ont_above(PG_FUNCTION_ARGS)
 {
+	Graph	   *graph = graph_for_call(fcinfo, 1);
+	Ints		nodes = {0};
+
+	known_nodes(graph, PG_GETARG_ARRAYTYPE_P(0), &nodes);
+	sets_trim(graph);
+	PG_RETURN_ARRAYTYPE_P(nodes_to_array(cached_reach(graph, cached_transitive_subsumption(graph), FORWARD,
+													  ints_view(&nodes), NO_LIMIT)->nodes));
+}
+
+PG_FUNCTION_INFO_V1(ont_classes_of);
+Datum
+ont_classes_of(PG_FUNCTION_ARGS)
+{
 	PG_RETURN_ARRAYTYPE_P(nodes_to_array(closure(graph_for_call(fcinfo, 1), PG_GETARG_ARRAYTYPE_P(0),
 												 FORWARD, KIND_ANY)));
 }
@@ -36,13 +49,9 @@ ont_below(PG_FUNCTION_ARGS)
 												 BACKWARD, KIND_ANY)));
 }
 
-PG_FUNCTION_INFO_V1(ont_sources);
-Datum
-ont_sources(PG_FUNCTION_ARGS)
+static ArrayType *
+sources_of(Graph *graph, Nodes given, Nodes targets)
 {
-	Graph	   *graph = graph_for_call(fcinfo, 2);
-	Nodes		given = nodes_of_array(PG_GETARG_ARRAYTYPE_P(0));
-	Nodes		targets = closure(graph, PG_GETARG_ARRAYTYPE_P(1), BACKWARD, KIND_ANY);
 	Ints		labels = {0};
 	Ints		sources = {0};
 
@@ -59,7 +68,28 @@ ont_sources(PG_FUNCTION_ARGS)
 				ints_add(&sources, edge->node);
 	}
 	ints_sort_unique(&sources);
-	PG_RETURN_ARRAYTYPE_P(nodes_to_array(ints_view(&sources)));
+	return nodes_to_array(ints_view(&sources));
+}
+
+PG_FUNCTION_INFO_V1(ont_sources);
+Datum
+ont_sources(PG_FUNCTION_ARGS)
+{
+	Graph	   *graph = graph_for_call(fcinfo, 2);
+	Nodes		targets = closure(graph, PG_GETARG_ARRAYTYPE_P(1), BACKWARD, KIND_ANY);
+
+	PG_RETURN_ARRAYTYPE_P(sources_of(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), targets));
+}
+
+PG_FUNCTION_INFO_V1(ont_direct_sources);
+Datum
+ont_direct_sources(PG_FUNCTION_ARGS)
+{
+	Graph	   *graph = graph_for_call(fcinfo, 2);
+	Ints		targets = {0};
+
+	known_nodes(graph, PG_GETARG_ARRAYTYPE_P(1), &targets);
+	PG_RETURN_ARRAYTYPE_P(sources_of(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), ints_view(&targets)));
 }
 
 PG_FUNCTION_INFO_V1(ont_is_under);

@@ -59,14 +59,12 @@ def as_saved(**dialect):
 )
 def test_however_separated(save):
     document = read_document(zipped({name: save(rows) for name, rows in TABLES.items()}))
-    assert sorted(render(axiom, {"": CONCEPTS, "o": FIELDS}) for axiom in document.axioms) == [
-        "SubClassOf(:1 :2)",
-        "SubClassOf(:3 ObjectSomeValuesFrom(o:Maps_to :1))",
-    ]
+    assert [render(axiom, {"": CONCEPTS}) for axiom in document.axioms] == ["SubClassOf(:1 :2)"]
     assert {note[:3] for note in document.annotations} >= {
         (CONCEPTS + "1", v.LABEL, '"Big" rash, 5" wide'),
         (CONCEPTS + "1", v.ALTERNATIVE_ID, "ICD10:R21"),
         (CONCEPTS + "3", v.DEPRECATED, "true"),
+        (CONCEPTS + "3", FIELDS + "Maps_to", CONCEPTS + "1"),
         (CONCEPTS + "3", v.REPLACED_BY, CONCEPTS + "1"),
     }
 

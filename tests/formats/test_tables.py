@@ -37,6 +37,7 @@ OMOP = {
     ANCESTORS: rows("""
         ancestor_concept_id | descendant_concept_id | min_levels_of_separation
         0                   | 1                     |
+        2                   | 1                     | 2
         0                   | 2                     | 1"""),
     SYNONYMS: rows("concept_id | concept_synonym_name \n 2 | null \n 1 | Spots"),
     VOCABULARY: rows("vocabulary_id | vocabulary_version \n None | v5 \n NA | v1"),
@@ -92,9 +93,10 @@ def values(document, key):
 def test_what_omop_says():
     document = load(CONCEPT, OMOP[CONCEPT])
     assert {render(axiom, {"": CONCEPTS, "o": FIELDS}) for axiom in document.axioms} == {
-        *("SubClassOf(:1 :2)", "SubClassOf(:2 :0)"),
-        "SubClassOf(:3 ObjectSomeValuesFrom(o:Maps_to :1))",
+        "SubClassOf(:1 :2)",
+        "SubClassOf(:2 :0)",
     }
+    assert values(document, FIELDS + "Maps_to") == [CONCEPTS + "1"]
     assert values(document, v.LABEL) == ["-", "Maps to", "NA", "None", 'Rash, 5" wide; étalé']
     assert values(document, v.ALTERNATIVE_ID) == ["ICD:007", "ICD:NA", "Local:1.50", "None:NULL"]
     assert values(document, v.EXACT_SYNONYMS[0]) == ["Spots", "null"]

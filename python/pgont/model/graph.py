@@ -14,11 +14,19 @@ BROADER = 1
 REPLACED_BY = 2
 #: A subsumption that only the logic needs.
 UNDER = 3
+#: An `is_a` that holds of the term alone, so it can only be the first edge of a path upwards.
+#: The logic uses no edge whose label is negative.
+IS_A_ALONE = -1
 
 
 def role(property_node: int) -> int:
     """Return the label of a property's edges, read forwards."""
     return 2 * property_node
+
+
+def alone(property_node: int) -> int:
+    """Return the label of those edges of a property that nothing inherits."""
+    return -role(property_node)
 
 
 def inverse(label: int) -> int:

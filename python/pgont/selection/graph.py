@@ -97,9 +97,14 @@ class Graph:
         """Return all that is subsumed by one of the nodes."""
         return set(self.db.value("SELECT ont._below($1::int4[], $2)", list(nodes), self._name))
 
+    def above(self, nodes: Iterable[int]) -> set[int]:
+        """Return all that subsumes one of the nodes."""
+        return set(self.db.value("SELECT ont._above($1::int4[], $2)", list(nodes), self._name))
+
     def having(self, labels: Iterable[int], nodes: Iterable[int]) -> set[int]:
-        """Return all that has, or inherits, an edge of one of the labels to below the nodes."""
-        sql = "SELECT ont._below(ont._sources($1::int4[], $2::int4[], $3), $3)"
+        """Return all that has, or inherits, an edge of one of the labels to one of the nodes."""
+        sql = """SELECT ont._below(ont._direct_sources($1::int4[], $2::int4[], $3), $3)
+            || ont._direct_sources(ARRAY(SELECT -unnest($1)), $2, $3)"""
         return set(self.db.value(sql, list(labels), list(nodes), self._name))
 
     def edges(self, nodes: Iterable[int]) -> Iterator[tuple[int, bool, list[int]]]:

@@ -4,12 +4,13 @@ In SNOMED CT attributes are concepts like any other. In OWL they are properties,
 also a class. These operators pass from the one hierarchy to the other there.
 """
 
-from pgont.model.graph import BROADER, IS_A, property_of, role
+from pgont.model.graph import BROADER, IS_A, IS_A_ALONE, property_of, role
 from pgont.model.vocabulary import CONCEPT
 from pgont.selection.definitions import Definitions
 from pgont.selection.graph import Graph
 
 _UPWARDS = (IS_A, BROADER)
+_ALONE = (IS_A_ALONE,)
 
 
 class Hierarchy:
@@ -29,6 +30,7 @@ class Hierarchy:
         down = operator[0] == "<"
         if operator.endswith("!"):
             found = self._children(terms) if down else self._parents(terms)
+            found |= (self._graph.sources if down else self._graph.targets)(terms, _ALONE)
         else:
             found = self._strictly(terms, down=down)
         return found | terms if operator.startswith(("<<", ">>")) else found
@@ -57,8 +59,16 @@ class Hierarchy:
                 reached |= below
             fresh = self._with_twins(fresh)
             reached |= fresh
+        reached |= self._alone(terms, down=down)
         # A term that has an equivalent is reached from itself.
         return self._graph.terms(reached - terms if len(terms) == 1 else reached)
+
+    def _alone(self, terms: set[int], *, down: bool) -> set[int]:
+        """Return what is reached by a path whose lowest edge holds of its term alone."""
+        if down:
+            return self._graph.sources(terms, _ALONE)
+        tops = self._graph.targets(terms, _ALONE)
+        return tops | self._graph.above(tops) if tops else tops
 
     def _parents_of(self, term: int) -> set[int]:
         if term not in self._properties:

@@ -124,7 +124,7 @@ class Refinements:
             return _Plan(fitting, True, lambda concept, _: concept in fitting)
         labels = self._labels(attribute.name)
         narrower = graph.roles.below(labels)
-        some = graph.having(labels, values)
+        some = graph.having(labels, graph.below(values))
         if not in_group:
             some = some | self._with_group(some)
 

@@ -17,7 +17,7 @@ from pgont.reasoner import normalise
 from pgont.reasoner.classification import classify, is_consistent
 from pgont.reasoner.program import Modularity, Program
 from pgont.reasoner.taxonomy import Taxonomy
-from pgont.store import frames, integrity, rows
+from pgont.store import frames, integrity, rows, uninherited
 from pgont.store.copying import NULL, text
 from pgont.store.database import Database
 from pgont.store.frames import Note
@@ -97,6 +97,7 @@ class _Writer:
         self._namer = Namer(prefixes)
         self._shortener = Shortener(prefixes)
         self._successors: dict[int, list[int]] = {}
+        self._uninherited: dict[int, tuple[int, ...]] = {}
         self._newcomers: set[str] = set()
         #: The ids that those have given up, in lower case, and their IRIs in angle brackets.
         self._yielded: set[str] = set()
@@ -116,9 +117,9 @@ class _Writer:
             notes: dict[str, list[Note]] = {}
             unused = chain(program.ignored, self._unused)
             ignored = [(NULL, spell(axiom, self._shortener), why) for axiom, why in unused]
+            grouped = {origin: self._take_notes(document) for origin, document in parts.items()}
             for origin, document in parts.items():
-                own = frames.notes_by_subject(document.annotations)
-                document.annotations = []
+                own = grouped.pop(origin)
                 db.copy("ont._frame", frames.lines(number, origin, program, document, own))
                 frames.list_properties(db, number, own.values())
                 document.axioms, document.declared = [], {}
@@ -131,6 +132,12 @@ class _Writer:
             db.copy("ont._ignored", lines)
         with stage("storing the terms"):
             self._store_terms(notes)
+
+    def _take_notes(self, document: Document) -> dict[str, list[Note]]:
+        notes = frames.notes_by_subject(document.annotations)
+        document.annotations = []
+        uninherited.gather(self.program, notes, self._uninherited)
+        return notes
 
     def _normalise(self, documents: Collection[Document]) -> Document:
         """Write the documents and what they imply into the program, and return the latter."""
@@ -224,5 +231,6 @@ class _Writer:
             edges = taxonomy.edges(node)
             for successor in self._successors.get(node, ()):
                 edges += (REPLACED_BY, successor)
+            edges += self._uninherited.pop(node, ())
             nodes.add(node, edges)
         return nodes

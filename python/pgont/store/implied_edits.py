@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import orjson
 
-from pgont.model import skos
+from pgont.model import omop, skos
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import THING_NODE, property_of, role
 from pgont.model.vocabulary import BROADER
@@ -59,6 +59,8 @@ class ImpliedEdit:
         if not skos.LINKS.isdisjoint(edited) or skos.ORDERED_COLLECTION in edited:
             raise NotLocalError
         said = [note for pair in notes.values() for each in pair for note in each]
+        if any(map(omop.is_edge, said)):
+            raise NotLocalError
         if self._notes_say_more(said) or self._axioms_say_more([*axioms[0], *axioms[1]]):
             raise NotLocalError
         for iri, (new, gone) in notes.items():

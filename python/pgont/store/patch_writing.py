@@ -23,6 +23,11 @@ def write(db: Database, ontology: Ontology, patch: Patch) -> None:
     _Writer(db, ontology, patch).write()
 
 
+def _annotated(edges: list[int]) -> list[int]:
+    """Return those of the edges that annotations give, which classifying does not."""
+    return [n for edge in pairs(edges) if edge[0] == REPLACED_BY or edge[0] < 0 for n in edge]
+
+
 class _Writer:
     def __init__(self, db: Database, ontology: Ontology, patch: Patch) -> None:
         self._db = db
@@ -66,10 +71,7 @@ class _Writer:
         nodes = {*patch.outs, *patch.renamed}
         graph.fetch(nodes)
         before = {node: graph.nodes[node].outs if node < program.stored else [] for node in nodes}
-        after = {
-            node: [*edges, *(n for e in pairs(before[node]) if e[0] == REPLACED_BY for n in e)]
-            for node, edges in patch.outs.items()
-        }
+        after = {node: [*edges, *_annotated(before[node])] for node, edges in patch.outs.items()}
         after |= patch.renamed | {node: [] for node in patch.gone}
         graph.fetch(end for edges in (*before.values(), *after.values()) for end in edges[1::2])
         for node, stored in graph.nodes.items():

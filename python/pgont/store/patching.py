@@ -207,6 +207,7 @@ class Patch:
         self.graph.fetch([node])
         old = self.graph.nodes[node].outs if node < program.stored else []
         edges = [e for e in pairs(self.outs.get(node, old)) if e[0] != REPLACED_BY]
+        edges += [e for e in pairs(old) if e[0] < 0]
         sql = """
             SELECT node FROM ont._term WHERE edition = $1::int4 AND id = $2 AND kind <> 'p'
             UNION ALL

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from pgont.model.axioms import Axiom
 from pgont.model.document import Document
+from pgont.model.omop import FIELDS
 from pgont.model.progress import stage
 from pgont.model.skos import LINKS
 from pgont.store.catalog import Ontology
@@ -72,7 +73,8 @@ def kind_of(db: Database, ontology: Ontology, iri: str) -> str | None:
     """Return the kind of entity that an IRI is; a property, if it is used in several ways.
 
     Readers ask before they lock the ontology, so this looks at whichever edition is current.
-    The links of SKOS are properties by implication, which says nothing of how a file has them.
+    The links of SKOS and the mappings of OMOP are properties by implication, which says nothing of
+    how a file has them.
     """
     sql = """
         SELECT coalesce(
@@ -90,7 +92,7 @@ def kind_of(db: Database, ontology: Ontology, iri: str) -> str | None:
                 LIMIT 1))
         FROM ont._ontology o WHERE o.id = $1::int4
     """
-    kind: str | None = db.value(sql, ontology.id, iri, iri in LINKS)
+    kind: str | None = db.value(sql, ontology.id, iri, iri in LINKS or iri.startswith(FIELDS))
     return kind
 
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise, product
 
-from pgont.model import graph, skos
+from pgont.model import graph, omop, skos
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom
 from pgont.store import frames
@@ -135,16 +135,16 @@ class _Explainer:
 
     def _explain_property(self, source: str, properties: list[int], target: str) -> None:
         """A shared label may name several properties, and an id both a class and an individual."""
-        meanings, name = self._meanings, self._ontology.name
-        holding = [
-            node
-            for node in properties
-            if self.path(
-                source, self._db.value("SELECT ont._iri_of($1::int4, $2)", node, name), target
-            )
-        ]
-        ends = list(product(self._nodes(source), holding or properties, self._nodes(target)))
+        meanings = self._meanings
+        paths = {n: path for n in properties if (path := self.path(source, self._iri(n), target))}
+        if paths:
+            node, path = next(iter(paths.items()))
+            source, target = self._between_edges_alone(self._iri(node), path)
+        ends = list(product(self._nodes(source), paths or properties, self._nodes(target)))
         for node, property_node, end in ends:
+            if self._has_edge(node, graph.alone(property_node), end):
+                self._cite_edge(node, self._iri(property_node), end)
+                return
             successor = meanings.some(graph.role(property_node), meanings.of(end))
             goal = ("SubClassOf", meanings.of(node), successor)
             if len(ends) == 1 or justify(self._db, self._ontology, [goal], [node]) is not None:
@@ -152,9 +152,37 @@ class _Explainer:
                 self.nodes += (node, end)
                 return
 
+    def _iri(self, node: int) -> str:
+        return str(self._db.value("SELECT ont._iri_of($1::int4, $2)", node, self._ontology.name))
+
+    def _has_edge(self, node: int, label: int, end: int) -> bool:
+        self._graph.fetch([node])
+        return (label, end) in pairs(self._graph.nodes[node].outs)
+
+    def _cite_edge(self, node: int, key: str, end: int) -> None:
+        self.annotations["AnnotationAssertion", key, self._iri(node), self._iri(end)] = None
+
+    def _explain_alone(self, step: list[str]) -> bool:
+        """Tell whether a step is an `is_a` that holds of its term alone, and if so cite it."""
+        for node, end in product(*map(self._nodes, step)) if len(step) == 2 else ():
+            if self._has_edge(node, graph.IS_A_ALONE, end):
+                self._cite_edge(node, omop.ANCESTOR, end)
+                return True
+        return False
+
+    def _between_edges_alone(self, relation: str, path: list[str]) -> tuple[str, str]:
+        """Cite such steps before and after a property's edge, and return the ends of the rest."""
+        if len(path) > 2 and self.path(path[1], relation, path[-1]):
+            path = path[self._explain_alone(path[:2]) :]
+        for place in range(1, len(path) - 1):
+            if self._explain_alone(path[place : place + 2]):
+                self._explain_is_a(path[place + 1 :])
+                return path[0], path[place]
+        return path[0], path[-1]
+
     def _explain_is_a(self, path: list[str]) -> None:
         """A stretch of subsumptions is one goal, and so is each `skos:broader`."""
-        start = 0
+        start, path = 0, path[self._explain_alone(path[:2]) :]
         for place, (name, above) in enumerate(pairwise(path)):
             for node, parent in product(self._nodes(name, "i"), self._nodes(above, "i")):
                 self._graph.fetch([node])

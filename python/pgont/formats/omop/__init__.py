@@ -1,5 +1,6 @@
 """The vocabulary tables of the OMOP Common Data Model."""
 
-from pgont.formats.omop.concepts import CONCEPTS, FIELDS, read
+from pgont.formats.omop.concepts import read
+from pgont.model.omop import CONCEPTS, FIELDS
 
 __all__ = ["CONCEPTS", "FIELDS", "read"]

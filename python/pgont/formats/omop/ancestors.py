@@ -1,53 +1,100 @@
-"""The fewest edges that make every row of CONCEPT_ANCESTOR hold."""
+"""The edges by which `is_a` is exactly CONCEPT_ANCESTOR, although that is not transitive.
+
+An ingredient is under an ATC class for systemic use, and its topical gel is not. So an edge is a
+subsumption only if all that is under its lower end is under its upper end. Any other holds of its
+concept *alone*: a path upwards may begin with it, and goes on by subsumptions.
+"""
 
 from array import array
-from bisect import bisect_left
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain, filterfalse
 from typing import TypeAlias
 
-Parents: TypeAlias = dict[int, dict[int, None]]
+from pgont.model.progress import stage
+from pgont.model.searches import reachable
+
+#: For each concept, those that its edges of one kind lead up to.
+Edges: TypeAlias = dict[int, tuple[int, ...]]
 
 
-def close_gaps(parents: Parents, pairs: Iterable[tuple[int, int]]) -> None:
-    """Add edges until each descendant reaches its ancestor. An extract may lack those between."""
-    reach = _Reach(parents)
-    gaps: dict[int, set[int]] = {}
-    for descendant, ancestor in pairs:
-        if not reach.holds(descendant, ancestor):
-            gaps.setdefault(descendant, set()).add(ancestor)
-    sizes = {code: len(reach[code]) + len(missing) for code, missing in gaps.items()}
-    # Higher concepts first, and for each its nearest ancestors first.
-    for descendant in sorted(gaps, key=sizes.__getitem__):
-        own = parents.setdefault(descendant, {})
-        reached = _above(own, parents)
-        for code in sorted(gaps[descendant], key=lambda c: -sizes.get(c, len(reach[c]))):
-            if code not in reached:
-                own[code] = None
-                reached |= _above([code], parents)
+class Hierarchy:
+    """Is given the rows of CONCEPT_ANCESTOR, and then the `Is a` relationships."""
 
+    def __init__(self) -> None:
+        #: Packed, since a full download has tens of millions.
+        self._ancestors: dict[int, array[int]] = {}
+        self.parents: Edges = defaultdict(tuple)
+        self.alone: Edges = {}
 
-class _Reach(dict[int, "array[int]"]):
-    """Each concept's ancestors, sorted and packed: a full download has tens of millions."""
+    def add(self, concept: int, ancestors: Iterable[int], parents: Iterable[int]) -> None:
+        """Take all the rows of one descendant. The parents are those at most one level up."""
+        self._ancestors[concept] = array("q", {*ancestors} - {concept})
+        self.parents[concept] = tuple(sorted({*parents} - {concept}))
 
-    def __init__(self, parents: Parents) -> None:
-        self._parents = parents
+    def finish(self, is_a: Mapping[int, Collection[int]]) -> None:
+        """Settle the edges. `Is a` serves where the table does not cover both concepts."""
+        ancestors = self._ancestors
+        tops = set(filterfalse(ancestors.__contains__, chain.from_iterable(ancestors.values())))
+        ancestors.update(dict.fromkeys(tops, array("q")))
+        beyond: Edges = {}
+        for child, parents in is_a.items():
+            if child not in ancestors:
+                beyond[child] = tuple(sorted({*parents} - {child}))
+            elif new := {*parents}.difference(self.parents[child]):
+                self.parents[child] += tuple(sorted(new.intersection(ancestors[child])))
+                if others := sorted(parent for parent in new if parent not in ancestors):
+                    beyond[child] = tuple(others)
+        with stage("checking the hierarchy against CONCEPT_ANCESTOR"):
+            self._settle()
+            self._extend(beyond)
+        ancestors.clear()
 
-    def __missing__(self, code: int) -> "array[int]":
-        above = self[code] = array("q", sorted(_above(self._parents.get(code, ()), self._parents)))
-        return above
+    def _settle(self) -> None:
+        """Visit each concept, the higher first, and again whenever an edge above it has changed."""
+        ancestors = self._ancestors
+        order = pending = sorted(sorted(ancestors), key=lambda concept: len(ancestors[concept]))
+        while pending:
+            changed: set[int] = set()
+            for concept in pending:
+                self._visit(concept, changed)
+            pending = [c for c in order if not changed.isdisjoint(ancestors[c])] if changed else []
 
-    def holds(self, descendant: int, ancestor: int) -> bool:
-        above = self[descendant]
-        place = bisect_left(above, ancestor)
-        return place < len(above) and above[place] == ancestor
+    def _visit(self, concept: int, changed: set[int]) -> None:
+        """Make the edges lead a concept to all its ancestors, and to no others.
 
+        A concept is not among its own ancestors, so no cycle of subsumptions lasts. Hence an
+        ancestor is reached if it is the parent of another one.
+        """
+        parents, own = self.parents, set(self._ancestors[concept])
+        above: set[int] = set().union(*map(parents.__getitem__, own))
+        if not above <= own:
+            for ancestor in own:
+                if not own.issuperset(edges := parents[ancestor]):
+                    parents[ancestor] = tuple(filter(own.__contains__, edges))
+                    self._add_alone(ancestor, filterfalse(own.__contains__, edges))
+                    changed.add(ancestor)
+        if gaps := own.difference(above, parents[concept], self.alone.get(concept, ())):
+            parents[concept] += tuple(sorted(gaps))
+            changed.add(concept)
 
-def _above(codes: Iterable[int], parents: Parents) -> set[int]:
-    reached = set(codes)
-    pending = list(reached)
-    while pending:
-        for parent in parents.get(pending.pop(), ()):
-            if parent not in reached:
-                reached.add(parent)
-                pending.append(parent)
-    return reached
+    def _add_alone(self, concept: int, ancestors: Iterable[int]) -> None:
+        self.alone[concept] = tuple(sorted({*self.alone.get(concept, ()), *ancestors} - {concept}))
+
+    def _extend(self, is_a: Edges) -> None:
+        """Add the edges that have an end outside the table. They relate no two concepts in it."""
+        covered = self._ancestors
+        over_covered = reachable(covered.keys() & is_a.keys(), lambda child: is_a.get(child, ()))
+        children: defaultdict[int, list[int]] = defaultdict(list)
+        for child, parents in is_a.items():
+            for parent in parents:
+                if child in over_covered and parent in covered:
+                    self._add_alone(child, [parent])
+                else:
+                    self.parents[child] += (parent,)
+                if child not in covered:
+                    children[parent].append(child)
+        # A concept outside the table has every ancestor of its parents.
+        for top in children.keys() & self.alone.keys():
+            for below in reachable(children[top], lambda parent: children.get(parent, ())):
+                self._add_alone(below, self.alone[top])

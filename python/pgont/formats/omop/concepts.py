@@ -1,26 +1,22 @@
-"""Reading the OMOP vocabulary tables. Each concept is a class, named by its `concept_id`."""
+"""Reading the OMOP vocabulary tables from files."""
 
-from collections.abc import Iterator
+from array import array
+from collections import defaultdict
 from itertools import compress
-from urllib.parse import quote
 
 from pgont.formats.omop import layout
-from pgont.formats.omop.ancestors import Parents, close_gaps
+from pgont.formats.omop.ancestors import Hierarchy
 from pgont.formats.omop.layout import Download, Keywords
+from pgont.formats.omop.statements import IS_A, MAPS_TO, REPLACED_BY, SUBSUMES, Statements
 from pgont.formats.source import Source
 from pgont.formats.tables import Table
 from pgont.formats.tables.columns import is_empty, shown
 from pgont.formats.tables.header import fold
-from pgont.model import vocabulary as v
-from pgont.model.document import IRI_TAG, Document
+from pgont.model.document import Document
 from pgont.model.errors import DocumentError
+from pgont.model.omop import CONCEPTS
 
-CONCEPTS = "https://athena.ohdsi.org/search-terms/terms/"
-#: OMOP gives its columns and relationships no IRIs.
-FIELDS = "http://ont.invalid/omop#"
-
-_IS_A, _SUBSUMES, _REPLACED_BY = "Is a", "Subsumes", "Concept replaced by"
-_WELL_KNOWN = {fold(name): name for name in (_IS_A, _SUBSUMES, _REPLACED_BY, "Maps to")}
+_WELL_KNOWN = {fold(name): name for name in (IS_A, SUBSUMES, REPLACED_BY, MAPS_TO)}
 #: The data model declares its ids as `integer`.
 _MAX_ID = 2**31 - 1
 
@@ -39,26 +35,26 @@ def read(sources: list[Source]) -> Document:
 class _Reader:
     def __init__(self, download: Download) -> None:
         self._download = download
-        self._document = Document(prefixes={"": CONCEPTS, "omop": FIELDS})
+        self._statements = Statements()
+        self._document = self._statements.document
         self._iris: dict[int, str] = {}
-        self._parents: Parents = {}
-        self._roles: dict[str, str] = {}
+        self._is_a: defaultdict[int, list[int]] = defaultdict(list)
 
     def read(self) -> Document:
         iris, document = self._iris, self._document
         self._read_concepts()
         self._read_relationships()
-        for child, parent in self._pairs(direct=True):
-            self._parents.setdefault(child, {})[parent] = None
-        close_gaps(self._parents, self._pairs(direct=False))
+        hierarchy = self._read_ancestors()
+        hierarchy.finish(self._is_a)
         self._read_synonyms()
         for table in self._download.vocabularies:
             for _, vocabulary, version in table.rows(*layout.VOCABULARY):
                 if vocabulary == "None":
                     document.version = version or None
         document.declared["Class"] = dict.fromkeys(iris.values())
-        for child, parents in self._parents.items():
-            document.axioms += [("SubClassOf", iris[child], iris[parent]) for parent in parents]
+        for code, iri in iris.items():
+            edges = hierarchy.parents.pop(code, ()), hierarchy.alone.pop(code, ())
+            self._statements.place(iri, *(map(iris.__getitem__, each) for each in edges))
         return document
 
     def _add(self, code: int, table: Table, line: int) -> str:
@@ -73,8 +69,6 @@ class _Reader:
         return self._add(code, table, line)
 
     def _read_concepts(self) -> None:
-        annotate = self._document.annotations.append
-        keys = [FIELDS + column.name for column in layout.DESCRIBING]
         lists = [self._download.keywords(column) for column in layout.DESCRIBING[:3]]
         repeated: set[int] = set()
         for table in self._download.concepts:
@@ -85,18 +79,10 @@ class _Reader:
                     repeated.add(code)
                 else:
                     iri = self._add(code, table, line)
-                if name:
-                    annotate((iri, v.LABEL, name, ""))
-                if invalid:
-                    annotate((iri, v.DEPRECATED, "true", v.BOOLEAN))
                 for seen, fact in zip(lists, facts, strict=False):
                     if fact not in seen:
                         seen.add_new(fact, table, line)
-                for key, fact in zip(keys, facts, strict=True):
-                    if fact:
-                        annotate((iri, key, fact, ""))
-                if facts[1] and facts[-1]:
-                    annotate((iri, v.ALTERNATIVE_ID, f"{facts[1]}:{facts[-1]}", ""))
+                self._statements.describe(iri, name, invalid, facts)
         if repeated:
             self._compare(repeated)
             self._say_once({self._iris[code] for code in repeated})
@@ -130,10 +116,10 @@ class _Reader:
                     cause = f"concept {code} is not in CONCEPT, so its synonym is left out"
                     table.source.doubt(line, cause, "absent")
                 elif name:
-                    self._document.annotations.append((iri, v.EXACT_SYNONYMS[0], name, ""))
+                    self._statements.add_synonym(iri, name)
 
     def _read_relationships(self) -> None:
-        iris, document = self._iris, self._document
+        iris = self._iris
         seen = self._download.keywords(layout.RELATIONSHIP_ID)
         names: dict[str, str] = {}
         withdrawn: set[tuple[str, ...]] = set()
@@ -149,15 +135,12 @@ class _Reader:
                 target = iris.get(other) or self._add_undescribed(other, table, line)
                 if not (name := names.get(written)):
                     name = names[written] = _relationship(written, seen, table, line)
-                if name == _IS_A:
-                    self._parents.setdefault(one, {})[other] = None
-                elif name == _SUBSUMES:
-                    self._parents.setdefault(other, {})[one] = None
-                elif name == _REPLACED_BY:
-                    document.annotations.append((subject, v.REPLACED_BY, target, IRI_TAG))
+                if name == IS_A:
+                    self._is_a[one].append(other)
+                elif name == SUBSUMES:
+                    self._is_a[other].append(one)
                 else:
-                    some = ("ObjectSomeValuesFrom", self._role(name), target)
-                    document.axioms.append(("SubClassOf", subject, some))
+                    self._statements.relate(subject, name, target)
         if withdrawn:
             self._doubt_valid(withdrawn)
 
@@ -168,26 +151,26 @@ class _Reader:
                 for line in compress(lines, found):
                     table.source.doubt(line, "this row is read, though another calls it invalid")
 
-    def _role(self, name: str) -> str:
-        if name not in self._roles:
-            iri = self._roles[name] = FIELDS + quote(name.replace(" ", "_"), safe="")
-            self._document.declared["ObjectProperty"][iri] = None
-            self._document.annotations += ((iri, v.LABEL, name, ""), (iri, v.ID, name, ""))
-        return self._roles[name]
-
-    def _pairs(self, *, direct: bool) -> Iterator[tuple[int, int]]:
-        """Yield descendants with their ancestors: either the parents, or the others."""
+    def _read_ancestors(self) -> Hierarchy:
         iris = self._iris
+        ancestors: defaultdict[int, array[int]] = defaultdict(lambda: array("q"))
+        parents: defaultdict[int, list[int]] = defaultdict(list)
         for table in self._download.ancestors:
-            checked = layout.MAX_LEVELS if direct else ()
-            for line, ancestor, descendant, levels in table.rows(*layout.ANCESTOR, checked=checked):
-                if (levels in ("0", "1")) == direct:
-                    pair = int(descendant), int(ancestor)
-                    for code in pair:
-                        if code not in iris:
-                            self._add_undescribed(code, table, line)
-                    if pair[0] != pair[1]:
-                        yield pair
+            for line, upper, lower, levels in table.rows(
+                *layout.ANCESTOR, checked=layout.MAX_LEVELS
+            ):
+                descendant, ancestor = int(lower), int(upper)
+                for code in (descendant, ancestor):
+                    if code not in iris:
+                        self._add_undescribed(code, table, line)
+                ancestors[descendant].append(ancestor)
+                if levels in ("0", "1"):
+                    parents[descendant].append(ancestor)
+        hierarchy = Hierarchy()
+        while ancestors:
+            code, above = ancestors.popitem()
+            hierarchy.add(code, above, parents.pop(code, ()))
+        return hierarchy
 
 
 def _relationship(written: str, seen: Keywords, table: Table, line: int) -> str:
