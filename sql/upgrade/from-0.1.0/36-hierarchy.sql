@@ -1,0 +1,1 @@
+-- @part 35-hierarchy.sql
