@@ -24,6 +24,7 @@
 #include "dumps/constraints.h"
 
 PG_FUNCTION_INFO_V1(ont_awaits_restore);
+PG_FUNCTION_INFO_V1(ont_set_awaits_restore);
 PG_FUNCTION_INFO_V1(ont_constraint_support);
 
 /* Every dump begins by setting these three, and so does each job of pg_restore. */
@@ -33,21 +34,26 @@ is_restoring(void)
 	return !check_function_bodies && !row_security && namespace_search_path[0] == '\0';
 }
 
+#define WHOLE_ONTOLOGY "SELECT FROM ont._ontology o WHERE name = $1" \
+	" AND EXISTS (SELECT FROM ont._directory WHERE edition = o.edition)" \
+	" AND EXISTS (SELECT FROM ont._page WHERE edition = o.edition)" \
+	" AND EXISTS (SELECT FROM ont._frame WHERE edition = o.edition)" \
+	" AND EXISTS (SELECT FROM ont._term WHERE edition = o.edition)" \
+	" AND NOT EXISTS (SELECT FROM ont._term WHERE edition = o.edition AND kind = 'p'" \
+	"  AND NOT EXISTS (SELECT FROM ont._role WHERE edition = o.edition))"
+
+#define WHOLE_SET "SELECT FROM ont._set s JOIN ont._set_part p ON p.set = s.id" \
+	" LEFT JOIN ont._ontology o ON o.id = p.ontology WHERE s.name = $1" \
+	" HAVING bool_and(coalesce(NOT ont._awaits_restore(o.name), false))"
+
 static bool
-is_whole(Datum ontology)
+is_whole(const char *query, Datum name)
 {
 	Oid			type = TEXTOID;
 	bool		whole;
 
 	SPI_connect();
-	SPI_execute_with_args("SELECT FROM ont._ontology o WHERE name = $1"
-						  " AND EXISTS (SELECT FROM ont._directory WHERE edition = o.edition)"
-						  " AND EXISTS (SELECT FROM ont._page WHERE edition = o.edition)"
-						  " AND EXISTS (SELECT FROM ont._frame WHERE edition = o.edition)"
-						  " AND EXISTS (SELECT FROM ont._term WHERE edition = o.edition)"
-						  " AND NOT EXISTS (SELECT FROM ont._term WHERE edition = o.edition AND kind = 'p'"
-						  "  AND NOT EXISTS (SELECT FROM ont._role WHERE edition = o.edition))",
-						  1, &type, &ontology, NULL, true, 1);
+	SPI_execute_with_args(query, 1, &type, &name, NULL, true, 1);
 	whole = SPI_processed > 0;
 	SPI_finish();
 	return whole;
@@ -55,32 +61,44 @@ is_whole(Datum ontology)
 
 typedef struct Awaited
 {
-	char	   *ontology;
+	char	   *name;
 	bool		is_awaited;
 } Awaited;
 
-Datum
-ont_awaits_restore(PG_FUNCTION_ARGS)
+static Datum
+awaits_restore(FunctionCallInfo fcinfo, const char *query)
 {
-	char	   *ontology = text_to_cstring(PG_GETARG_TEXT_PP(0));
+	char	   *name = text_to_cstring(PG_GETARG_TEXT_PP(0));
 	Awaited    *last = fcinfo->flinfo->fn_extra;
 
 	if (!is_restoring())
 		PG_RETURN_BOOL(false);
 	if (last == NULL)
 		last = fcinfo->flinfo->fn_extra = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(Awaited));
-	if (last->ontology == NULL || strcmp(last->ontology, ontology) != 0)
+	if (last->name == NULL || strcmp(last->name, name) != 0)
 	{
-		last->is_awaited = !is_whole(PG_GETARG_DATUM(0));
-		if (last->ontology != NULL)
-			pfree(last->ontology);
-		last->ontology = MemoryContextStrdup(fcinfo->flinfo->fn_mcxt, ontology);
+		last->is_awaited = !is_whole(query, PG_GETARG_DATUM(0));
+		if (last->name != NULL)
+			pfree(last->name);
+		last->name = MemoryContextStrdup(fcinfo->flinfo->fn_mcxt, name);
 	}
 	PG_RETURN_BOOL(last->is_awaited);
 }
 
+Datum
+ont_awaits_restore(PG_FUNCTION_ARGS)
+{
+	return awaits_restore(fcinfo, WHOLE_ONTOLOGY);
+}
+
+Datum
+ont_set_awaits_restore(PG_FUNCTION_ARGS)
+{
+	return awaits_restore(fcinfo, WHOLE_SET);
+}
+
 static Expr *
-ontology_argument(FuncExpr *call)
+argument_named(FuncExpr *call, const char *name)
 {
 	HeapTuple	function = SearchSysCache1(PROCOID, ObjectIdGetDatum(call->funcid));
 	Oid		   *types;
@@ -90,7 +108,7 @@ ontology_argument(FuncExpr *call)
 
 	ReleaseSysCache(function);
 	for (int i = 0; names != NULL && i < count; i++)
-		if (strcmp(names[i], "ontology") == 0)
+		if (strcmp(names[i], name) == 0)
 			return list_nth(call->args, i);
 	return NULL;
 }
@@ -99,16 +117,20 @@ Node *
 sparing_restored_rows(SupportRequestSimplify *request)
 {
 	FuncExpr   *call = request->fcall;
-	Expr	   *ontology;
+	Expr	   *set;
+	Expr	   *awaited;
 	CaseWhen   *awaiting;
 	CaseExpr   *choice;
 
 	/* Only an expression that stands alone, as a constraint does, is planned with no query. */
-	if (request->root != NULL || !is_restoring() || (ontology = ontology_argument(call)) == NULL)
+	if (request->root != NULL || !is_restoring())
+		return NULL;
+	set = argument_named(call, "set");
+	if ((awaited = set ? set : argument_named(call, "ontology")) == NULL)
 		return NULL;
 	awaiting = makeNode(CaseWhen);
-	awaiting->expr = (Expr *) makeFuncExpr(private_function("_awaits_restore"), BOOLOID,
-										   list_make1(copyObject(ontology)), InvalidOid, InvalidOid,
+	awaiting->expr = (Expr *) makeFuncExpr(private_function(set ? "_set_awaits_restore" : "_awaits_restore"), BOOLOID,
+										   list_make1(copyObject(awaited)), InvalidOid, InvalidOid,
 										   COERCE_EXPLICIT_CALL);
 	awaiting->result = call->funcresulttype == TEXTOID ? copyObject(linitial(call->args)) :
 		(void *) makeNullConst(call->funcresulttype, -1, call->funccollid);

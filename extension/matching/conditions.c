@@ -39,13 +39,17 @@ make_keys_call(const SupportRequestIndexCondition *request, List *arguments, Oid
 	bool		prunes = request->indexcol == 0 && is_btree_like(index->relam) && !index->hypothetical &&
 		!may_recheck_rows(request->root);
 	Direction	direction = direction_to(signature, request->indexarg);
-	List	   *passed = list_make4(list_nth(arguments, signature->terms[direction]),
-									list_nth(arguments, signature->ontology),
+	List	   *passed = list_make3(list_nth(arguments, signature->ontology),
 									makeNullConst(element, -1, get_typcollation(element)),
 									makeConst(REGCLASSOID, -1, InvalidOid, sizeof(Oid),
 											  ObjectIdGetDatum(index->indexoid), !prunes, true));
-	const char *function = "_keys_under";
+	const char *function = "_keys_in";
 
+	if (signature != &in_signature)
+	{
+		passed = lcons(list_nth(arguments, signature->terms[direction]), passed);
+		function = "_keys_under";
+	}
 	if (signature->relation >= 0)
 	{
 		passed = lcons(list_nth(arguments, signature->relation), passed);

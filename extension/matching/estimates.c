@@ -69,6 +69,18 @@ open_matcher(const Signature *signature, const Known *known, Direction direction
 	return matcher;
 }
 
+/* NIL unless the set is known. */
+static List *
+parts_of_set(const Known *known)
+{
+	NullableDatum set = known->values[in_signature.ontology];
+
+	if (!ActiveSnapshotSet() || set.isnull)
+		return NIL;
+	return membership_parts(membership_new(&in_signature, known->expressions, CurrentMemoryContext),
+							word_of_text(DatumGetTextPP(set.value)));
+}
+
 static bool
 passes(Matcher *matcher, Datum scalar)
 {
@@ -258,28 +270,48 @@ pair_selectivity(PlannerInfo *root, Matcher *matcher, List *arguments)
 }
 
 static Selectivity
-selectivity(PlannerInfo *root, List *arguments, int only_relation)
+anchored_selectivity(PlannerInfo *root, Matcher *matcher, List *arguments, int only_relation)
 {
-	const Signature *signature = signature_of_test(arguments);
-	Known		known = known_arguments(root, arguments);
-	Matcher    *matcher = open_matcher(signature, &known, matcher_direction(signature, known.expressions));
+	Reach	   *reach = matcher_reach(matcher, MAX_PLANNING_STEPS);
+	double		terms = reach ? reach->nodes.count - (reach_distance(reach, NOTHING) != UNRELATED) : MAX_PLANNING_STEPS;
 	VariableStatData column;
-	Reach	   *reach;
-	double		terms;
 	Selectivity result;
 
-	if (matcher == NULL)
-		return DEFAULT_SELECTIVITY;
-	if (!matcher->has_anchor)
-		return signature->relation >= 0 && contain_var_clause(list_nth(arguments, signature->terms[matcher->direction])) ?
-			pair_selectivity(root, matcher, arguments) : DEFAULT_SELECTIVITY;
-	reach = matcher_reach(matcher, MAX_PLANNING_STEPS);
-	terms = reach ? reach->nodes.count - (reach_distance(reach, NOTHING) != UNRELATED) : MAX_PLANNING_STEPS;
 	examine_variable(root, list_nth(arguments, matcher->probed), only_relation, &column);
 	result = matcher->types[opposite(matcher->direction)].is_array ?
 		array_selectivity(matcher, &column, terms) : scalar_selectivity(matcher, &column, terms);
 	ReleaseVariableStats(column);
 	return result;
+}
+
+static Selectivity
+set_selectivity(PlannerInfo *root, const Known *known, List *arguments, int only_relation)
+{
+	Selectivity sum = 0;
+	ListCell   *cell;
+
+	if (known->values[in_signature.ontology].isnull || !ActiveSnapshotSet())
+		return DEFAULT_SELECTIVITY;
+	foreach(cell, parts_of_set(known))
+		sum += anchored_selectivity(root, lfirst(cell), arguments, only_relation);
+	return sum;
+}
+
+static Selectivity
+selectivity(PlannerInfo *root, List *arguments, int only_relation)
+{
+	const Signature *signature = signature_of_test(arguments);
+	Known		known = known_arguments(root, arguments);
+	Matcher    *matcher;
+
+	if (signature == &in_signature)
+		return set_selectivity(root, &known, arguments, only_relation);
+	if ((matcher = open_matcher(signature, &known, matcher_direction(signature, known.expressions))) == NULL)
+		return DEFAULT_SELECTIVITY;
+	if (matcher->has_anchor)
+		return anchored_selectivity(root, matcher, arguments, only_relation);
+	return signature->relation >= 0 && contain_var_clause(list_nth(arguments, signature->terms[matcher->direction])) ?
+		pair_selectivity(root, matcher, arguments) : DEFAULT_SELECTIVITY;
 }
 
 Selectivity
@@ -291,6 +323,17 @@ estimate_selectivity(PlannerInfo *root, List *arguments, int only_relation)
 	return result;
 }
 
+static double
+count_members(const Known *known)
+{
+	double		members = 0;
+	ListCell   *cell;
+
+	foreach(cell, parts_of_set(known))
+		members += ((Matcher *) lfirst(cell))->reach->nodes.count;
+	return known->values[in_signature.ontology].isnull ? -1 : members;
+}
+
 double
 estimate_terms(PlannerInfo *root, List *arguments, Direction direction)
 {
@@ -299,6 +342,8 @@ estimate_terms(PlannerInfo *root, List *arguments, Direction direction)
 	Matcher    *matcher;
 	Reach	   *reach;
 
+	if (signature == &in_signature)
+		return count_members(&known);
 	if (known.values[signature->terms[direction]].isnull ||
 		(matcher = open_matcher(signature, &known, direction)) == NULL)
 		return -1;
@@ -311,8 +356,14 @@ estimate_nodes(PlannerInfo *root, List *arguments)
 {
 	Known		known = known_arguments(root, arguments);
 	NullableDatum ontology = known.values[signature_of_test(arguments)->ontology];
+	int			nodes = 0;
+	ListCell   *cell;
 
 	if (ontology.isnull || !ActiveSnapshotSet())
 		return 0;
-	return graph_open(word_of_text(DatumGetTextPP(ontology.value)))->size;
+	if (signature_of_test(arguments) != &in_signature)
+		return graph_open(word_of_text(DatumGetTextPP(ontology.value)))->size;
+	foreach(cell, parts_of_set(&known))
+		nodes += ((Matcher *) lfirst(cell))->handle.graph->size;
+	return nodes;
 }

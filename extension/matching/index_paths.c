@@ -59,7 +59,7 @@ has_keys(const IndexClause *clause)
 {
 	Node	   *test = (Node *) clause->rinfo->clause;
 
-	return is_call_of(test, "_related") || is_call_of(test, "_named_under");
+	return is_call_of(test, "_related") || is_call_of(test, "_named_under") || is_call_of(test, "_in");
 }
 
 double

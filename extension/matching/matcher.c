@@ -68,7 +68,7 @@ matcher_new(const Signature *signature, List *arguments, Direction direction, Me
 			Node	   *term = list_nth(arguments, signature->terms[side]);
 
 			value_type_init(&matcher->types[side], exprType(term));
-			matcher->is_constant[side] = signature->relation >= 0 && steadiness(term) >= 2;
+			matcher->is_constant[side] = signature->kinds == 0 && steadiness(term) >= 2;
 		}
 	matcher->probes_column = !matcher->types[opposite(direction)].is_array &&
 		!matcher->is_constant[opposite(direction)];

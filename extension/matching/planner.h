@@ -1,5 +1,5 @@
 /*
- * What the planner is told about ont._related and ont._named_under, here called tests.
+ * What the planner is told about ont._related, ont._named_under and ont._in, here called tests.
  */
 #ifndef ONT_PLANNER_H
 #define ONT_PLANNER_H
@@ -8,12 +8,13 @@
 #include "nodes/supportnodes.h"
 #include "utils/lsyscache.h"
 
-#include "matching/matcher.h"
+#include "matching/membership.h"
 
 static inline const Signature *
 signature_of_test(const List *arguments)
 {
-	return list_length(arguments) == 3 ? &under_signature : &related_signature;
+	return list_length(arguments) == 2 ? &in_signature :
+		list_length(arguments) == 3 ? &under_signature : &related_signature;
 }
 
 /* support.c */

@@ -9,13 +9,17 @@
 #include "utils/memutils.h"
 
 #include "index/index.h"
-#include "matching/matcher.h"
+#include "matching/membership.h"
+
+static const Signature set_signature = {.terms = {-1, -1}, .relation = -1, .ontology = 0};
 
 typedef struct KeyMaker
 {
 	Matcher    *matcher;
+	Membership *membership;		/* in its place, for a set */
 	ValueType	type;
 	Oid			index;
+	Moment		moment;			/* that the pruner serves */
 	Pruner	   *pruner;			/* or NULL */
 	MemoryContext pruner_memory;
 } KeyMaker;
@@ -106,26 +110,64 @@ key_maker(FunctionCallInfo fcinfo, const Signature *signature)
 		if (maker->type.is_array)
 			ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH), errmsg("a key cannot be an array")));
 		arguments = castNode(FuncExpr, function->fn_expr)->args;
-		maker->matcher = matcher_new(signature, arguments, matcher_direction(signature, arguments), function->fn_mcxt);
+		if (signature == &set_signature)
+			maker->membership = membership_new(signature, arguments, function->fn_mcxt);
+		else
+			maker->matcher = matcher_new(signature, arguments, matcher_direction(signature, arguments), function->fn_mcxt);
 		maker->pruner_memory = AllocSetContextCreate(function->fn_mcxt, "ont pruner", ALLOCSET_SMALL_SIZES);
 		function->fn_extra = maker;
 	}
 	return maker;
 }
 
+static Keys
+keys_of_anchor(KeyMaker *maker, Matcher *matcher, Oid collation)
+{
+	Graph	   *graph = matcher->handle.graph;
+	Reach	   *reach = matcher_reach(matcher, NO_LIMIT);
+	Pruner	   *pruner = maker->pruner;
+
+	/* For one term, looking for the ends of the index takes as long as the scan. */
+	if (pruner == NULL || reach->nodes.count <= 1)
+	{
+		KeyOrder	order = key_order_of(&maker->type, collation);
+
+		return sorted_keys(graph, reach, &maker->type, &order, NULL);
+	}
+	if (pruner_range(pruner) == NULL)
+		return (Keys) {NULL, 0};
+	return pruner_apply(pruner, sorted_keys(graph, reach, &maker->type, &pruner->order, pruner_range(pruner)));
+}
+
+/* Those of several ontologies are in no order, and may repeat. The scan sees to both. */
+static Keys
+keys_of_set(KeyMaker *maker, Word set, Oid collation)
+{
+	Keys		all = {palloc(0), 0};
+	ListCell   *cell;
+
+	foreach(cell, membership_parts(maker->membership, set))
+	{
+		Keys		part = keys_of_anchor(maker, lfirst(cell), collation);
+
+		all.values = repalloc(all.values, (all.count + part.count) * sizeof(Datum));
+		for (int i = 0; i < part.count; i++)
+			all.values[all.count++] = part.values[i];
+	}
+	return all;
+}
+
 static Datum
 scan_keys(FunctionCallInfo fcinfo, const Signature *signature)
 {
 	KeyMaker   *maker = key_maker(fcinfo, signature);
-	Matcher    *matcher = maker->matcher;
 	Oid			index = PG_ARGISNULL(signature->ontology + 2) ? InvalidOid : PG_GETARG_OID(signature->ontology + 2);
-	Reach	   *reach;
-	Keys		keys = {NULL, 0};
+	Keys		keys;
 
 	for (int i = 0; i <= signature->ontology; i++)
 		if (PG_ARGISNULL(i))
 			PG_RETURN_ARRAYTYPE_P(construct_empty_array(maker->type.declared));
-	if (index != maker->index || !graph_handle_is_current(&matcher->handle))
+	if (index != maker->index || !is_now(&maker->moment))
 	{
 		maker->pruner = NULL;
 		MemoryContextReset(maker->pruner_memory);
@@ -133,19 +175,17 @@ scan_keys(FunctionCallInfo fcinfo, const Signature *signature)
 			maker->pruner = pruner_new(index, maker->type.base, maker->pruner_memory);
 		maker->index = index;
 	}
-	matcher_update(matcher, fcinfo->args);
-	reach = matcher_reach(matcher, NO_LIMIT);
-
-	/* For one term, looking for the ends of the index takes as long as the scan. */
-	if (maker->pruner == NULL || reach->nodes.count <= 1)
+	if (maker->membership)
 	{
-		KeyOrder	order = key_order_of(&maker->type, PG_GET_COLLATION());
-
-		keys = sorted_keys(matcher->handle.graph, reach, &maker->type, &order, NULL);
+		keys = keys_of_set(maker, WORD_ARG(0), PG_GET_COLLATION());
+		maker->moment = maker->membership->opened;
 	}
-	else if (pruner_range(maker->pruner))
-		keys = pruner_apply(maker->pruner, sorted_keys(matcher->handle.graph, reach, &maker->type,
-													   &maker->pruner->order, pruner_range(maker->pruner)));
+	else
+	{
+		matcher_update(maker->matcher, fcinfo->args);
+		keys = keys_of_anchor(maker, maker->matcher, PG_GET_COLLATION());
+		maker->moment = maker->matcher->handle.opened;
+	}
 	PG_RETURN_ARRAYTYPE_P(keys_to_array(keys, &maker->type));
 }
 
@@ -174,4 +214,11 @@ ont_keys_under(PG_FUNCTION_ARGS)
 	static const Signature signature = {.terms = {-1, 0}, .relation = -1, .kinds = KIND_CLASS, .ontology = 1};
 
 	return scan_keys(fcinfo, &signature);
+}
+
+PG_FUNCTION_INFO_V1(ont_keys_in);
+Datum
+ont_keys_in(PG_FUNCTION_ARGS)
+{
+	return scan_keys(fcinfo, &set_signature);
 }

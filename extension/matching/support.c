@@ -96,9 +96,9 @@ ont_spelling_support(PG_FUNCTION_ARGS)
 		PG_RETURN_POINTER(in_restore);
 	call = ((SupportRequestSimplify *) request)->fcall;
 	signature = signature_of_test(call->args);
-	test = private_function(signature == &related_signature ? "_related" : "_named_under");
+	test = private_function(signature == &related_signature ? "_related" : signature == &in_signature ? "_in" : "_named_under");
 	arguments = list_copy(call->args);
-	for (int side = FORWARD; side <= BACKWARD; side++)
+	for (int side = FORWARD; side <= BACKWARD && signature->terms[side] >= 0; side++)
 	{
 		ListCell   *term = list_nth_cell(arguments, signature->terms[side]);
 		ValueType	type;

@@ -22,16 +22,21 @@ _PROFILES = {
 
 def select(graph: Graph, text: str) -> list[str]:
     """Return the ids of the concepts."""
-    constraint = ecl_syntax.parse(text)
-    evaluator = _Evaluator(graph)
-    concepts = evaluator.evaluate(constraint)
-    if unknown := list(evaluator.unknown):
+    concepts, unknown = matching(graph, text)
+    if unknown:
         names = ", ".join(f'"{name}"' for name in unknown[:10]) + ", ..." * (len(unknown) > 10)
         graph.db.warning(
             f'ontology "{graph.ontology.name}" has no term {names}',
             hint=graph.suggestion(unknown[0], _ANY_KIND),
         )
     return graph.ids(concepts)
+
+
+def matching(graph: Graph, text: str) -> tuple[set[int], list[str]]:
+    """Return the concepts, and the names that name none."""
+    constraint = ecl_syntax.parse(text)
+    evaluator = _Evaluator(graph)
+    return evaluator.evaluate(constraint), list(evaluator.unknown)
 
 
 class _Evaluator:

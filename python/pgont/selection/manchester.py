@@ -36,16 +36,24 @@ _BEYOND = {
 
 def select(graph: Graph, text: str) -> list[str]:
     """Return the ids of the classes."""
-    evaluator = _Evaluator(graph)
+    return graph.ids(classes(graph, text))
+
+
+def classes(graph: Graph, text: str, unknown: dict[str, None] | None = None) -> set[int]:
+    """Return the classes. With `unknown`, a name of no term is added to it, and fits nothing."""
+    evaluator = _Evaluator(graph, unknown)
     # A label needs no quotes when it stands alone.
     whole = graph.named(text.strip(), "c")
     nodes = graph.below(whole) if whole else evaluator.fitting(evaluator.parse(text))
-    return graph.ids(nodes | graph.below({NOTHING_NODE}), "c")
+    sql = """SELECT ARRAY(SELECT n FROM unnest($1::int4[]) n
+             WHERE n > 1 AND ont._node_of(ont._id_of(n, $2), $2, 'c') = n)"""
+    return set(graph.db.value(sql, list(nodes | graph.below({NOTHING_NODE})), graph.ontology.name))
 
 
 class _Evaluator:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, unknown: dict[str, None] | None) -> None:
         self._graph = graph
+        self._unknown = unknown
         self._prefixed = Expander(Source("", ""), Scope(graph.ontology.prefixes))
         #: A name may stand for several terms, so the parser is given a key in place of an IRI.
         self._nodes: dict[str, set[int]] = {THING: {THING_NODE}, NOTHING: {NOTHING_NODE}}
@@ -75,7 +83,9 @@ class _Evaluator:
         prefix, colon, _ = word.partition(":")
         if not self._nodes[key] and colon and prefix in self._prefixed.prefixes:
             self._nodes[key] = self._graph.named(self._prefixed[word], letter)
-        if not self._nodes[key]:
+        if not self._nodes[key] and self._unknown is not None:
+            self._unknown[name] = None
+        elif not self._nodes[key]:
             raise UndefinedError(
                 f'ontology "{self._graph.ontology.name}" has no {noun} "{name}"',
                 hint=self._graph.suggestion(name, letter),
@@ -117,7 +127,7 @@ class _Evaluator:
                 labels = self._labels(name)
                 if any(graph.roles.rows[label].reflexive for label in labels):
                     return graph.everything
-                return graph.below(reduce(or_, map(graph.looping, labels)))
+                return graph.below(set().union(*map(graph.looping, labels)))
         word = _BEYOND[expression[0].removeprefix("Object").removeprefix("Data")]
         raise UnsupportedError(
             f"ont_select does not support {word}",
@@ -147,7 +157,7 @@ class _Evaluator:
         return graph.below(values | ranges)
 
     def _having(self, name: Expression, ends: set[int]) -> set[int]:
-        return reduce(or_, (self._leading_to(label, ends) for label in self._labels(name)))
+        return set().union(*(self._leading_to(label, ends) for label in self._labels(name)))
 
     def _leading_to(self, label: int, ends: set[int]) -> set[int]:
         """Run a role's automaton backwards from the ends, and return where it can start."""

@@ -1,0 +1,216 @@
+"""Defining and dropping sets. Each function returns the ontologies whose sets it has changed.
+
+Whoever changes a set's part holds the lock of that part's ontology, as a load does.
+"""
+
+from collections.abc import Iterable, Mapping
+
+from pgont.model.errors import (
+    ArgumentError,
+    DuplicateError,
+    OntError,
+    PermissionDeniedError,
+    StaleError,
+)
+from pgont.sets import members
+from pgont.sets.formats import FORMATS
+from pgont.sets.reading import Reading
+from pgont.store import catalog, sets
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.sets import NamedSet
+
+MAX_NAME_LENGTH = 500
+
+
+def define(
+    db: Database, name: str, definition: str, ontology: Ontology | None, format: str
+) -> list[Ontology]:
+    """Define the sets that a definition gives, in place of those that the name had."""
+    definitions = FORMATS[format].split(valid_name(name), definition)
+    _require_right(db, ontology.id if ontology else None, name)
+    change = _Change(db, [ontology.id] if ontology else None)
+    change.remove(_replaceable(db, name, definitions))
+    new = [
+        change.add(valid_name(each), text, ontology, format, origin=name, spans=ontology is None)
+        for each, text in definitions.items()
+    ]
+    for named in new:
+        FORMATS[format].check(db, named.name, named.definition)
+        change.evaluate(named, is_new=True)
+    return change.finish()
+
+
+def drop(db: Database, name: str) -> list[Ontology]:
+    """Drop the set of that name, or else the sets of the cohort that has it."""
+    doomed = sets.where(db, "name = $1", name) or sets.where(db, "origin = $1", name)
+    if not doomed:
+        raise sets.missing(db, name)
+    for named in doomed:
+        _require_right(db, named.ontology, named.name)
+    change = _Change(db, [])
+    change.remove(doomed)
+    return change.finish()
+
+
+def bring(
+    db: Database, ontology: Ontology, definitions: Mapping[str, tuple[str, str]]
+) -> list[Ontology]:
+    """Set the sets that an ontology's files hold, each as its format and definition.
+
+    One that cannot be read, or whose name another set has, gets a WARNING.
+    """
+    earlier = sets.where(db, "ontology = $1::int4 AND origin IS NULL AND tag IS NULL", ontology.id)
+    kept = {n.name for n in earlier if definitions.get(n.name) == (n.format, n.definition)}
+    change = _Change(db, [ontology.id])
+    change.remove(named for named in earlier if named.name not in kept)
+    new = []
+    for name, (format, text) in definitions.items():
+        if name in kept:
+            continue
+        if sets.find(db, name) or len(name) > MAX_NAME_LENGTH:
+            db.warning(f'set "{name}" was not loaded: its name is taken or too long')
+        else:
+            new.append(change.add(name, text, ontology, format, spans=FORMATS[format].spans))
+    for named in new:
+        try:
+            FORMATS[named.format].check(db, named.name, named.definition)
+            change.evaluate(named, is_new=True)
+        except OntError as error:
+            db.warning(f'set "{named.name}" was not loaded: {error.message}', hint=error.hint)
+            change.remove([named])
+    return change.finish()
+
+
+def release(db: Database, ontology: Ontology) -> list[Ontology]:
+    """Drop the sets of an ontology that is going, and take its terms out of the others."""
+    change = _Change(db, [ontology.id])
+    change.remove(sets.where(db, "ontology = $1::int4", ontology.id))
+    changed = [each for each in change.finish() if each.id != ontology.id]
+    sql = "id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)"
+    others = sets.where(db, sql, ontology.id)
+    db.execute("DELETE FROM ont._set_part WHERE ontology = $1::int4", ontology.id)
+    if live := [named.name for named in others if named.tag is None]:
+        db.warning(f'the terms of ontology "{ontology.name}" leave set {members.listed(live)}')
+    sql = "tag IS NOT NULL AND id = ANY ($1::int4[]) AND id NOT IN (SELECT set FROM ont._set_part)"
+    _delete(db, sets.where(db, sql, [named.id for named in others]))
+    return changed
+
+
+def valid_name(name: str | None) -> str:
+    """Return the name if a set could have it."""
+    if name is None or not name.strip():
+        raise ArgumentError("the name of a set must not be null or empty")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ArgumentError(f"the name of a set has at most {MAX_NAME_LENGTH} characters")
+    return name
+
+
+def _require_right(db: Database, ontology_id: int | None, name: str) -> None:
+    if ontology_id is not None:
+        catalog.require_owner(db, catalog.by_id(db, ontology_id))
+    elif not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
+        raise PermissionDeniedError(
+            f'permission denied for set "{name}"',
+            hint="Only members of the role ont_admin may change a set that has no ontology.",
+        )
+
+
+def _replaceable(db: Database, name: str, names: Iterable[str]) -> list[NamedSet]:
+    # Of two that define one name at once, the later replaces the earlier.
+    db.execute("SELECT pg_advisory_xact_lock('ont._set'::regclass::oid::int4, hashtext($1))", name)
+    earlier = sets.where(db, "name = $1 OR origin = $1 OR name = ANY ($2::text[])", name, [*names])
+    for named in earlier:
+        _require_right(db, named.ontology, named.name)
+        if named.tag is not None:
+            raise StaleError(f'set "{named.name}" belongs to a snapshot, and cannot be changed')
+    return earlier
+
+
+def _delete(db: Database, doomed: list[NamedSet]) -> None:
+    for table, column in (("_set_part", "set"), ("_set_use", "set"), ("_set", "id")):
+        sql = f"DELETE FROM ont.{table} WHERE {column} = ANY ($1::int4[])"
+        db.execute(sql, [named.id for named in doomed])
+
+
+class _Change:
+    """Some sets coming and going, and the sets that refer to them following."""
+
+    def __init__(self, db: Database, ontology_ids: list[int] | None) -> None:
+        catalog.require_no_subscription(db)
+        self._db = db
+        self._readings: dict[int, Reading] = {}
+        self._names: set[str] = set()
+        self._changed: set[int] = set()
+        self._lock(ontology_ids)
+
+    def _lock(self, ids: list[int] | None) -> list[int]:
+        """Lock some ontologies, or all that sets follow, in one order. Return those that exist."""
+        sql = """
+            SELECT id FROM ont._ontology WHERE coalesce(id = ANY ($1::int4[]), true)
+            ORDER BY id FOR NO KEY UPDATE
+        """
+        return self._db.column(sql, ids)
+
+    def _readings_of(self, named: NamedSet) -> list[Reading]:
+        ids = self._lock(None if named.spans or named.ontology is None else [named.ontology])
+        for number in set(ids) - self._readings.keys():
+            self._readings[number] = Reading(self._db, catalog.by_id(self._db, number))
+        return [self._readings[number] for number in ids]
+
+    def remove(self, doomed: Iterable[NamedSet]) -> None:
+        if doomed := list(doomed):
+            sql = "SELECT DISTINCT ontology FROM ont._set_part WHERE set = ANY ($1::int4[])"
+            parts = self._db.column(sql, [named.id for named in doomed])
+            if any(named.spans for named in doomed):
+                self._lock(None)
+            self._changed.update(self._lock(parts))
+            self._names.update(named.name for named in doomed)
+            _delete(self._db, doomed)
+
+    def add(
+        self,
+        name: str,
+        definition: str,
+        ontology: Ontology | None,
+        format: str,
+        *,
+        spans: bool,
+        origin: str | None = None,
+    ) -> NamedSet:
+        sql = """
+            INSERT INTO ont._set (name, ontology, format, definition, spans, origin)
+            VALUES ($1, $2::int4, $3, $4, $5::bool, $6) ON CONFLICT (name) DO NOTHING RETURNING id
+        """
+        row = (name, ontology.id if ontology else None, format, definition, spans, origin)
+        number = self._db.value(sql, *row)
+        if number is None:
+            raise DuplicateError(f'set "{name}" already exists')
+        self._names.add(name)
+        return NamedSet(number, *row, None)
+
+    def evaluate(self, named: NamedSet, *, is_new: bool) -> None:
+        for reading in self._readings_of(named):
+            ontology = reading.ontology
+            part = members.evaluate(reading, named, is_new=is_new)
+            if is_new and part.unknown:
+                self._db.warning(
+                    f'set "{named.name}" is defined by {members.listed(part.unknown)}, '
+                    f'which ontology "{ontology.name}" does not have',
+                    hint=None
+                    if named.format == "atlas"
+                    else reading.suggestion(part.unknown[0], "cpi"),
+                )
+            # A load that cannot see a new set has to fail, even where the set has no part yet.
+            if members.store(self._db, named, ontology, part) or is_new:
+                self._changed.add(ontology.id)
+
+    def finish(self) -> list[Ontology]:
+        """A definition notes all the sets that it reaches, so one round is enough."""
+        users = """tag IS NULL AND name <> ALL ($1::text[])
+            AND id IN (SELECT set FROM ont._set_use WHERE name = ANY ($1))"""
+        for named in sets.where(self._db, users, list(self._names)) if self._names else ():
+            self.evaluate(named, is_new=False)
+        sql = "UPDATE ont._ontology SET revision = ont._new_token() WHERE id = ANY ($1::int4[])"
+        self._db.execute(sql, list(self._changed))
+        return [catalog.by_id(self._db, number) for number in sorted(self._changed)]

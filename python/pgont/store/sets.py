@@ -1,0 +1,54 @@
+"""Reading named sets. `pgont.sets` defines them, and keeps their members."""
+
+from typing import NamedTuple
+
+from pgont.model.errors import UndefinedError
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.hints import closest, did_you_mean
+
+
+class NamedSet(NamedTuple):
+    """A row of `ont._set`."""
+
+    id: int
+    name: str
+    ontology: int | None
+    format: str
+    definition: str
+    spans: bool
+    origin: str | None
+    tag: str | None
+
+
+def where(db: Database, condition: str, *arguments: object) -> list[NamedSet]:
+    """Return the sets that pass a condition on `ont._set`, the oldest first."""
+    sql = f"SELECT {', '.join(NamedSet._fields)} FROM ont._set WHERE {condition} ORDER BY id"
+    return [NamedSet(**row) for row in db.rows(sql, *arguments)]
+
+
+def find(db: Database, name: str) -> NamedSet | None:
+    """Return the set of that name, if there is one."""
+    return next(iter(where(db, "name = $1", name)), None)
+
+
+def missing(db: Database, name: str) -> UndefinedError:
+    """Word the error for a name that no set has."""
+    nearest = closest(name, db.column("SELECT name FROM ont._set ORDER BY name"))
+    hint = did_you_mean(nearest) or "The view ont.sets lists those that are defined."
+    return UndefinedError(f'set "{name}" does not exist', hint=hint)
+
+
+def members(db: Database, name: str, ontology: Ontology) -> list[int] | None:
+    """Return the nodes that a set has in an ontology, in order, or None if it has no part there.
+
+    In a snapshot, a name also means the set that was frozen with it. The ontology's revision is
+    renewed whenever the result changes other than by a load or an edit.
+    """
+    sql = """
+        SELECT p.nodes FROM ont._set s JOIN ont._set_part p ON p.set = s.id
+        WHERE p.ontology = $2::int4 AND $1 IN (s.name, left(s.name, -length(s.tag) - 1))
+        ORDER BY s.name <> $1 LIMIT 1
+    """
+    nodes: list[int] | None = db.value(sql, name, ontology.id)
+    return nodes

@@ -1,0 +1,3 @@
+-- Named sets.
+
+-- @part 36-sets.sql
