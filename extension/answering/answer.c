@@ -14,13 +14,13 @@
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/datum.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
 #include "answering/plans.h"
+#include "answering/rights.h"
 #include "graph/graph.h"
 #include "runtime/runtime.h"
 
@@ -35,13 +35,15 @@ enum
 };
 enum
 {
-	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES
+	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES, PARAMETERS, BINDER
 };
 
 typedef struct Request
 {
-	Datum		values[ARGUMENTS];
-	char		nulls[ARGUMENTS];
+	FunctionCallInfo fcinfo;
+	const char *form;
+	const char *catch_up;
+	Jsonb	   *params;
 } Request;
 
 static Datum
@@ -61,41 +63,42 @@ listed_types(TupleDesc columns)
 	return PointerGetDatum(construct_array(names, columns->natts, TEXTOID, -1, false, TYPALIGN_INT));
 }
 
-static Request
-request_of(FunctionCallInfo fcinfo, const char *form)
+static TupleDesc
+listed_columns(const Request *request)
 {
-	Request		request = {0};
+	return ((ReturnSetInfo *) request->fcinfo->resultinfo)->setDesc;
+}
 
-	memset(request.nulls, ' ', ARGUMENTS);
-	for (int i = QUERY; i <= REASONING; i++)
-	{
-		if (PG_ARGISNULL(i))
-			request.nulls[i] = 'n';
-		else
-			request.values[i] = i == REASONING ? PG_GETARG_DATUM(i) : PointerGetDatum(PG_GETARG_VARLENA_P(i));
-	}
-	request.values[FORM] = CStringGetTextDatum(form);
-	request.values[TYPES] = listed_types(((ReturnSetInfo *) fcinfo->resultinfo)->setDesc);
-	request.values[CATCH_UP] = CStringGetTextDatum("no");
-	return request;
+/* Returns the argument, which may be null. */
+static text *
+append_argument(StringInfo question, FunctionCallInfo fcinfo, int number)
+{
+	text	   *value = PG_ARGISNULL(number) ? NULL : PG_GETARG_TEXT_P(number);
+
+	appendStringInfoChar(question, value != NULL);
+	if (value != NULL)
+		appendBinaryStringInfo(question, (char *) value, VARSIZE(value));
+	return value;
 }
 
 static QueryPlan *
-plan_for(const Request *request)
+plan_for(const Request *request, ParamListInfo *arguments)
 {
-	StringInfo	arguments = makeStringInfo();
+	FunctionCallInfo fcinfo = request->fcinfo;
+	TupleDesc	columns = listed_columns(request);
+	StringInfo	question = makeStringInfo();
 
-	appendBinaryStringInfo(arguments, request->nulls, ARGUMENTS);
-	for (int i = QUERY; i <= TYPES; i++)
+	appendStringInfoString(question, request->form);
+	appendStringInfoChar(question, PG_ARGISNULL(REASONING) || PG_GETARG_BOOL(REASONING));
+	appendBinaryStringInfo(question, (char *) &columns->natts, sizeof(columns->natts));
+	for (int i = 0; i < columns->natts; i++)
 	{
-		char	   *value = DatumGetPointer(request->values[i]);
+		int32		type[] = {TupleDescAttr(columns, i)->atttypid, TupleDescAttr(columns, i)->atttypmod};
 
-		if (i == REASONING)
-			appendStringInfoChar(arguments, DatumGetBool(request->values[i]));
-		else if (value != NULL)
-			appendBinaryStringInfo(arguments, value, VARSIZE(value));
+		appendBinaryStringInfo(question, (char *) type, sizeof(type));
 	}
-	return plan_take(arguments, (text *) DatumGetPointer(request->values[ONTOLOGY]));
+	append_argument(question, fcinfo, QUERY);
+	return plan_take(question, append_argument(question, fcinfo, ONTOLOGY), request->params, arguments);
 }
 
 /* Runs a fixed query that gives one row. Every name in it must be qualified. */
@@ -120,22 +123,56 @@ selected(int column)
 	return SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, column, &isnull);
 }
 
-/* Returns the SQL, or NULL if the stored facts of the plan's ontology must first be caught up. */
 static char *
-compile(Request *request, QueryPlan *plan)
+selected_text(int column)
+{
+	return SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, column);
+}
+
+static void
+call_compiler(const Request *request)
 {
 	static SPIPlanPtr call = NULL;
 	Oid			types[] = {TEXTOID, TEXTOID, JSONBOID, BOOLOID, TEXTOID, TEXTARRAYOID, TEXTOID};
-	MemoryContext outer;
+	Datum		values[ARGUMENTS] = {
+		[FORM] = CStringGetTextDatum(request->form),
+		[TYPES] = listed_types(listed_columns(request)),
+		[CATCH_UP] = CStringGetTextDatum(request->catch_up)
+	};
+	char		nulls[ARGUMENTS];
 
-	select_row(&call, "SELECT * FROM ont._compile($1, $2, $3, $4, $5, $6, $7)",
-			   ARGUMENTS, types, request->values, request->nulls);
+	memset(nulls, ' ', ARGUMENTS);
+	for (int i = QUERY; i <= REASONING; i++)
+	{
+		values[i] = request->fcinfo->args[i].value;
+		nulls[i] = request->fcinfo->args[i].isnull ? 'n' : ' ';
+	}
+	select_row(&call, "SELECT * FROM ont._compile($1, $2, $3, $4, $5, $6, $7)", ARGUMENTS, types, values, nulls);
+}
+
+/* Returns the SQL, or NULL if the stored facts of the plan's ontology must first be caught up. */
+static char *
+compile(const Request *request, QueryPlan *plan)
+{
+	MemoryContext outer;
+	char	   *binder;
+
+	call_compiler(request);
 	outer = MemoryContextSwitchTo(plan->memory);
 	plan->ontology = selected(ONTOLOGY_ID);
-	plan->mappings = datumCopy(selected(MAPPINGS), false, -1);
-	plan->stores = datumCopy(selected(STORES), false, -1);
+	plan->mappings = PointerGetDatum(DatumGetArrayTypePCopy(selected(MAPPINGS)));
+	plan->stores = PointerGetDatum(DatumGetArrayTypePCopy(selected(STORES)));
 	MemoryContextSwitchTo(outer);
-	return SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, SQL);
+	binder = selected_text(BINDER);
+	plan->binder = binder != NULL ?
+		binder_prepare(binder, DatumGetArrayTypeP(selected(PARAMETERS)), plan->memory) : NULL;
+	return selected_text(SQL);
+}
+
+static bool
+reads_stores(const QueryPlan *plan)
+{
+	return ARR_NDIM(DatumGetArrayTypeP(plan->stores)) > 0;
 }
 
 static bool
@@ -144,20 +181,25 @@ is_behind(QueryPlan *plan)
 	static SPIPlanPtr call = NULL;
 	Oid			type = INT4OID;
 
-	if (ARR_NDIM(DatumGetArrayTypeP(plan->stores)) == 0)
+	if (!reads_stores(plan))
 		return false;
 	select_row(&call, "SELECT ont._is_fresh($1)", 1, &type, &plan->ontology, NULL);
 	return !DatumGetBool(selected(1));
 }
 
+/* The right to run a source is a matter of the catalogs alone. That to read a store is not. */
 static void
-require_rights(const QueryPlan *plan)
+require_rights(QueryPlan *plan)
 {
 	static SPIPlanPtr call = NULL;
 	Oid			types[] = {INT4OID, INT4ARRAYOID, INT8ARRAYOID};
 	Datum		values[] = {plan->ontology, plan->mappings, plan->stores};
+	uint64		changes = rights_changes();
 
+	if (plan->rights_changes == changes && !reads_stores(plan))
+		return;
 	select_row(&call, "SELECT ont._require_rights($1, $2, $3)", lengthof(types), types, values, NULL);
+	plan->rights_changes = changes;
 }
 
 static void
@@ -167,57 +209,73 @@ push_new_snapshot(void)
 	PushActiveSnapshot(GetTransactionSnapshot());
 }
 
-static void
-run(FunctionCallInfo fcinfo, const QueryPlan *plan)
+/* Does nothing if the statement has become outdated, or if a kept plan has. */
+static bool
+run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_kept)
 {
 	int			guc_level = NewGUCNestLevel();
+	CachedPlan *planned;
+	bool		runs;
 
 	/* Compiling a union of many branches takes longer than running it. */
 	set_config_option("jit", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-	fill_result(fcinfo, plan->statement);
+	planned = statement_plan(plan->statement, arguments);
+	runs = planned != NULL && (!was_kept || plan_is_valid(plan));
+	if (runs)
+		statement_run(plan->statement, planned, arguments, request->fcinfo);
+	if (planned != NULL)
+		ReleaseCachedPlan(planned, CurrentResourceOwner);
 	AtEOXact_GUC(false, guc_level);
+	return runs;
 }
 
 /* Rights and freshness are not part of a plan: they are checked each time. */
 static bool
-run_again(FunctionCallInfo fcinfo, QueryPlan *plan)
+run_again(const Request *request, QueryPlan *plan, ParamListInfo arguments)
 {
-	if (is_behind(plan) || !plan_lock(plan))
+	if (is_behind(plan))
+		return false;
+	statement_lock(plan->statement);
+	if (!plan_is_valid(plan))
 		return false;
 	check_loaded_version();
 	require_rights(plan);
-	if (!plan_is_valid(plan))
-		return false;
-	run(fcinfo, plan);
-	return true;
+	return run(request, plan, arguments, true);
 }
 
 /* Does neither if the stored facts must first be caught up. */
 static void
-compile_and_run(FunctionCallInfo fcinfo, Request *request, QueryPlan *plan)
+compile_and_run(const Request *request, QueryPlan *plan)
 {
 	char	   *sql = compile(request, plan);
+	ParamListInfo arguments = NULL;
 
 	if (sql == NULL)
 		return;
 	push_snapshot_with_own_writes();
 	require_rights(plan);
-	plan_prepare(plan, sql);
-	run(fcinfo, plan);
+	if (plan->binder != NULL && (arguments = binder_bind(plan->binder, request->params)) == NULL)
+		elog(ERROR, "internal error in ont: a query was compiled for other values than its parameters have");
+	do
+	{
+		CHECK_FOR_INTERRUPTS();
+		plan->statement = statement_prepare(sql, arguments, plan->memory);
+	} while (!run(request, plan, arguments, false));
 	PopActiveSnapshot();
 }
 
 /* The result has no statement if the stored facts must first be caught up. */
 static QueryPlan *
-try_answering(FunctionCallInfo fcinfo, Request *request)
+try_answering(const Request *request)
 {
 	QueryPlan  *plan;
+	ParamListInfo arguments;
 
 	push_new_snapshot();
-	while ((plan = plan_for(request))->statement != NULL && !run_again(fcinfo, plan))
+	while ((plan = plan_for(request, &arguments))->statement != NULL && !run_again(request, plan, arguments))
 		MemoryContextDelete(plan->memory);
 	if (plan->statement == NULL)
-		compile_and_run(fcinfo, request, plan);
+		compile_and_run(request, plan);
 	PopActiveSnapshot();
 	return plan;
 }
@@ -233,18 +291,18 @@ await_turn(Datum ontology)
 
 /* Waiting would deadlock, so chase into stores of our own, read them, and undo the chase. */
 static void
-answer_aside(FunctionCallInfo fcinfo, Request *request, QueryPlan *plan)
+answer_aside(Request *request, QueryPlan *plan)
 {
 	MemoryContext memory = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
 	ErrorData  *volatile error = NULL;
 
-	request->values[CATCH_UP] = CStringGetTextDatum("aside");
+	request->catch_up = "aside";
 	BeginInternalSubTransaction(NULL);
 	PG_TRY();
 	{
 		push_new_snapshot();
-		compile_and_run(fcinfo, request, plan);
+		compile_and_run(request, plan);
 	}
 	PG_CATCH();
 	{
@@ -263,17 +321,16 @@ answer_aside(FunctionCallInfo fcinfo, Request *request, QueryPlan *plan)
 static void
 answer(FunctionCallInfo fcinfo, const char *form)
 {
-	Request		request;
+	Request		request = {fcinfo, form, "no", PG_ARGISNULL(PARAMS) ? NULL : PG_GETARG_JSONB_P(PARAMS)};
 	QueryPlan  *plan;
 	uint64		ambiguous_names = ambiguous_names_met;
 
 	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
 	SPI_connect();
-	request = request_of(fcinfo, form);
-	while ((plan = try_answering(fcinfo, &request))->statement == NULL && await_turn(plan->ontology))
-		request.values[CATCH_UP] = CStringGetTextDatum("in turn");
+	while ((plan = try_answering(&request))->statement == NULL && await_turn(plan->ontology))
+		request.catch_up = "in turn";
 	if (plan->statement == NULL)
-		answer_aside(fcinfo, &request, plan);
+		answer_aside(&request, plan);
 	else if (ambiguous_names_met == ambiguous_names)	/* or else it is to warn again */
 		plan_keep(plan);
 	SPI_finish();
@@ -288,6 +345,7 @@ forget_context(void)
 	error->context = NULL;
 	error->internalquery = NULL;
 	error->internalpos = 0;
+	error->cursorpos = 0;
 	ReThrowError(error);
 }
 

@@ -1,39 +1,27 @@
 /*
- * The plans of the queries that a connection has answered, so that asking again needs neither Python
- * nor the planner.
+ * The plans of the queries that a connection has answered, so that asking again needs no Python.
  *
- * PostgreSQL would parse an outdated plan again under the asker's search path, where other functions
- * can stand in for its own. So a plan is run only if it is known to be valid, and dropped otherwise.
+ * A question is a call with the signature of its parameters in place of their values. It can have
+ * several plans, since the compiler decides some things by a value, such as the template that an IRI fits.
  */
 #include "postgres.h"
 
-#include "access/relation.h"
-#include "catalog/namespace.h"
+#include "common/hashfn.h"
 #include "miscadmin.h"
-#include "port/pg_bitutils.h"
-#include "storage/bufmgr.h"
-#include "storage/lmgr.h"
 #include "utils/fmgroids.h"
 #include "utils/guc_tables.h"
 #include "utils/inval.h"
 #include "utils/memutils.h"
-#include "utils/plancache.h"
-#include "utils/rel.h"
 #include "utils/syscache.h"
 
 #include "answering/plans.h"
 #include "answering/sources.h"
 #include "graph/tables.h"
-#include "runtime/runtime.h"
-
-#if PG_VERSION_NUM < 170000
-#define SearchPathMatchesCurrentEnvironment OverrideSearchPathMatchesCurrent
-#endif
 
 #define MAX_KEPT_BYTES (8 * 1024 * 1024)
 
-/* Tables of fewer pages all count as one size. */
-#define FEW_PAGES 8
+/* Many plans of a question may each serve one value alone, so only the latest are tried for another. */
+#define MAX_TRIALS 4
 
 static dlist_head kept = DLIST_STATIC_INIT(kept);	/* the most recently used first */
 static Size kept_bytes = 0;
@@ -112,159 +100,137 @@ append_ontologies(StringInfo key, text *name)
 	table_scan_close(&scan);
 }
 
-static bool
-same_bytes(const StringInfoData *one, const StringInfoData *other)
+static Key
+key_of(const void *bytes, int size)
 {
-	return one->len == other->len && memcmp(one->data, other->data, one->len) == 0;
+	return (Key) {hash_bytes(bytes, size), size, bytes};
+}
+
+static bool
+same_key(Key one, Key other)
+{
+	return one.hash == other.hash && one.size == other.size && memcmp(one.bytes, other.bytes, one.size) == 0;
 }
 
 static void
-free_statement(void *plan)
+copy_key(Key *key, MemoryContext memory)
 {
-	SPI_freeplan(((QueryPlan *) plan)->statement);
+	key->bytes = memcpy(MemoryContextAlloc(memory, key->size), key->bytes, key->size);
+}
+
+static QueryPlan
+wanted_plan(StringInfo question, text *ontology, Jsonb *params)
+{
+	StringInfo	ontologies = makeStringInfo();
+
+	append_signature(question, params);
+	append_environment(question);
+	append_ontologies(ontologies, ontology);
+	return (QueryPlan) {
+		.question = key_of(question->data, question->len),
+		.ontologies = key_of(ontologies->data, ontologies->len),
+		.catalog_changes = catalog_changes(),
+		.values = params != NULL ? key_of(params, VARSIZE(params)) : key_of("", 0)
+	};
 }
 
 static QueryPlan *
-new_plan(const StringInfo arguments, text *ontology)
+new_plan(const QueryPlan *wanted)
 {
 	MemoryContext memory = AllocSetContextCreate(CurrentMemoryContext, "ont plan", ALLOCSET_SMALL_SIZES);
-	MemoryContext outer = MemoryContextSwitchTo(memory);
-	QueryPlan  *plan = palloc0(sizeof(QueryPlan));
+	QueryPlan  *plan = MemoryContextAlloc(memory, sizeof(QueryPlan));
 
+	*plan = *wanted;
 	plan->memory = memory;
-	initStringInfo(&plan->question);
-	initStringInfo(&plan->ontologies);
-	MemoryContextSwitchTo(outer);
-	appendBinaryStringInfo(&plan->question, arguments->data, arguments->len);
-	append_environment(&plan->question);
-	append_ontologies(&plan->ontologies, ontology);
-	plan->catalog_changes = catalog_changes();
+	copy_key(&plan->question, memory);
+	copy_key(&plan->ontologies, memory);
+	copy_key(&plan->values, memory);
 	return plan;
 }
 
 static QueryPlan *
-unlist(dlist_node *link)
+unlist(QueryPlan *plan)
 {
-	QueryPlan  *plan = dlist_container(QueryPlan, link, link);
-
-	dlist_delete(link);
+	dlist_delete(&plan->link);
 	kept_bytes -= plan->bytes;
 	MemoryContextSetParent(plan->memory, CurrentMemoryContext);
 	return plan;
 }
 
-QueryPlan *
-plan_take(const StringInfo arguments, text *ontology)
+static void
+discard(QueryPlan *plan)
 {
-	QueryPlan  *wanted = new_plan(arguments, ontology);
-	dlist_iter	each;
-
-	dlist_foreach(each, &kept)
-	{
-		if (same_bytes(&dlist_container(QueryPlan, link, each.cur)->question, &wanted->question))
-		{
-			QueryPlan  *found = unlist(each.cur);
-			bool		is_current = same_bytes(&found->ontologies, &wanted->ontologies);
-
-			MemoryContextDelete(is_current ? wanted->memory : found->memory);
-			return is_current ? found : wanted;
-		}
-	}
-	return wanted;
-}
-
-static CachedPlanSource *
-source_of(const QueryPlan *plan)
-{
-	return linitial(SPI_plan_get_plan_sources(plan->statement));
+	MemoryContextDelete(unlist(plan)->memory);
 }
 
 bool
 plan_is_valid(const QueryPlan *plan)
 {
-	CachedPlanSource *source = source_of(plan);
-
-	return SearchPathMatchesCurrentEnvironment(source->search_path) && source->is_valid &&
-		source->gplan != NULL && source->gplan->is_valid && plan->catalog_changes == catalog_changes();
+	return statement_is_valid(plan->statement) && plan->catalog_changes == catalog_changes() &&
+		(plan->binder == NULL || plan->binder->expressions->is_valid);
 }
 
-static List *
-range_table(const QueryPlan *plan)
+QueryPlan *
+plan_take(StringInfo question, text *ontology, Jsonb *params, ParamListInfo *arguments)
 {
-	return linitial_node(PlannedStmt, source_of(plan)->gplan->stmt_list)->rtable;
-}
+	QueryPlan	wanted = wanted_plan(question, ontology, params);
+	int			trials = 0;
+	dlist_mutable_iter each;
 
-/* To a power of two. A table can outgrow a plan long before ANALYZE outdates it. */
-static List *
-table_sizes(const QueryPlan *plan)
-{
-	List	   *sizes = NIL;
-	ListCell   *cell;
-
-	foreach(cell, range_table(plan))
+	*arguments = NULL;
+	dlist_foreach_modify(each, &kept)
 	{
-		RangeTblEntry *entry = lfirst(cell);
+		QueryPlan  *plan = dlist_container(QueryPlan, link, each.cur);
+		bool		same_values = same_key(plan->values, wanted.values);
 
-		if (entry->rtekind == RTE_RELATION && RELKIND_HAS_STORAGE(entry->relkind))
+		if (plan->question.hash != wanted.question.hash ||
+			!(same_values || plan->is_general || (plan->binder != NULL && trials++ < MAX_TRIALS)) ||
+			!same_key(plan->question, wanted.question))
+			continue;
+		if (!same_key(plan->ontologies, wanted.ontologies) || !plan_is_valid(plan))
+			discard(plan);
+		else if (plan->binder == NULL || (*arguments = binder_bind(plan->binder, params)) != NULL)
 		{
-			Relation	table = relation_open(entry->relid, NoLock);
-
-			sizes = lappend_int(sizes, pg_leftmost_one_pos32(RelationGetNumberOfBlocks(table) | FEW_PAGES));
-			relation_close(table, NoLock);
+			plan->is_general |= !same_values;
+			return unlist(plan);
 		}
 	}
-	return sizes;
+	return new_plan(&wanted);
 }
 
-bool
-plan_lock(QueryPlan *plan)
+/* If an earlier plan has the same binder, it went untried. The new one is always to be tried. */
+static void
+replace_twin(QueryPlan *plan)
 {
-	ListCell   *cell;
+	dlist_mutable_iter each;
 
-	if (!plan_is_valid(plan))
-		return false;
-	foreach(cell, source_of(plan)->relationOids)
-		LockRelationOid(lfirst_oid(cell), AccessShareLock);
-	foreach(cell, range_table(plan))
+	dlist_foreach_modify(each, &kept)
 	{
-		RangeTblEntry *entry = lfirst(cell);
+		QueryPlan  *other = dlist_container(QueryPlan, link, each.cur);
 
-		if (OidIsValid(entry->relid))
-			LockRelationOid(entry->relid, entry->rellockmode);
+		if (other->binder != NULL && same_key(other->question, plan->question) &&
+			strcmp(other->binder->sql, plan->binder->sql) == 0)
+		{
+			plan->is_general |= other->is_general || !same_key(other->values, plan->values);
+			discard(other);
+		}
 	}
-	return plan_is_valid(plan) && equal(table_sizes(plan), plan->table_sizes);
-}
-
-void
-plan_prepare(QueryPlan *plan, const char *sql)
-{
-	plan->statement = prepare_one(sql, true);
-	SPI_keepplan(plan->statement);
-	plan->release = (MemoryContextCallback) {.func = free_statement, .arg = plan};
-	MemoryContextRegisterResetCallback(plan->memory, &plan->release);
 }
 
 void
 plan_keep(QueryPlan *plan)
 {
-	CachedPlanSource *source = source_of(plan);
-
 	if (!plan_is_valid(plan))
 		return;
-	if (plan->bytes == 0)
-	{
-		MemoryContext outer = MemoryContextSwitchTo(plan->memory);
-
-		plan->table_sizes = table_sizes(plan);
-		MemoryContextSwitchTo(outer);
-		plan->bytes = MemoryContextMemAllocated(plan->memory, true) +
-			MemoryContextMemAllocated(source->context, true) +
-			MemoryContextMemAllocated(source->gplan->context, true);
-	}
+	if (plan->bytes == 0 && plan->binder != NULL)
+		replace_twin(plan);
+	plan->bytes = MemoryContextMemAllocated(plan->memory, true) + statement_bytes(plan->statement);
+	if (plan->binder != NULL)
+		plan->bytes += MemoryContextMemAllocated(plan->binder->expressions->context, true);
 	if (plan->bytes > MAX_KEPT_BYTES)
 		return;
 	while (kept_bytes + plan->bytes > MAX_KEPT_BYTES)
-		MemoryContextDelete(unlist(dlist_tail_node(&kept))->memory);
+		discard(dlist_tail_element(QueryPlan, link, &kept));
 	MemoryContextSetParent(plan->memory, TopMemoryContext);
 	dlist_push_head(&kept, &plan->link);
 	kept_bytes += plan->bytes;

@@ -4,46 +4,56 @@
 #ifndef ONT_PLANS_H
 #define ONT_PLANS_H
 
-#include "executor/spi.h"
 #include "lib/ilist.h"
 #include "lib/stringinfo.h"
+
+#include "answering/parameters.h"
+#include "answering/statements.h"
+
+typedef struct Key
+{
+	uint32		hash;
+	int			size;
+	const char *bytes;
+} Key;
 
 /* A compiled query. Its memory is part of the current call's until it is kept. */
 typedef struct QueryPlan
 {
 	MemoryContext memory;
-	MemoryContextCallback release;
 	dlist_node	link;
 	Size		bytes;
 
 	/* What must be the same for it to be used again. */
-	StringInfoData question;
-	StringInfoData ontologies;
+	Key			question;
+	Key			ontologies;
 	uint64		catalog_changes;
-	List	   *table_sizes;
 
-	/* The arguments of ont._require_rights. */
+	/* It serves the values that it was compiled for, and any that its binder accepts. */
+	Key			values;
+	Binder	   *binder;			/* NULL if the values are compiled in */
+	bool		is_general;		/* it is known to serve others */
+
+	/* The arguments of ont._require_rights, and the count of changes to rights when it last passed. */
 	Datum		ontology;
 	Datum		mappings;
 	Datum		stores;
+	uint64		rights_changes;
 
-	SPIPlanPtr	statement;		/* NULL until it is compiled */
+	Statement  *statement;		/* NULL until it is compiled */
 } QueryPlan;
 
 /*
- * Takes the plan for a call's arguments out of the cache, so that no call from within can free it.
- * If there is none for this role, these settings and the ontology that the active snapshot sees,
- * the result has no statement yet.
+ * Takes a plan for a call out of the cache, so that no call from within can free it, and binds the
+ * arguments of its statement. If there is none for these parameters, this role, these settings and the
+ * ontology that the active snapshot sees, the result has no statement yet.
+ *
+ * `question` holds the call's other arguments, and is added to.
  */
-extern QueryPlan *plan_take(const StringInfo arguments, text *ontology);
+extern QueryPlan *plan_take(StringInfo question, text *ontology, Jsonb *params, ParamListInfo *arguments);
 
-/* Locks its tables, and tells whether it would still be made in the same way. */
-extern bool plan_lock(QueryPlan *plan);
-
-/* Any look at the catalogs can outdate a plan, so ask this last before running it. */
+/* Whether it would still be compiled in the same way. Any look at the catalogs can change that. */
 extern bool plan_is_valid(const QueryPlan *plan);
-
-extern void plan_prepare(QueryPlan *plan, const char *sql);
 
 /* Call this after the statement has run. */
 extern void plan_keep(QueryPlan *plan);

@@ -16,12 +16,14 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/regproc.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
 #include "runtime/runtime.h"
+#include "answering/rights.h"
 #include "answering/sources.h"
 
 PG_FUNCTION_INFO_V1(ont_require_trusted_sources);
@@ -32,6 +34,35 @@ PG_FUNCTION_INFO_V1(ont_sees_store);
 #if PG_VERSION_NUM >= 160000
 #define pg_namespace_aclcheck(schema, role, mode) object_aclcheck(NamespaceRelationId, schema, role, mode)
 #endif
+
+static uint64 changes = 0;
+
+static void
+relation_changed(Datum unused, Oid relation)
+{
+	changes++;
+}
+
+static void
+object_changed(Datum unused, int cache, uint32 hash)
+{
+	changes++;
+}
+
+uint64
+rights_changes(void)
+{
+	static const int caches[] = {AUTHOID, AUTHMEMROLEMEM, DATABASEOID, PROCOID, TYPEOID, CONSTROID};
+
+	if (changes == 0)
+	{
+		changes++;
+		CacheRegisterRelcacheCallback(relation_changed, (Datum) 0);
+		for (int i = 0; i < lengthof(caches); i++)
+			CacheRegisterSyscacheCallback(caches[i], object_changed, (Datum) 0);
+	}
+	return changes;
+}
 
 static Oid
 anchor_named(const char *kind, int32 id)

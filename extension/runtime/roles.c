@@ -51,12 +51,17 @@ role_leave(RoleScope *scope)
 #define GetSearchPathMatcher GetOverrideSearchPath
 #endif
 
-/*
- * Generated SQL is parsed in the standard dialect and with a bare search path, so that no other
- * function or operator can stand in for PostgreSQL's. It still runs with the current settings,
- * which the functions of users may need.
- */
-SPIPlanPtr
+/* No other function or operator is to stand in for PostgreSQL's. */
+void
+read_as_generated(void)
+{
+	set_config_option("search_path", BARE_SEARCH_PATH, PGC_USERSET, PGC_S_SESSION,
+					  GUC_ACTION_SAVE, true, 0, false);
+	dialect_adopt(NULL);
+}
+
+/* Generated SQL still runs with the current settings, which the functions of users may need. */
+static SPIPlanPtr
 prepare_one(const char *sql, bool generated)
 {
 	int			guc_level = NewGUCNestLevel();
@@ -64,11 +69,7 @@ prepare_one(const char *sql, bool generated)
 	CachedPlanSource *source;
 
 	if (generated)
-	{
-		set_config_option("search_path", BARE_SEARCH_PATH, PGC_USERSET, PGC_S_SESSION,
-						  GUC_ACTION_SAVE, true, 0, false);
-		dialect_adopt(NULL);
-	}
+		read_as_generated();
 	plan = SPI_prepare_cursor(sql, 0, NULL, CURSOR_OPT_PARALLEL_OK);
 	AtEOXact_GUC(true, guc_level);
 	if (plan == NULL || list_length(SPI_plan_get_plan_sources(plan)) != 1)
@@ -87,16 +88,15 @@ push_snapshot_with_own_writes(void)
 	UpdateActiveSnapshotCommandId();
 }
 
-void
-fill_result(FunctionCallInfo fcinfo, SPIPlanPtr plan)
+DestReceiver *
+result_receiver(FunctionCallInfo fcinfo)
 {
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-	SPIExecuteOptions options = {.read_only = true, .must_return_tuples = true};
+	DestReceiver *receiver = CreateDestReceiver(DestTuplestore);
 
-	options.dest = CreateDestReceiver(DestTuplestore);
-	SetTuplestoreDestReceiverParams(options.dest, result->setResult, CurrentMemoryContext, false,
+	SetTuplestoreDestReceiverParams(receiver, result->setResult, CurrentMemoryContext, false,
 									result->setDesc, "the query does not return the listed columns");
-	SPI_execute_plan_extended(plan, &options);
+	return receiver;
 }
 
 /* The arguments are the role, the search path, the statement, restricted and generated. */
@@ -195,7 +195,9 @@ collect_rows(FunctionCallInfo fcinfo, SPIPlanPtr plan)
 static uint64
 collect_records(FunctionCallInfo fcinfo, SPIPlanPtr plan)
 {
-	fill_result(fcinfo, plan);
+	SPIExecuteOptions options = {.read_only = true, .must_return_tuples = true, .dest = result_receiver(fcinfo)};
+
+	SPI_execute_plan_extended(plan, &options);
 	return 0;
 }
 

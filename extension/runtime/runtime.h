@@ -19,14 +19,14 @@ typedef struct RoleScope
 extern void role_enter(RoleScope *scope, Oid role, const char *search_path, bool restricted);
 extern void role_leave(RoleScope *scope);
 
-/* SPI must be connected. */
-extern SPIPlanPtr prepare_one(const char *sql, bool generated);
+/* Sets the standard dialect and a bare search path, for the current nest level of settings. */
+extern void read_as_generated(void);
 
 /* The active snapshot, and what the transaction has written since it was taken. */
 extern void push_snapshot_with_own_writes(void);
 
-/* Makes a read-only query the result of a materialised set function. */
-extern void fill_result(FunctionCallInfo fcinfo, SPIPlanPtr plan);
+/* Makes the rows that it is sent the result of a materialised set function. */
+extern DestReceiver *result_receiver(FunctionCallInfo fcinfo);
 
 extern Oid	function_owner(Oid function);
 

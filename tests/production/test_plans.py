@@ -158,6 +158,33 @@ def test_a_revoked_right(db, other, query):
         ask(db, query)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "ALTER FUNCTION loud OWNER TO stranger",
+        "ALTER DOMAIN word ADD CHECK (strange(VALUE))",
+        "CREATE POLICY odd ON patient USING (strange(name))",
+        "REVOKE staff FROM asker",
+    ],
+)
+def test_a_source_that_is_no_longer_trusted(db, other, change):
+    db.execute("""
+        CREATE ROLE stranger;
+        CREATE DOMAIN word AS text;
+        CREATE FUNCTION loud(text) RETURNS word LANGUAGE sql RETURN upper($1);
+        CREATE FUNCTION strange(text) RETURNS bool LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
+        ALTER FUNCTION loud OWNER TO staff;
+        ALTER FUNCTION strange OWNER TO stranger;
+        ALTER TABLE patient ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY first ON patient USING (id = 1);
+        SELECT ont_map('ward', 'SELECT id, loud(name) FROM patient', 'loud({id}, {loud})');
+        SET ROLE asker""")
+    assert warm(db, "q(n) :- loud(p, n)") == ["ANN"]
+    other.execute(change)
+    with pytest.raises(errors.InsufficientPrivilege, match="would run code"):
+        ask(db, "q(n) :- loud(p, n)")
+
+
 def test_an_outdated_plan_is_not_parsed_under_the_search_path(db, other):
     db.execute("""
         CREATE SCHEMA own;

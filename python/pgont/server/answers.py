@@ -19,14 +19,14 @@ def statement(
     form: str,
     types: list[str],
     catch_up: str,
-) -> tuple[str | None, int, list[int], list[int]]:
-    """Return the SQL that `extension/answering/answer.c` runs, and what it reads."""
+) -> tuple[str | None, int, list[int], list[int], list[str], str | None]:
+    """Return the SQL that `extension/answering/answer.c` runs, what it reads, and its binder."""
     current = program.load(db, ontology)
     request = _request(query, params, reasoning)._replace(as_terms=form == "rdf")
     compiled = compiling.compile_query(current, request)
     if must_catch_up(db, current, compiled):
         if catch_up == "no":
-            return None, current.ontology.id, [], []
+            return None, current.ontology.id, [], [], [], None
         from pgont.chase import running
 
         if catch_up == "aside":
@@ -38,7 +38,7 @@ def statement(
         text = statements.as_columns(compiled, types)
     else:
         text = statements.as_objects(compiled, strip_nulls=request.as_terms)
-    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store")
+    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store"), [], None
 
 
 @entry

@@ -1,0 +1,10 @@
+/*
+ * Whether an asker may run a mapping's source.
+ */
+#ifndef ONT_RIGHTS_H
+#define ONT_RIGHTS_H
+
+/* Grows with each catalog change that may alter what ont._require_trusted_sources says. Never zero. */
+extern uint64 rights_changes(void);
+
+#endif

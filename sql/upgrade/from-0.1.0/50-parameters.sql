@@ -1,0 +1,2 @@
+DROP FUNCTION ont._compile;
+-- @define ont._compile
