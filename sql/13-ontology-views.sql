@@ -15,17 +15,48 @@ CREATE VIEW ont.ontologies AS
             AND c.relnamespace = 'ont'::pg_catalog.regnamespace;
 COMMENT ON VIEW ont.ontologies IS 'The ontologies that are loaded';
 
+-- The last four columns come from the annotations, which a query that omits them does not read.
+-- A comment is the definition of a term that has no other, except in OBO, which keeps the two apart.
 CREATE VIEW ont.terms AS
     SELECT o.name AS ontology, t.id AS term, t.iri,
         CASE WHEN t.kind = 'c' THEN 'class' WHEN t.kind = 'p' THEN 'property' ELSE 'individual' END
             AS kind,
         t.label, t.obsolete,
-        coalesce(t.synonyms, '{}') AS synonyms, coalesce(t.alternative_ids, '{}') AS alternative_ids
+        coalesce(t.synonyms, '{}') AS synonyms, coalesce(t.alternative_ids, '{}') AS alternative_ids,
+        said.definition, said.namespace, coalesce(said.subsets, '{}') AS subsets,
+        coalesce(said.xrefs, '{}') AS xrefs
     FROM ont._ontology o JOIN ont._term t USING (edition)
+    LEFT JOIN LATERAL (
+        SELECT
+            (pg_catalog.array_agg(value ORDER BY key = 'rdfs:comment', tag ~ '^@(?!en(-|$))', rank, place)
+                FILTER (WHERE rank IS NOT NULL AND tag <> '<>' AND NOT (key = 'rdfs:comment'
+                    AND pg_catalog.starts_with(t.iri, 'http://purl.obolibrary.org/obo/'))))[1],
+            pg_catalog.min(value) FILTER (
+                WHERE key IN ('oboInOwl:hasOBONamespace', 'http://ont.invalid/omop#vocabulary_id')),
+            pg_catalog.array_agg(DISTINCT
+                CASE WHEN tag = '<>' THEN pg_catalog.regexp_replace(value, '^.*[#/](?=.)', '') ELSE value END
+            ) FILTER (WHERE key IN ('oboInOwl:inSubset')),
+            pg_catalog.array_agg(DISTINCT value) FILTER (WHERE key = 'oboInOwl:hasDbXref')
+        FROM (
+            SELECT a.note ->> 0, a.note ->> 1, coalesce(a.note ->> 2, ''), a.place,
+                pg_catalog.array_position(ARRAY[
+                    'obo:IAO_0000115', 'skos:definition', 'oboInOwl:hasDefinition',
+                    'http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#P97',
+                    'http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#DEFINITION',
+                    'http://purl.org/dc/terms/description', 'http://purl.org/dc/elements/1.1/description',
+                    'https://schema.org/description', 'http://schema.org/description', 'rdfs:comment'
+                ], a.note ->> 0)
+            -- The frames of an IRI that is used in two ways are with one of its terms.
+            FROM ont._term u CROSS JOIN LATERAL (
+                SELECT x.annotations FROM ont._frame x WHERE x.edition = u.edition AND x.node = u.node OFFSET 0
+            ) f, pg_catalog.jsonb_array_elements(f.annotations::pg_catalog.jsonb) WITH ORDINALITY a (note, place)
+            WHERE u.edition = t.edition AND u.iri = t.iri
+        ) notes (key, value, tag, place, rank)
+    ) said (definition, namespace, subsets, xrefs) ON true
     WHERE t.node > 1
     UNION ALL
     SELECT o.name, p.id, p.iri, CASE WHEN p.arity = 1 THEN 'class' ELSE 'property' END,
-        NULL, false, '{}', '{}'
+        NULL, false, '{}', '{}', NULL, NULL, '{}', '{}'
     FROM ont._ontology o JOIN ont._predicate p ON p.ontology = o.id
     WHERE NOT EXISTS (SELECT FROM ont._term t WHERE t.edition = o.edition AND t.iri = p.iri)
         AND NOT EXISTS (SELECT FROM ont._term t WHERE t.edition = o.edition AND t.id = p.id);

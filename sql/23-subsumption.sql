@@ -18,6 +18,9 @@ CREATE FUNCTION ont._sources(labels int4[], targets int4[], ontology text) RETUR
 CREATE FUNCTION ont._direct_sources(labels int4[], targets int4[], ontology text) RETURNS int4[]
     LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'ont_direct_sources';
 
+CREATE FUNCTION ont._direct_targets(labels int4[], sources int4[], ontology text) RETURNS int4[]
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 10 AS 'MODULE_PATHNAME', 'ont_direct_targets';
+
 CREATE FUNCTION ont._is_under(node int4, roots int4[], ontology text) RETURNS boolean
     LANGUAGE c STRICT STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_is_under';
 

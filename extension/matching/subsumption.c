@@ -49,26 +49,27 @@ ont_below(PG_FUNCTION_ARGS)
 												 BACKWARD, KIND_ANY)));
 }
 
+/* The other ends of the nodes' edges that have one of the labels. */
 static ArrayType *
-sources_of(Graph *graph, Nodes given, Nodes targets)
+neighbours(Graph *graph, Nodes given, Nodes nodes, Direction direction)
 {
 	Ints		labels = {0};
-	Ints		sources = {0};
+	Ints		ends = {0};
 
 	for (int i = 0; i < given.count; i++)
 		ints_add(&labels, given.items[i]);
 	ints_sort_unique(&labels);
-	for (int i = 0; i < targets.count; i++)
+	for (int i = 0; i < nodes.count; i++)
 	{
-		Edges		edges = graph_edges(graph, targets.items[i], BACKWARD);
+		Edges		edges = graph_edges(graph, nodes.items[i], direction);
 
 		CHECK_FOR_INTERRUPTS();
 		for (const Edge *edge = edges.first; edge < edges.end; edge++)
 			if (nodes_position(ints_view(&labels), edge->label) >= 0)
-				ints_add(&sources, edge->node);
+				ints_add(&ends, edge->node);
 	}
-	ints_sort_unique(&sources);
-	return nodes_to_array(ints_view(&sources));
+	ints_sort_unique(&ends);
+	return nodes_to_array(ints_view(&ends));
 }
 
 PG_FUNCTION_INFO_V1(ont_sources);
@@ -78,18 +79,31 @@ ont_sources(PG_FUNCTION_ARGS)
 	Graph	   *graph = graph_for_call(fcinfo, 2);
 	Nodes		targets = closure(graph, PG_GETARG_ARRAYTYPE_P(1), BACKWARD, KIND_ANY);
 
-	PG_RETURN_ARRAYTYPE_P(sources_of(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), targets));
+	PG_RETURN_ARRAYTYPE_P(neighbours(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), targets, BACKWARD));
+}
+
+static ArrayType *
+neighbours_for_call(FunctionCallInfo fcinfo, Direction direction)
+{
+	Graph	   *graph = graph_for_call(fcinfo, 2);
+	Ints		nodes = {0};
+
+	known_nodes(graph, PG_GETARG_ARRAYTYPE_P(1), &nodes);
+	return neighbours(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), ints_view(&nodes), direction);
 }
 
 PG_FUNCTION_INFO_V1(ont_direct_sources);
 Datum
 ont_direct_sources(PG_FUNCTION_ARGS)
 {
-	Graph	   *graph = graph_for_call(fcinfo, 2);
-	Ints		targets = {0};
+	PG_RETURN_ARRAYTYPE_P(neighbours_for_call(fcinfo, BACKWARD));
+}
 
-	known_nodes(graph, PG_GETARG_ARRAYTYPE_P(1), &targets);
-	PG_RETURN_ARRAYTYPE_P(sources_of(graph, nodes_of_array(PG_GETARG_ARRAYTYPE_P(0)), ints_view(&targets)));
+PG_FUNCTION_INFO_V1(ont_direct_targets);
+Datum
+ont_direct_targets(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_ARRAYTYPE_P(neighbours_for_call(fcinfo, FORWARD));
 }
 
 PG_FUNCTION_INFO_V1(ont_is_under);

@@ -10,7 +10,7 @@ import orjson
 
 from pgont.model.document import Annotation
 
-#: `sql/37-translations.sql` spells these too.
+#: `sql/62-translations.sql` spells these too.
 TRANSLATION = "http://ont.invalid/terms#translation"
 _CODES = "urn:ont:code:"
 _IS_PLAIN = re.compile(r"[A-Za-z0-9._-]+").fullmatch

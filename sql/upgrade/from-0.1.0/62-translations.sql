@@ -1,0 +1,3 @@
+-- @define ont.terms
+-- @define ont._direct_targets
+-- @part 62-translations.sql
