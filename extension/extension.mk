@@ -13,7 +13,7 @@ MODULE_big = ont
 OBJS := $(patsubst %.c,%.o,$(wildcard extension/*.c extension/*/*.c))
 DATA = $(wildcard sql/upgrade/ont--*.sql)
 DATA_built = $(SCRIPT) $(UPGRADES)
-PG_CPPFLAGS = -Iextension -DONT_VERSION='"$(EXTVERSION)"'
+PG_CPPFLAGS = -Iextension -Ibuild -DONT_VERSION='"$(EXTVERSION)"'
 EXTRA_CLEAN = build
 
 # Nothing here gains from JIT inlining, and bitcode would need the server's own version of clang.
@@ -31,6 +31,11 @@ PYTHON = python3
 endif
 
 $(OBJS): $(wildcard extension/*.h extension/*/*.h) ont.control build/server
+
+extension/values/unicode.o: build/unicode_tables.h
+build/unicode_tables.h: extension/values/unicode_tables.py
+	@mkdir -p build
+	$(PYTHON) $< >$@
 
 # Changes when PG_CONFIG names another server, so that its objects are not reused.
 build/server: FORCE

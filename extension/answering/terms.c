@@ -3,14 +3,9 @@
  */
 #include "postgres.h"
 
-#include <ctype.h>
-
-#include "common/shortest_dec.h"
 #include "fmgr.h"
-#include "lib/stringinfo.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/numeric.h"
 
 #include "graph/ints.h"
 
@@ -18,10 +13,6 @@ PG_FUNCTION_INFO_V1(ont_encode_text);
 PG_FUNCTION_INFO_V1(ont_encode_integer);
 PG_FUNCTION_INFO_V1(ont_text_in);
 PG_FUNCTION_INFO_V1(ont_integer_in);
-PG_FUNCTION_INFO_V1(ont_iri_safe);
-PG_FUNCTION_INFO_V1(ont_number);
-PG_FUNCTION_INFO_V1(ont_number_of_single);
-PG_FUNCTION_INFO_V1(ont_number_of_double);
 PG_FUNCTION_INFO_V1(ont_text);
 
 static text *
@@ -101,87 +92,6 @@ ont_integer_in(PG_FUNCTION_ARGS)
 	if (pg_lltoa(number, digits) != length || memcmp(digits, middle, length) != 0)
 		PG_RETURN_NULL();
 	PG_RETURN_INT64(number);
-}
-
-/* Percent-encodes as R2RML does. Characters beyond ASCII stay. */
-Datum
-ont_iri_safe(PG_FUNCTION_ARGS)
-{
-	text	   *plain = PG_GETARG_TEXT_PP(0);
-	const unsigned char *bytes = (unsigned char *) VARDATA_ANY(plain);
-	int			length = VARSIZE_ANY_EXHDR(plain);
-	StringInfoData safe;
-
-	initStringInfo(&safe);
-	for (int i = 0; i < length; i++)
-	{
-		if (IS_HIGHBIT_SET(bytes[i]) || isalnum(bytes[i]) || strchr("-._~", bytes[i]))
-			appendStringInfoCharMacro(&safe, bytes[i]);
-		else
-			appendStringInfo(&safe, "%%%02X", bytes[i]);
-	}
-	PG_RETURN_TEXT_P(cstring_to_text_with_len(safe.data, safe.len));
-}
-
-static bool
-is_number(const char *at)
-{
-	static const char digits[] = "0123456789";
-	static const char blanks[] = " \t\r\n";
-	size_t		count;
-
-	at += strspn(at, blanks);
-	if (strcmp(at, "NaN") == 0)
-		return true;
-	at += *at == '+' || *at == '-';
-	if (pg_strcasecmp(at, "inf") == 0 || pg_strcasecmp(at, "infinity") == 0)
-		return true;
-	at += count = strspn(at, digits);
-	if (*at == '.')
-	{
-		count += strspn(at + 1, digits);
-		at += 1 + strspn(at + 1, digits);
-	}
-	if (count == 0 || count > NUMERIC_MAX_PRECISION)
-		return false;
-	if (*at == 'e' || *at == 'E')
-	{
-		at += 1 + (at[1] == '+' || at[1] == '-');
-		at += count = strspn(at, digits);
-		if (count == 0 || count > 3)
-			return false;
-	}
-	return at[strspn(at, blanks)] == '\0';
-}
-
-static Datum
-numeric_of(const char *spelt)
-{
-	return DirectFunctionCall3(numeric_in, CStringGetDatum(spelt), InvalidOid, Int32GetDatum(-1));
-}
-
-/* The shortest decimal that reads back as the float, whatever extra_float_digits is. */
-Datum
-ont_number_of_single(PG_FUNCTION_ARGS)
-{
-	return numeric_of(float_to_shortest_decimal(PG_GETARG_FLOAT4(0)));
-}
-
-Datum
-ont_number_of_double(PG_FUNCTION_ARGS)
-{
-	return numeric_of(double_to_shortest_decimal(PG_GETARG_FLOAT8(0)));
-}
-
-/* Text that is no number gives NULL, not an error. */
-Datum
-ont_number(PG_FUNCTION_ARGS)
-{
-	char	   *spelt = text_to_cstring(PG_GETARG_TEXT_PP(0));
-
-	if (!is_number(spelt))
-		PG_RETURN_NULL();
-	return numeric_of(spelt);
 }
 
 /* Like ::text, but the type's owner cannot put a cast of their own in its place. */

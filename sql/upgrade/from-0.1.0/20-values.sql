@@ -1,0 +1,1 @@
+-- @part 69-values.sql
