@@ -6,7 +6,7 @@ The first argument is always the ontology. In a statement, `{0}` is the extensio
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from pgont.client._documents import Source, document
 from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step
@@ -19,6 +19,9 @@ from pgont.client._values import (
     term_name,
     to_json,
 )
+
+if TYPE_CHECKING:
+    from pgont.client._hosted.links import Link
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -33,6 +36,8 @@ class Call(Generic[T]):
     statement: str
     arguments: Sequence[object]
     result: Callable[[list[Row]], T]
+    #: What the client does in the statement's place, where the database is hosted.
+    hosted: Callable[["Link"], list[Row]] | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,6 +77,23 @@ def _loaded(call: str, *arguments: object) -> Call[Loaded]:
     return Call(_select(Loaded, f"{{0}}.{call}"), arguments, lambda rows: Loaded(*rows[0]))
 
 
+def _or_hosted(call: Call[T], function: str, *further: object) -> Call[T]:
+    """The function of `_hosted.ontologies` takes the statement's arguments, and any further."""
+
+    def hosted(link: "Link") -> list[Row]:
+        from pgont.client._hosted import ontologies
+
+        return list(getattr(ontologies, function)(link, *call.arguments, *further))
+
+    return dataclasses.replace(call, hosted=hosted)
+
+
+def _listed(relations: Iterable[str]) -> list[str]:
+    if isinstance(relations, str):
+        raise TypeError("relations must be a sequence of names, and not one string")
+    return list(relations)
+
+
 def _question(ontology: Name, query: str, params: Params, reasoning: bool) -> list[object]:
     return [query, ontology, None if params is None else to_json(params), reasoning]
 
@@ -94,19 +116,29 @@ def create(ontology: Name) -> Call[None]:
     return _nothing("ont_create(%s)", ontology)
 
 
-def load(ontology: Name, *sources: Source, format: str | None = None) -> Call[Loaded]:
-    """Send files, folders, bytes or rdflib graphs, and replace the axioms with theirs."""
-    return _loaded("ont_load(%s, %b::bytea, %s)", ontology, document(sources), format)
+def load(
+    ontology: Name, *sources: Source, format: str | None = None, relations: Iterable[str] = ()
+) -> Call[Loaded]:
+    """Send files, folders, bytes or rdflib graphs, and replace the axioms with theirs.
+
+    A hosted database can follow only `is_a` and the `relations`. The extension follows any.
+    """
+    call = _loaded("ont_load(%s, %b::bytea, %s)", ontology, document(sources), format)
+    return _or_hosted(call, "load", _listed(relations))
 
 
-def load_text(ontology: Name, text: str, format: str | None = None) -> Call[Loaded]:
+def load_text(
+    ontology: Name, text: str, format: str | None = None, *, relations: Iterable[str] = ()
+) -> Call[Loaded]:
     """Replace the axioms with those of a document."""
-    return _loaded("ont_load(%s, %s::text, %s)", ontology, text, format)
+    call = _loaded("ont_load(%s, %s::text, %s)", ontology, text, format)
+    return _or_hosted(call, "load", _listed(relations))
 
 
-def load_edges(ontology: Name, query: str) -> Call[Loaded]:
+def load_edges(ontology: Name, query: str, *, relations: Iterable[str] = ()) -> Call[Loaded]:
     """Replace the axioms with the rows of a query, such as `(child, parent)`."""
-    return _loaded("ont_load_edges(%s, %s)", ontology, query)
+    call = _loaded("ont_load_edges(%s, %s)", ontology, query)
+    return _or_hosted(call, "load_edges", _listed(relations))
 
 
 def add(ontology: Name, axioms: str, format: str | None = None) -> Call[None]:
@@ -121,7 +153,7 @@ def remove(ontology: Name, axioms: str, format: str | None = None) -> Call[None]
 
 def drop(ontology: Name, *, cascade: bool = False) -> Call[None]:
     """Drop the ontology, and with `cascade` what depends on it."""
-    return _nothing("ont_drop(%s, %s)", ontology, cascade)
+    return _or_hosted(_nothing("ont_drop(%s, %s)", ontology, cascade), "drop")
 
 
 def export(ontology: Name, format: str = "turtle") -> Call[str]:

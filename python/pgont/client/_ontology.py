@@ -4,41 +4,19 @@ import asyncio
 import functools
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from contextlib import aclosing
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import psycopg
 
 from pgont.client import _calls, _statements
 from pgont.client._calls import Call, Name, Row, Stream
+from pgont.client._server import FORM, Server
 from pgont.client._statements import Statement
-from pgont.client.errors import NotInstalledError
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_SERVER = Statement("""
-    SELECT nspname::text, pg_catalog.pg_backend_pid() FROM pg_catalog.pg_extension
-    JOIN pg_catalog.pg_namespace n ON n.oid = extnamespace WHERE extname = 'ont'
-""")
-
-
-class _Server(NamedTuple):
-    """What is at the other end of a connection."""
-
-    schema: str
-    is_direct: bool
-
-    @classmethod
-    def of(cls, db: psycopg.BaseConnection[Any], rows: list[Row]) -> "_Server":
-        if not rows:
-            raise NotInstalledError(f'the database "{db.info.dbname}" has no extension ont')
-        ((schema, backend),) = rows
-        # A pooler gives its clients numbers of its own.
-        return cls(schema, is_direct=backend == db.info.backend_pid)
-
-    def statement(self, text: str, arguments: Any, binary: bool = False) -> Statement:
-        """The text has `{0}` for the extension's schema."""
-        return Statement(text.format(_statements.quoted(self.schema)), arguments or [], binary)
+_FORM = Statement(FORM)
 
 
 def _blocking(
@@ -47,6 +25,10 @@ def _blocking(
     @functools.wraps(build)
     def method(self: "Ontology", /, *args: P.args, **kwargs: P.kwargs) -> T:
         call = build(self.name, *args, **kwargs)
+        if call.hosted and self._known_server(afresh=True).is_hosted:
+            from pgont.client._hosted import links
+
+            return call.result(call.hosted(links.Blocking(self.connection)))
         return call.result(self._rows(call.statement, call.arguments))
 
     return method
@@ -74,6 +56,10 @@ def _awaited(
         prepare = functools.partial(build, self.name, *args, **kwargs)
         # Loading reads files.
         call = await asyncio.to_thread(prepare) if build.__name__ == "load" else prepare()
+        if call.hosted and (await self._known_server(afresh=True)).is_hosted:
+            from pgont.client._hosted import links
+
+            return call.result(await links.in_thread(self.connection, call.hosted))
         statement = (await self._known_server()).statement(call.statement, call.arguments)
         return call.result(await _statements.fetch_async(self.connection, statement))
 
@@ -106,11 +92,12 @@ class Ontology:
     def __init__(self, connection: psycopg.Connection[Any], name: str | None = None) -> None:
         self.connection = connection
         self.name = name
-        self._server: _Server | None = None
+        self._server: Server | None = None
 
-    def _known_server(self) -> _Server:
-        db = self.connection
-        self._server = self._server or _Server.of(db, _statements.fetch(db, _SERVER))
+    def _known_server(self, *, afresh: bool = False) -> Server:
+        """Ask afresh where it matters that a hosted database may have moved to the extension."""
+        if self._server is None or (afresh and self._server.is_hosted):
+            self._server = Server.of(self.connection, _statements.fetch(self.connection, _FORM))
         return self._server
 
     def _rows(self, text: str, arguments: Any = None, *, binary: bool = False) -> list[Row]:
@@ -165,11 +152,12 @@ class AsyncOntology:
     def __init__(self, connection: psycopg.AsyncConnection[Any], name: str | None = None) -> None:
         self.connection = connection
         self.name = name
-        self._server: _Server | None = None
+        self._server: Server | None = None
 
-    async def _known_server(self) -> _Server:
+    async def _known_server(self, *, afresh: bool = False) -> Server:
         db = self.connection
-        self._server = self._server or _Server.of(db, await _statements.fetch_async(db, _SERVER))
+        if self._server is None or (afresh and self._server.is_hosted):
+            self._server = Server.of(db, await _statements.fetch_async(db, _FORM))
         return self._server
 
     create = _awaited(_calls.create)

@@ -84,7 +84,7 @@ def _cursor(kind: type[_Cursor], db: Any) -> _Cursor:
 
 
 @contextmanager
-def _translated(db: _Connection) -> Iterator[None]:
+def translated(db: _Connection) -> Iterator[None]:
     try:
         yield
     except psycopg.DatabaseError as error:
@@ -105,7 +105,7 @@ def _unless_rowless() -> Iterator[None]:
 
 def fetch(db: psycopg.Connection[Any], statement: Statement) -> list[Row]:
     text, arguments, binary = statement
-    with _translated(db), _cursor(psycopg.Cursor, db) as cursor:
+    with translated(db), _cursor(psycopg.Cursor, db) as cursor:
         cursor.execute(text.encode(_codec(db)), arguments, prepare=False, binary=binary)
         with _unless_rowless():
             return cursor.fetchall()
@@ -114,7 +114,7 @@ def fetch(db: psycopg.Connection[Any], statement: Statement) -> list[Row]:
 
 async def fetch_async(db: psycopg.AsyncConnection[Any], statement: Statement) -> list[Row]:
     text, arguments, binary = statement
-    with _translated(db):
+    with translated(db):
         async with _cursor(psycopg.AsyncCursor, db) as cursor:
             await cursor.execute(text.encode(_codec(db)), arguments, prepare=False, binary=binary)
             with _unless_rowless():
@@ -184,7 +184,7 @@ def stream(db: psycopg.Connection[Any], statement: Statement, is_direct: bool) -
     if not _has_transaction(db):
         text, arguments, binary = statement
         with _spool() as spool:
-            with _translated(db), _cursor(psycopg.Cursor, db) as cursor:
+            with translated(db), _cursor(psycopg.Cursor, db) as cursor:
                 rows = cursor.stream(text.encode(_codec(db)), arguments, binary=binary, **_CHUNKS)
                 with closing(cast(Generator[Row, None, None], rows)):
                     for row in rows:
@@ -212,7 +212,7 @@ async def stream_async(
     if not _has_transaction(db):
         text, arguments, binary = statement
         with _spool() as spool:
-            with _translated(db):
+            with translated(db):
                 async with _cursor(psycopg.AsyncCursor, db) as cursor:
                     query = text.encode(_codec(db))
                     rows = cursor.stream(query, arguments, binary=binary, **_CHUNKS)

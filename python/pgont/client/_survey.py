@@ -33,7 +33,8 @@ def resolve(ontology: Ontology, name: str) -> str:
     """The id for a name that a person typed."""
     if (term := ontology.term(name)) is not None:
         return term
-    near = ", ".join(titled(hit.term, hit.label) for hit in ontology.search(name, 3))
+    hits = [] if ontology._known_server().is_hosted else ontology.search(name, 3)
+    near = ", ".join(titled(hit.term, hit.label) for hit in hits)
     raise _NoTermError(f'"{name}" names no term of {ontology.name}', near and f"Nearest: {near}.")
 
 
@@ -117,6 +118,8 @@ def coded_columns(ontology: Ontology) -> list[Column]:
 
     Only tables count. Selecting from another role's view or query would run its code unasked.
     """
+    if ontology._known_server().is_hosted:
+        return []
     readable = """
         has_column_privilege(c.oid, attnum, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')
     """

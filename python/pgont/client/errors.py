@@ -89,8 +89,11 @@ class FileError(OntError, _errors.UndefinedFile):
 
 
 class NotInstalledError(OntError):
-    """The database does not have the extension."""
+    """The database has neither the extension nor its hosted form."""
 
     @property
     def hint(self) -> str:
-        return "Run CREATE EXTENSION ont CASCADE there. If that fails, run pgont doctor."
+        return (
+            "Run CREATE EXTENSION ont CASCADE there, or on a hosted service pgont install --hosted."
+            " If that fails, run pgont doctor."
+        )

@@ -120,12 +120,16 @@ def create(db: Database, name: str | None) -> Ontology:
     if not db.execute(insert, valid_name(name)):
         raise DuplicateError(f'ontology "{name}" already exists')
     ontology = get(db, name)
-    owner = db.value("SELECT pg_get_userbyid($1::oid)", db.caller.oid)
+    add_anchor(db, ontology, db.value("SELECT pg_get_userbyid($1::oid)", db.caller.oid))
+    return ontology
+
+
+def add_anchor(db: Database, ontology: Ontology, owner: str) -> None:
+    """Give a new ontology its owner."""
     # Reading a table of the extension makes DROP EXTENSION reach the anchor.
     db.execute(f"CREATE VIEW {ontology.anchor} AS SELECT FROM ont._ontology WHERE false")
     db.execute(f"GRANT SELECT ON {ontology.anchor} TO PUBLIC")
     db.execute(f"ALTER VIEW {ontology.anchor} OWNER TO {identifier(owner)}")
-    return ontology
 
 
 def owner_of(db: Database, ontology: Ontology) -> int:

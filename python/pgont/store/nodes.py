@@ -1,7 +1,9 @@
 """The edges of all nodes of a new edition, gathered as flat arrays from which C makes the rows."""
 
 from array import array
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from pgont.model.graph import UNDER
 from pgont.reasoner.program import CLASS, CONCRETE, HIDDEN, Program
@@ -14,6 +16,12 @@ _INSERT = """
     SELECT $1::int4, (node).*
     FROM (SELECT ont._node_rows($2::bytea, $3::bytea, $4::bytea) AS node) nodes
 """
+
+
+def _lists(counted: Iterable[int]) -> Iterator[list[int]]:
+    """Read lists that each follow their length."""
+    numbers = iter(counted)
+    return (list(islice(numbers, count)) for count in numbers)
 
 
 class Nodes:
@@ -48,8 +56,21 @@ class Nodes:
     def store(self, db: Database, edition: int) -> None:
         """Write `ont._node` and `ont._assertion`."""
         kinds = bytes(self._program.kinds)
-        db.execute(_INSERT, edition, kinds, self._outs.tobytes(), self._told.tobytes())
+        if db.is_hosted:
+            db.copy("ont._node", self._lines(edition))
+        else:
+            db.execute(_INSERT, edition, kinds, self._outs.tobytes(), self._told.tobytes())
         db.copy("ont._assertion", self._assertions(edition))
+
+    def _lines(self, edition: int) -> Iterator[str]:
+        """Make the rows where there is no C."""
+        ins: defaultdict[int, list[int]] = defaultdict(list)
+        for node, edges in enumerate(_lists(self._outs)):
+            for label, target in pairs(edges):
+                ins[target] += (label, node)
+        parts = zip(self._program.kinds, _lists(self._outs), _lists(self._told), strict=True)
+        for node, (kind, outs, told) in enumerate(parts):
+            yield rows.node(edition, node, kind, outs, ins.pop(node, ()), told)
 
     def _assertions(self, edition: int) -> Iterator[str]:
         for node, edges in self._of_things.items():

@@ -14,10 +14,12 @@ from pgont.client._cli.output import printable, show, styles
 from pgont.client._cli.session import Connection, connect, connects
 from pgont.client._cluster import ClusterError
 from pgont.client._ontology import Ontology
-from pgont.client.errors import UndefinedError
+from pgont.client._server import FORM
+from pgont.client.errors import OntError, UndefinedError
 
 _COLOURS = {"ok": "green", "warning": "yellow", "error": "red"}
 _REINSTALL = "On the server's machine, run pgont install."
+_HOSTED = "On a hosted service, run pgont install --hosted."
 _PROBE = "<urn:a> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:b> ."
 
 
@@ -45,16 +47,20 @@ def _server(db: Connection) -> Iterator[Result]:
     if (encoding := db.info.parameter_status("server_encoding")) != "UTF8":
         remedy = "Labels that it cannot spell will not load. Use a UTF8 database."
         yield Result("warning", f"the database's encoding is {encoding}", remedy)
+
+
+def _extension(db: Connection) -> Iterator[Result]:
+    major = db.info.server_version // 10000
     listed = "SELECT name::text, default_version, installed_version FROM pg_available_extensions"
     versions = {name: rest for name, *rest in db.execute(listed)}
     if "plpython3u" not in versions:
-        remedy = f"Install it. On Debian and Ubuntu it is postgresql-plpython3-{major}."
+        remedy = f"Install it. On Debian and Ubuntu it is postgresql-plpython3-{major}. {_HOSTED}"
         yield Result("error", "the server has no PL/Python", remedy)
     if "ont" not in versions:
-        yield Result("error", "the server does not have ont's files", _REINSTALL)
+        yield Result("error", "the server does not have ont's files", f"{_REINSTALL} {_HOSTED}")
     newest, created = versions["ont"]
     if created is None:
-        remedy = "As a superuser, run CREATE EXTENSION ont CASCADE."
+        remedy = f"As a superuser, run CREATE EXTENSION ont CASCADE. {_HOSTED}"
         yield Result("error", "this database does not have the extension", remedy)
     if created != newest:
         remedy = "Run ALTER EXTENSION ont UPDATE, then reconnect."
@@ -131,6 +137,54 @@ def _contents(db: Connection) -> Iterator[Result]:
         yield Result("warning", f"the index {index} is invalid", f"Run REINDEX INDEX {index}.")
 
 
+def _hosted(db: Connection) -> Iterator[Result]:
+    from pgont.client._hosted import database, installing, links
+
+    try:
+        with database.transaction(links.Blocking(db)) as remote:
+            installing.require_current(remote)
+    except OntError as error:
+        yield Result("error", error.message, error.hint or "")
+    yield Result("ok", f"the database has the hosted form of ont {_building.version()}")
+    rights = """
+        SELECT nspowner::regrole::text, pg_has_role(nspowner, 'USAGE'),
+               current_setting('transaction_read_only')::bool, to_regproc('ont_term') IS NOT NULL
+        FROM pg_namespace WHERE nspname = 'ont'
+    """
+    ((owner, may_load, read_only, on_path),) = db.execute(rights)
+    probe = Ontology(db, f"doctor_{secrets.token_hex(6)}")
+    if may_load and not read_only:
+        try:
+            with db.transaction(force_rollback=True):
+                probe.load_text(_PROBE)
+                probe.path("urn:a", "is_a", "urn:b")
+        except psycopg.Error as error:
+            reason = error.diag.message_primary or str(error)
+            yield Result(
+                "error", f"ont's code does not run: {reason}", "Run pgont install --hosted."
+            )
+        yield Result("ok", "loading and matching work")
+    if not on_path:
+        remedy = f"Add {probe._known_server().schema} to search_path, or qualify the functions."
+        yield Result("warning", "the functions are not on the search path", remedy)
+    if not may_load:
+        remedy = f"To let it, grant it {owner}."
+        yield Result("warning", f"{db.info.user} may read ontologies, but not create any", remedy)
+
+
+def _hosted_contents(db: Connection) -> Iterator[Result]:
+    ontologies = """
+        SELECT name, consistent,
+               ARRAY(SELECT spelling FROM ont._relation WHERE ontology = id ORDER BY 1)
+        FROM ont._ontology ORDER BY 1
+    """
+    for name, consistent, relations in db.execute(ontologies).fetchall():
+        if consistent:
+            yield Result("ok", f"{name} has {', '.join(dict.fromkeys(['is_a', *relations]))}")
+        else:
+            yield Result("warning", f"{name} is inconsistent", "pgont load says why.")
+
+
 def _examine() -> Iterator[Result]:
     """Each check takes the earlier ones for granted, so the first error ends them."""
     try:
@@ -138,7 +192,9 @@ def _examine() -> Iterator[Result]:
     except psycopg.OperationalError as error:
         yield from _without_connection(error)
         return
-    for checks in (_server, _code, _dumps, _contents):
+    is_hosted = any(row[1] for row in db.execute(FORM))
+    of_form = (_hosted, _hosted_contents) if is_hosted else (_extension, _code, _dumps, _contents)
+    for checks in (_server, *of_form):
         for result in checks(db):
             yield result
             if result.status == "error":

@@ -8,10 +8,11 @@ import click
 from click.shell_completion import get_completion_class
 
 from pgont.client import _building
+from pgont.client._cli import hosted
 from pgont.client._cli.demo import demo
 from pgont.client._cli.doctor import doctor
 from pgont.client._cli.failures import REFUSED, fail
-from pgont.client._cli.session import working
+from pgont.client._cli.session import connects, working
 from pgont.client._cluster import make_install
 
 
@@ -27,11 +28,39 @@ from pgont.client._cluster import make_install
     type=click.Path(file_okay=False, resolve_path=True, path_type=Path),
     help="Put the files under this folder instead, as for a package.",
 )
-def install(pg_config: str | None, destdir: Path | None) -> None:
-    """Install the extension into this machine's PostgreSQL.
+@click.option(
+    "--hosted",
+    "is_hosted",
+    is_flag=True,
+    help="Set up or upgrade matching in a database that cannot have the extension.",
+)
+@click.option("--remove", is_flag=True, help="With --hosted, drop that, and its ontologies.")
+@click.option(
+    "--from-hosted", is_flag=True, help="Move a database from the hosted form to the extension."
+)
+@connects
+def install(
+    pg_config: str | None, destdir: Path | None, is_hosted: bool, remove: bool, from_hosted: bool
+) -> None:
+    """Install the extension on this machine, or ont in a hosted database.
 
-    On Debian and Ubuntu, it first installs the packages that are missing.
+    On Debian and Ubuntu, it first installs the packages that the extension is missing.
     """
+    if is_hosted + from_hosted + bool(destdir) > 1:
+        raise click.UsageError("give only one of --hosted, --from-hosted and --destdir")
+    if remove and not is_hosted:
+        raise click.UsageError("--remove goes with --hosted")
+    if from_hosted:
+        hosted.move()
+    elif remove:
+        hosted.remove()
+    elif is_hosted:
+        hosted.install()
+    else:
+        _build(pg_config, destdir)
+
+
+def _build(pg_config: str | None, destdir: Path | None) -> None:
     pg_config = _building.prerequisites(pg_config)
     asked = [pg_config, "--version", "--pkglibdir", "--sharedir"]
     server, *folders = subprocess.check_output(asked, text=True).splitlines()

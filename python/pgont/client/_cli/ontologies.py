@@ -48,9 +48,22 @@ _WRITTEN = sorted(set(_BY_SUFFIX.values()))
     metavar="FORMAT",
     help="Detected from the content unless given.",
 )
+@click.option(
+    "--relation",
+    "relations",
+    multiple=True,
+    metavar="RELATION",
+    help="In a hosted database, one to store beside is_a. The extension follows any.",
+)
 @styles
 @connects
-def load(name: str, files: tuple[str, ...], format: str | None, style: str | None) -> None:
+def load(
+    name: str,
+    files: tuple[str, ...],
+    format: str | None,
+    relations: tuple[str, ...],
+    style: str | None,
+) -> None:
     """Load files or folders as an ontology, replacing its axioms.
 
     The files are sent from here, so the server needs no access to them. `-` is standard input.
@@ -58,7 +71,7 @@ def load(name: str, files: tuple[str, ...], format: str | None, style: str | Non
     ontology = opened(name)
     sources = [sys.stdin.buffer.read() if file == "-" else file for file in files]
     with working(f"loading {name}"):
-        loaded = ontology.load(*sources, format=format)
+        loaded = ontology.load(*sources, format=format, relations=relations)
     if style:
         show_records(Loaded, [loaded], style)
         return
@@ -74,14 +87,16 @@ def load(name: str, files: tuple[str, ...], format: str | None, style: str | Non
 @connects
 def list_(style: str | None) -> None:
     """List the ontologies."""
-    listed = """
-        SELECT ontology, terms,
-               (SELECT count(*) FROM ont.mappings m WHERE m.ontology = o.ontology),
-               (SELECT count(*) FROM ont.rules r WHERE r.ontology = o.ontology),
+    source = opened(None)
+    count = "(SELECT count(*) FROM ont.{} WHERE ontology = o.ontology)"
+    if source._known_server().is_hosted:
+        count = "0"
+    listed = f"""
+        SELECT ontology, terms, {count.format("mappings")}, {count.format("rules")},
                version, date_trunc('second', loaded_at)
         FROM ont.ontologies o ORDER BY 1
     """
-    rows = opened(None)._rows(listed, binary=True)
+    rows = source._rows(listed, binary=True)
     show(["ontology", "terms", "mappings", "rules", "version", "loaded_at"], rows, style)
 
 
