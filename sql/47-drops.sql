@@ -37,6 +37,7 @@ BEGIN
     END IF;
     relations := ARRAY(SELECT objid FROM pg_event_trigger_dropped_objects()
                        WHERE classid = 'pg_class'::regclass AND objsubid = 0);
+    DELETE FROM ont._closure WHERE name = ANY (relations);
 
     WITH gone AS (DELETE FROM ont._tracked WHERE relation = ANY (relations) RETURNING ontology)
     INSERT INTO ont._change (ontology, count)

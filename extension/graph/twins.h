@@ -26,4 +26,11 @@ first_twin(Graph *graph, int32 node)
 	return graph_is(graph, node, KIND_CLASS) ? node : twins_of(graph, node).nodes[0];
 }
 
+/* Whether a listing of all pairs has the node. */
+static inline bool
+is_listed(const Graph *graph, int32 node)
+{
+	return node > NOTHING && graph_is(graph, node, KIND_CLASS | KIND_INDIVIDUAL);
+}
+
 #endif

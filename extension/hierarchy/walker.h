@@ -61,16 +61,9 @@ extern List *terms_of_names(Graph *graph, ArrayType *names);
 static inline bool
 passes_ancestors_down(Graph *graph, int32 node)
 {
-	Edges		edges = graph_edges(graph, node, FORWARD);
+	Edges		alone = edges_labelled(graph_edges(graph, node, FORWARD), LABEL_IS_A_ALONE, LABEL_IS_A_ALONE);
 
-	return edges.first == edges.end || edges.first->label >= LABEL_IS_A;
-}
-
-/* Whether a listing of all pairs has the node. */
-static inline bool
-is_listed(const Graph *graph, int32 node)
-{
-	return node > NOTHING && graph_is(graph, node, KIND_CLASS | KIND_INDIVIDUAL);
+	return alone.first == alone.end;
 }
 
 #endif

@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "graph/twins.h"
 #include "matching/search.h"
 #include "matching/values.h"
 
@@ -38,9 +39,11 @@ typedef struct Expansion
 	int64		listed;
 
 	Nodes		starts;			/* those of the terms that may have the relation */
+	bool		has_twin_starts;
 	int			next_start;
 	MemoryContext start_memory;
 	Reach	   *reach;
+	bool		has_twin_ends;
 	int			next_end;
 
 	/* The current row. */
@@ -50,10 +53,30 @@ typedef struct Expansion
 	Nodes		path;			/* only with LIST_PATHS */
 } Expansion;
 
+/* Twins are of different kinds, so most lists need not be searched for them. */
 static bool
-is_listed(Graph *graph, int32 node)
+may_have_twins(const Graph *graph, Nodes nodes)
 {
-	return node > NOTHING && graph_is(graph, node, KIND_CLASS | KIND_INDIVIDUAL);
+	int			kinds = 0;
+
+	for (int i = 0; i < nodes.count; i++)
+		if (nodes.items[i] > NOTHING)
+			kinds |= graph->flags[nodes.items[i]] & KIND_TERM;
+	return (kinds & (kinds - 1)) != 0;
+}
+
+/* A node and those of its twins that are in the list. */
+static Twins
+twins_among(Graph *graph, int32 node, Nodes nodes)
+{
+	Twins		twins = twins_of(graph, node);
+	int			kept = 0;
+
+	for (int i = 0; i < twins.count; i++)
+		if (nodes_position(nodes, twins.nodes[i]) >= 0)
+			twins.nodes[kept++] = twins.nodes[i];
+	twins.count = kept;
+	return twins;
 }
 
 static Nodes
@@ -166,15 +189,19 @@ advance_relation(Expansion *expansion)
 			expansion->walk = path_walk_new(expansion->graph, expansion->pattern, expansion->direction,
 											expansion->has_ends ? &expansion->ends : NULL, &expansion->listed);
 		expansion->starts = useful_starts(expansion);
+		expansion->has_twin_starts = may_have_twins(expansion->graph, expansion->starts);
 		expansion->next_start = 0;
 	}
 	MemoryContextSwitchTo(outer);
 	return expression != NULL;
 }
 
+/* A pair is listed once, so the first of a term's twins starts for them all. */
 static void
 advance_start(Expansion *expansion)
 {
+	Twins		twins = {{expansion->starts.items[expansion->next_start]}, 1};
+
 	expansion->start = expansion->starts.items[expansion->next_start++];
 	if (expansion->walk)
 	{
@@ -182,8 +209,14 @@ advance_start(Expansion *expansion)
 		return;
 	}
 	MemoryContextReset(expansion->start_memory);
+	expansion->reach = NULL;
+	if (expansion->has_twin_starts)
+		twins = twins_among(expansion->graph, expansion->start, expansion->starts);
+	if (twins.nodes[0] != expansion->start)
+		return;
 	expansion->reach = reach_into(expansion->start_memory, expansion->graph, expansion->pattern,
-								  expansion->direction, one_node(&expansion->start), NO_LIMIT);
+								  expansion->direction, (Nodes) {twins.nodes, twins.count}, NO_LIMIT);
+	expansion->has_twin_ends = may_have_twins(expansion->graph, expansion->reach->nodes);
 	expansion->next_end = 0;
 }
 
@@ -205,10 +238,25 @@ advance_end(Expansion *expansion)
 	return false;
 }
 
+/* Of twins, it is the first among the nearest. */
+static bool
+is_nearest_twin(const Expansion *expansion)
+{
+	Twins		twins = twins_among(expansion->graph, expansion->end, expansion->reach->nodes);
+	int32		nearest = twins.nodes[0];
+
+	for (int i = 1; i < twins.count; i++)
+		if (reach_distance(expansion->reach, twins.nodes[i]) < reach_distance(expansion->reach, nearest))
+			nearest = twins.nodes[i];
+	return nearest == expansion->end;
+}
+
 /* owl:Thing and owl:Nothing appear only when asked for. */
 static bool
 is_wanted(const Expansion *expansion)
 {
+	if (expansion->has_twin_ends && !is_nearest_twin(expansion))
+		return false;
 	if (expansion->has_ends)
 		return nodes_position(expansion->ends, expansion->end) >= 0;
 	return expansion->end > NOTHING || expansion->end == expansion->start;

@@ -7,6 +7,7 @@
 
 #include "utils/guc.h"
 
+#include "hierarchy/closure.h"
 #include "index/index.h"
 #include "index/lookahead.h"
 #include "join/join.h"
@@ -19,6 +20,10 @@ matching_init(void)
 	DefineCustomIntVariable("ont.max_paths",
 							"The most paths that one call may list.",
 							NULL, &ont_max_paths, ont_max_paths, 1, INT_MAX,
+							PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("ont.max_pairs",
+							"The most rows that a closure table may have.",
+							NULL, &ont_max_pairs, ont_max_pairs, 1, INT_MAX,
 							PGC_USERSET, 0, NULL, NULL, NULL);
 	graph_cache_init();
 	index_options_init();

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from pgont.enrichment import unifying
 from pgont.server import mappings, sets
-from pgont.store import catalog, dropping, loading
+from pgont.store import catalog, closures, dropping, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
 #: Each keeps something equal to an ontology, and is called after every load and edit, in its
 #: transaction. The ontology is locked and has its final axioms, and views are not yet rebuilt.
-_FOLLOWERS: tuple[Callable[[Database, Ontology], None], ...] = (sets.follow,)
+_FOLLOWERS: tuple[Callable[[Database, Ontology], None], ...] = (closures.follow, sets.follow)
 
 
 def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> None:
@@ -32,6 +32,7 @@ def drop(db: Database, ontologies: list[Ontology], cascade: bool) -> None:
     """Drop ontologies that no other imports. Without `cascade`, nothing may rest on them."""
     for ontology in ontologies:
         mappings.dropping(db, ontology, cascade)
+        closures.dropping(db, ontology, cascade)
         sets.dropping(db, ontology)
         for enriched in unifying.release(db, ontology, cascade):
             changed(db, enriched)

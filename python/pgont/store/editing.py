@@ -9,7 +9,7 @@ from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.vocabulary import STANDARD_PREFIXES
 from pgont.reasoner.program import Modularity
-from pgont.store import catalog, frames, imports, integrity, loading, patch_writing, stated
+from pgont.store import catalog, frames, imports, integrity, journal, loading, patch_writing, stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.deltas import NotLocalError
@@ -176,14 +176,17 @@ class _Edit:
                 return loading.rebuild(db, ontology, own)
             if implied:
                 frames.replace(db, ontology.edition, IMPLIED, implied, program)
-            patch_writing.write(db, ontology, patch)
+            touched = patch_writing.write(db, ontology, patch)
         axioms = [*self._added, *(axiom for frame in implied for axiom in frame.axioms)]
         notes = {iri: new for iri, (new, _) in self._notes.items()}
         integrity.warn(db, ontology.name, integrity.near_edit(db, ontology, axioms, notes))
         db.execute(
             "UPDATE ont._ontology SET token = ont._new_token() WHERE id = $1::int4", ontology.id
         )
-        return catalog.by_id(db, ontology.id)
+        edited = catalog.by_id(db, ontology.id)
+        if touched is not None:
+            journal.record(ontology, edited, touched)
+        return edited
 
     def _patch(self) -> tuple[Patch, list[Frame]] | None:
         """Return the edit as a change in place, with the implied frames that it changes."""

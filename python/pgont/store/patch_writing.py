@@ -7,20 +7,21 @@ from itertools import chain
 from pgont.formats.names import Shortener
 from pgont.formats.rendering import spell
 from pgont.model.graph import REPLACED_BY, UNDER
-from pgont.reasoner.program import CONCRETE, HIDDEN
+from pgont.reasoner.program import CONCRETE, HIDDEN, PROPERTY
 from pgont.store import editions, rows
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.graph import pairs
+from pgont.store.journal import Touched
 from pgont.store.patching import Patch
 
 #: The edges that leave each of some nodes.
 _Outs = Mapping[int, list[int]]
 
 
-def write(db: Database, ontology: Ontology, patch: Patch) -> None:
-    """Store an edit, apart from its frames."""
-    _Writer(db, ontology, patch).write()
+def write(db: Database, ontology: Ontology, patch: Patch) -> Touched | None:
+    """Store an edit, apart from its frames. Return what it touched, unless that is a property."""
+    return _Writer(db, ontology, patch).write()
 
 
 def _annotated(edges: list[int]) -> list[int]:
@@ -35,7 +36,7 @@ class _Writer:
         self._edition = ontology.edition
         self._patch = patch
 
-    def write(self) -> None:
+    def write(self) -> Touched | None:
         db, patch, edition = self._db, self._patch, self._edition
         program, kinds = patch.program, patch.program.kinds
         before, after = self._edges()
@@ -46,7 +47,7 @@ class _Writer:
         self._write_assertions([node for node in after if kinds[node] in CONCRETE], before, after)
         for node in patch.gone:
             kinds[node] = HIDDEN
-        changed = self._write_nodes(before, after) | patch.names.keys()
+        touched = self._write_nodes(before, after)._replace(lost=self._ids(patch.gone))
         self._flag_roles(after)
         self._delete("_term", [*patch.names, *patch.gone])
         named, iris = patch.names.items(), program.names
@@ -63,7 +64,13 @@ class _Writer:
         growth = sum(node in new for node in patch.names) - len(patch.gone)
         db.execute(sql, self._ontology.id, growth, relationships)
         editions.note_growth(db, program.stored, len(kinds))
-        db.execute("SELECT ont._reindex_edition($1::int4, $2::int4[])", edition, sorted(changed))
+        changed = sorted(touched.leaving | patch.names.keys())
+        db.execute("SELECT ont._reindex_edition($1::int4, $2::int4[])", edition, changed)
+        return None if any(kinds[node] == PROPERTY for node in changed) else touched
+
+    def _ids(self, nodes: set[int]) -> frozenset[str]:
+        sql = "SELECT id FROM ont._term WHERE edition = $1::int4 AND node = ANY ($2::int4[])"
+        return frozenset(self._db.column(sql, self._edition, list(nodes)) if nodes else ())
 
     def _edges(self) -> tuple[_Outs, _Outs]:
         """Return the patched nodes' edges before and after, and learn the kinds of their ends."""
@@ -78,8 +85,8 @@ class _Writer:
             program.kinds[node] = stored.kind
         return before, after
 
-    def _write_nodes(self, before: _Outs, after: _Outs) -> set[int]:
-        """Store the edges, and return the nodes whose `outs` changed."""
+    def _write_nodes(self, before: _Outs, after: _Outs) -> Touched:
+        """Store the edges, and return the nodes whose `outs` and whose `ins` changed."""
         patch, program, graph = self._patch, self._patch.program, self._patch.graph
         entering: defaultdict[int, dict[tuple[int, int], bool]] = defaultdict(dict)
         for node, edges in after.items():
@@ -103,7 +110,7 @@ class _Writer:
             lines[node] = rows.node(self._edition, node, kind, outs, [*chain(*ins)], told)
         self._delete("_node", list(lines))
         self._db.copy("ont._node", lines.values())
-        return changed
+        return Touched(frozenset(changed), frozenset(entering))
 
     def _write_assertions(self, things: list[int], before: _Outs, after: _Outs) -> None:
         sql = """

@@ -1,0 +1,2 @@
+-- Before the step that gives the event triggers their new bodies, which read this table.
+-- @part 36-closure.sql
