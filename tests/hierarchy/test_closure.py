@@ -102,7 +102,8 @@ def test_edits(db, seed, oddity):
     watches = [Watch(db, f"pairs{n}", "g", relation) for n, relation in enumerate(RELATIONS)]
     editions = []
     for _ in range(40):
-        axiom = draw.choice(sorted(stated)) if draw.random() < 0.45 else random_axiom(draw)
+        is_removal = stated and draw.random() < 0.45
+        axiom = draw.choice(sorted(stated)) if is_removal else random_axiom(draw)
         db.execute(f"SELECT ont_{'remove' if axiom in stated else 'add'}('g', %s)", [axiom])
         stated ^= {axiom}
         for watch in watches:
