@@ -60,6 +60,17 @@ $$;
 COMMENT ON FUNCTION @extschema@.ont_load_edges(text, text)
     IS 'Load an ontology from rows (child, parent) or (child, relation, parent [, child_label])';
 
+CREATE FUNCTION @extschema@.ont_load_omop(
+    ontology text, schema text DEFAULT 'public', vocabularies text[] DEFAULT NULL
+)
+    RETURNS @extschema@.ont_summary
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE SECURITY INVOKER AS $$
+    from pgont.server.ontologies import load_omop
+    return load_omop(ontology, schema, vocabularies)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_load_omop(text, text, text[])
+    IS 'Load an ontology from the vocabulary tables of an OMOP database, or some vocabularies of them';
+
 CREATE FUNCTION @extschema@.ont_add(ontology text, axioms text, format text DEFAULT NULL)
     RETURNS @extschema@.ont_summary
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE SECURITY INVOKER AS $$

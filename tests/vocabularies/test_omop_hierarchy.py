@@ -35,7 +35,9 @@ def test_the_edges_give_the_table_and_no_more():
             own = [row for row in rows if row[1] == concept]
             hierarchy.add(concept, [row[0] for row in own], [row[0] for row in own if row[2] < 2])
         is_a = vocabulary.pairs("Is a")
-        hierarchy.finish({child: [b for a, b in is_a if a == child] for child, _ in is_a})
+        for concept in {child for child, _ in is_a}:
+            hierarchy.add_is_a(concept, [parent for child, parent in is_a if child == concept])
+        hierarchy.finish()
         plain, alone = (
             {(child, parent) for child, parents in edges.items() for parent in parents}
             for edges in (hierarchy.parents, hierarchy.alone)

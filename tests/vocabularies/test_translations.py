@@ -5,6 +5,7 @@ import json
 import psycopg
 import pytest
 
+from pgont.client import Ontology, Translation
 from pgont.model import codes
 from pgont.model.translations import TRANSLATION, translation
 from tests.vocabularies.omop import Vocabulary
@@ -119,3 +120,9 @@ def test_an_unknown_ontology_is_an_error(db):
     for function in ("ont_current", "ont_translate"):
         with pytest.raises(psycopg.errors.UndefinedObject, match='"omp" does not exist'):
             db.execute(f"SELECT {function}('1', 'omp')")
+
+
+def test_from_python(db):
+    omop = Ontology(db, "omop")
+    assert omop.current(5) == ["1", "2"]
+    assert omop.translate(1, "SNOMED") == [Translation("1", "11", "SNOMED", "Anemia", "Maps to")]

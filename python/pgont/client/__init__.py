@@ -5,7 +5,7 @@ and `chasebench`. Later releases keep them.
 """
 
 from pgont.client._ontology import AsyncOntology, Ontology
-from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step
+from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Translation
 from pgont.client._values import Individual
 
 __all__ = [
@@ -18,4 +18,5 @@ __all__ = [
     "Ontology",
     "Pair",
     "Step",
+    "Translation",
 ]

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from pgont.client._documents import Source, document
-from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step
+from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Translation
 from pgont.client._values import (
     BINARY_TYPES,
     elements,
@@ -141,6 +141,15 @@ def load_edges(ontology: Name, query: str, *, relations: Iterable[str] = ()) -> 
     return _or_hosted(call, "load_edges", _listed(relations))
 
 
+def load_omop(
+    ontology: Name, schema: str = "public", vocabularies: Iterable[str] | None = None
+) -> Call[Loaded]:
+    """Replace the axioms with OMOP's vocabulary tables, or some of the vocabularies in them."""
+    names = [vocabularies] if isinstance(vocabularies, str) else vocabularies
+    chosen = None if names is None else list(names)
+    return _loaded("ont_load_omop(%s, %s, %s::text[])", ontology, schema, chosen)
+
+
 def add(ontology: Name, axioms: str, format: str | None = None) -> Call[None]:
     """Add axioms, in any text format."""
     return _nothing("ont_add(%s, %s, %s)", ontology, axioms, format)
@@ -169,6 +178,19 @@ def term(ontology: Name, name: str) -> Call[str | None]:
 def label(ontology: Name, term: str, lang: str | None = None) -> Call[str | None]:
     """A term's preferred label."""
     return _value("ont_label(%s, %s, %s)", term_name(term), ontology, lang)
+
+
+def current(ontology: Name, term: str | int) -> Call[list[str]]:
+    """The term, or if it is retired the live terms that replace it."""
+    return _values("ont_current(%s::text, %s)", term_name(term), ontology)
+
+
+def translate(
+    ontology: Name, code: str | int, target: str | None = None
+) -> Call[list[Translation]]:
+    """The codes that a code maps to, in a target system or ontology if one is given."""
+    call = "ont_translate(%s::text, %s, %s)"
+    return _records(Translation, call, term_name(code), ontology, target)
 
 
 def search(ontology: Name, words: str, max_rows: int = 20) -> Call[list[Hit]]:

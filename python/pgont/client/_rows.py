@@ -23,6 +23,17 @@ class Hit:
 
 
 @dataclass(frozen=True)
+class Translation:
+    """A code that another translates to, with its term if that is loaded."""
+
+    term: str | None
+    code: str
+    system: str | None
+    label: str | None
+    relation: str
+
+
+@dataclass(frozen=True)
 class Pair:
     """Two related terms, and a shortest path between them."""
 

@@ -1,5 +1,6 @@
 """What a reader makes of a file, whatever its syntax."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -44,3 +45,7 @@ class Document:
     ignored: list[tuple[str, str]] = field(default_factory=list)
     #: Doubtful metadata that did not stop the read, each with its file and line.
     doubts: list[str] = field(default_factory=list)
+    #: Further statements, too many to hold at once, which only a load reads. A volume has all that
+    #: is said of the entities that it declares, in the default namespace. It says that classes are
+    #: under others or under `ObjectSomeValuesFrom` of others, and annotates, and SKOS has no part.
+    volumes: Iterable["Document"] = ()

@@ -16,6 +16,7 @@ from pgont.store import (
     editing,
     imports,
     loading,
+    omop,
     stated,
 )
 from pgont.store.catalog import Ontology
@@ -61,6 +62,15 @@ def load_edges(db: Database, name: str | None, query: str | None) -> Row | None:
     """`ont_load_edges`."""
     with without_collector():
         return _finish(db, loading.from_edges(db, name, query))
+
+
+@entry
+def load_omop(
+    db: Database, name: str | None, schema: str | None, vocabularies: list[str] | None
+) -> Row | None:
+    """`ont_load_omop`."""
+    with without_collector():
+        return _finish(db, omop.load(db, name, schema, vocabularies))
 
 
 @entry

@@ -1,8 +1,8 @@
 """Classifying documents into a new edition, and deleting an old one."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import chain
 
 from pgont.formats.names import Shortener
@@ -22,9 +22,10 @@ from pgont.store.copying import NULL, text
 from pgont.store.database import Database
 from pgont.store.frames import Note
 from pgont.store.implied import Implied
-from pgont.store.naming import Namer, Names
 from pgont.store.nodes import Nodes
-from pgont.store.successors import Successors
+from pgont.store.term_rows import TermRows
+
+_Notes = dict[str, list[Note]]
 
 #: The tables that hold an edition, with the columns that rows are looked up by.
 _TABLES = {
@@ -89,18 +90,22 @@ def delete(db: Database, edition: int) -> None:
         db.execute(f"DELETE FROM ont._{table} WHERE edition = $1::int4", edition)
 
 
+def _joined(first: _Notes, second: _Notes) -> _Notes:
+    """Return the notes of both, without a copy if only the first has any."""
+    both = {iri: first[iri] + second[iri] for iri in first.keys() & second.keys()}
+    return {**first, **second, **both} if second else first
+
+
 class _Writer:
     def __init__(self, db: Database, prefixes: Mapping[str, str]) -> None:
         self.db = db
         self.edition = Edition(db.value("SELECT nextval('ont._edition_id')"))
         self.program = Program()
-        self._namer = Namer(prefixes)
+        self._prefixes = prefixes
         self._shortener = Shortener(prefixes)
         self._successors: dict[int, list[int]] = {}
         self._uninherited: dict[int, tuple[int, ...]] = {}
         self._newcomers: set[str] = set()
-        #: The ids that those have given up, in lower case, and their IRIs in angle brackets.
-        self._yielded: set[str] = set()
         self._has_shortcuts = False
         self._unused: list[tuple[Axiom, str]] = []
 
@@ -114,26 +119,50 @@ class _Writer:
                 parts.values(), self._shortener, has_concepts=has_concepts
             )
         with stage("storing the axioms"):
-            notes: dict[str, list[Note]] = {}
             unused = chain(program.ignored, self._unused)
             ignored = [(NULL, spell(axiom, self._shortener), why) for axiom, why in unused]
             grouped = {origin: self._take_notes(document) for origin, document in parts.items()}
+            notes = reduce(_joined, grouped.values())
+            terms = TermRows(db, number, program, self._prefixes)
             for origin, document in parts.items():
-                own = grouped.pop(origin)
-                db.copy("ont._frame", frames.lines(number, origin, program, document, own))
-                frames.list_properties(db, number, own.values())
-                document.axioms, document.declared = [], {}
+                for volume in document.volumes:
+                    if later := self._store_volume(origin, volume, notes, terms):
+                        notes = notes | later
+            for origin, document in parts.items():
+                self._store_frames(origin, document, grouped.pop(origin))
                 ignored += [(origin, *statement) for statement in document.ignored]
-                both = {iri: notes[iri] + own[iri] for iri in notes.keys() & own}
-                notes = {**notes, **own, **both} if notes else own
             ignored = list(dict.fromkeys(ignored))
             self.edition.ignored = len(ignored)
             lines = (f"{number}\t{o}\t{text(axiom)}\t{text(why)}" for o, axiom, why in ignored)
             db.copy("ont._ignored", lines)
         with stage("storing the terms"):
-            self._store_terms(notes)
+            self._successors = terms.write_rest(notes, self._newcomers)
+            self.edition.terms = sum(map(len, program.terms)) - 2
 
-    def _take_notes(self, document: Document) -> dict[str, list[Note]]:
+    def _store_frames(self, origin: str, document: Document, notes: _Notes) -> None:
+        number = self.edition.number
+        self.db.copy("ont._frame", frames.lines(number, origin, self.program, document, notes))
+        frames.list_properties(self.db, number, notes.values())
+        document.axioms, document.declared = [], {}
+
+    def _store_volume(
+        self, origin: str, volume: Document, others: _Notes, terms: TermRows
+    ) -> _Notes:
+        """Store it, but for its properties' rows of `ont._term`, and return their notes."""
+        self._declare(volume)
+        normalise.Normaliser(self.program).add(volume.axioms)
+        own, classes = self._take_notes(volume), volume.declared["Class"]
+        self._store_frames(origin, volume, own)
+        notes = _joined(own, {iri: others[iri] for iri in others.keys() & own.keys()})
+        terms.write_early(classes, notes)
+        return {iri: notes[iri] for iri in notes.keys() - classes.keys()}
+
+    def _declare(self, document: Document) -> None:
+        document.axioms = list(dict.fromkeys(document.axioms))
+        for kind in ENTITY_KINDS:
+            normalise.declare_all(self.program, kind, document.declared[kind])
+
+    def _take_notes(self, document: Document) -> _Notes:
         notes = frames.notes_by_subject(document.annotations)
         document.annotations = []
         uninherited.gather(self.program, notes, self._uninherited)
@@ -142,9 +171,7 @@ class _Writer:
     def _normalise(self, documents: Collection[Document]) -> Document:
         """Write the documents and what they imply into the program, and return the latter."""
         for document in documents:
-            document.axioms = list(dict.fromkeys(document.axioms))
-            for kind in ENTITY_KINDS:
-                normalise.declare_all(self.program, kind, document.declared[kind])
+            self._declare(document)
         implied = Implied(documents, list(chain.from_iterable(each.axioms for each in documents)))
         hierarchy = implied.for_reasoning()
         normalise.normalise(self.program, hierarchy.axioms)
@@ -157,53 +184,6 @@ class _Writer:
         kinds = self.program.terms
         self._newcomers = {i for i in implied.newcomers if sum(i in each for each in kinds) == 1}
         return implied.document
-
-    def _named_terms(self, notes: Mapping[str, list[Note]]) -> Iterator[tuple[str, int, Names]]:
-        """Name each term. One that is only implied gives way to every name of a stated one."""
-        namer, newcomers = self._namer, self._newcomers
-        wanted = {namer.names(iri, notes.get(iri, ())).id.lower() for iri in newcomers}
-        taken: set[str] = set()
-        late = []
-        for iri, node in chain.from_iterable(terms.items() for terms in self.program.terms):
-            names = namer.names(iri, notes.get(iri, ()))
-            if iri in newcomers:
-                late.append((iri, node, names))
-                continue
-            if wanted:
-                taken |= wanted.intersection(map(str.lower, names.all()))
-            yield iri, node, names
-        for iri, node, names in late:
-            if is_taken := names.id.lower() in taken:
-                self._yielded |= {names.id.lower(), f"<{iri}>"}
-            yield iri, node, namer.qualified(iri, names) if is_taken else names
-
-    def _store_terms(self, notes: Mapping[str, list[Note]]) -> None:
-        program, number = self.program, self.edition.number
-        kinds, name_term = program.kinds, self._namer.names
-        #: The row of each node. Its names would take five times the memory.
-        lines: dict[int, str] = {}
-        holders: dict[str, str] = {}
-        rivals: defaultdict[str, dict[str, None]] = defaultdict(dict)
-        successors = Successors(self._namer)
-        for iri, node, names in self._named_terms(notes):
-            lines[node] = rows.term(number, node, kinds[node], iri, names)
-            if (holder := holders.setdefault(names.id, iri)) != iri:
-                rivals[names.id] |= {holder: None, iri: None}
-            if names.obsolete or names.successors:
-                successors.note(iri, names)
-        for group in rivals.values():
-            wishes = {iri: name_term(iri, notes.get(iri, ())) for iri in group}
-            for iri, names in self._namer.settle(wishes).items():
-                for node in (terms[iri] for terms in program.terms if iri in terms):
-                    lines[node] = rows.term(number, node, kinds[node], iri, names)
-        self.db.copy("ont._term", lines.values())
-        self.edition.terms = len(lines) - 2
-        # A plain dict, since looking up an individual among the classes would declare it there.
-        nodes = {**program.individuals, **program.classes}
-        for iri, iris in successors.find(nodes, holders, notes).items():
-            self._successors[nodes[iri]] = [nodes[successor] for successor in iris]
-        contested = rivals.keys() | successors.missing | self._yielded
-        self.db.copy("ont._contested", (f"{number}\t{text(name)}" for name in contested))
 
     def infer(self) -> None:
         """Classify, and store the graph and the rules."""

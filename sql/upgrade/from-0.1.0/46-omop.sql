@@ -3,3 +3,5 @@
 -- @define ont._relationship
 -- @define ont._classes_of
 -- @define ont._direct_sources
+
+-- @define @extschema@.ont_load_omop

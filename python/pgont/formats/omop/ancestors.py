@@ -7,7 +7,7 @@ concept *alone*: a path upwards may begin with it, and goes on by subsumptions.
 
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from itertools import chain, filterfalse
 from typing import TypeAlias
 
@@ -26,29 +26,33 @@ class Hierarchy:
         self._ancestors: dict[int, array[int]] = {}
         self.parents: Edges = defaultdict(tuple)
         self.alone: Edges = {}
+        #: The `Is a` rows that the table does not bear out.
+        self._is_a: Edges = {}
 
     def add(self, concept: int, ancestors: Iterable[int], parents: Iterable[int]) -> None:
         """Take all the rows of one descendant. The parents are those at most one level up."""
         self._ancestors[concept] = array("q", {*ancestors} - {concept})
         self.parents[concept] = tuple(sorted({*parents} - {concept}))
 
-    def finish(self, is_a: Mapping[int, Collection[int]]) -> None:
+    def add_is_a(self, concept: int, parents: Iterable[int]) -> None:
+        """Take all the parents that relationships give one concept."""
+        if new := sorted({*parents}.difference(self.parents.get(concept, ()), [concept])):
+            ancestors = self._ancestors.get(concept, ())
+            self.parents[concept] += tuple(filter(ancestors.__contains__, new))
+            if others := tuple(filterfalse(ancestors.__contains__, new)):
+                self._is_a[concept] = others
+
+    def finish(self) -> None:
         """Settle the edges. `Is a` serves where the table does not cover both concepts."""
         ancestors = self._ancestors
         tops = set(filterfalse(ancestors.__contains__, chain.from_iterable(ancestors.values())))
         ancestors.update(dict.fromkeys(tops, array("q")))
-        beyond: Edges = {}
-        for child, parents in is_a.items():
-            if child not in ancestors:
-                beyond[child] = tuple(sorted({*parents} - {child}))
-            elif new := {*parents}.difference(self.parents[child]):
-                self.parents[child] += tuple(sorted(new.intersection(ancestors[child])))
-                if others := sorted(parent for parent in new if parent not in ancestors):
-                    beyond[child] = tuple(others)
+        for child in self._is_a.keys() & ancestors.keys():
+            self._is_a[child] = tuple(filterfalse(ancestors.__contains__, self._is_a[child]))
         with stage("checking the hierarchy against CONCEPT_ANCESTOR"):
             self._settle()
-            self._extend(beyond)
-        ancestors.clear()
+            self._extend(self._is_a)
+        self._ancestors, self._is_a = {}, {}
 
     def _settle(self) -> None:
         """Visit each concept, the higher first, and again whenever an edge above it has changed."""

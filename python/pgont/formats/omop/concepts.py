@@ -45,7 +45,9 @@ class _Reader:
         self._read_concepts()
         self._read_relationships()
         hierarchy = self._read_ancestors()
-        hierarchy.finish(self._is_a)
+        while self._is_a:
+            hierarchy.add_is_a(*self._is_a.popitem())
+        hierarchy.finish()
         self._read_synonyms()
         for table in self._download.vocabularies:
             for _, vocabulary, version in table.rows(*layout.VOCABULARY):

@@ -33,6 +33,11 @@ class Statements:
         self.document = Document(prefixes={"": CONCEPTS, "omop": FIELDS})
         self._relationships: dict[str, _Relationship] = {}
 
+    def take(self) -> Document:
+        """Return the document, and go on with an empty one."""
+        taken, self.document = self.document, Document()
+        return taken
+
     def describe(self, iri: str, name: str | None, invalid: object, facts: Sequence[str]) -> None:
         """Add a row of CONCEPT. The facts are the columns of `layout.DESCRIBING`."""
         notes = self.document.annotations
