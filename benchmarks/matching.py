@@ -68,7 +68,7 @@ class Setting:
     table: str = "event"
 
 
-def _subtrees(db: Connection) -> list[Subtree]:
+def subtrees(db: Connection) -> list[Subtree]:
     """Those nearest to 20 and to 1,000 terms, and the largest."""
     nearest = "SELECT root, size FROM subtree ORDER BY abs(size - %s), root LIMIT 1"
     return [Subtree(*db.execute(nearest, [size]).fetchall()[0]) for size in (20, 1000, 10**9)]
@@ -137,7 +137,7 @@ def _build(db: Connection, table: str, method: str) -> Side:
 
 def _queries(bench: Bench, at: Setting) -> Iterator[Case]:
     """A count needs only the index, and a sum the rows too. Without an index they are alike."""
-    trees = _subtrees(at.db)
+    trees = subtrees(at.db)
     for tree in trees:
         name = f"{at.prefix}: {{}} under {tree.size:,} terms, {at.index}"
         if bench.wants(name.format("count")):
@@ -151,7 +151,7 @@ def _cases_of(bench: Bench, db: Connection, prefix: str, rows: int) -> Iterator[
     db.execute(EVENTS.format(rows=rows))
     db.execute("CREATE UNLOGGED TABLE copy AS TABLE event")
     db.execute("VACUUM ANALYZE")
-    at, trees = Setting(db, prefix), _subtrees(db)
+    at, trees = Setting(db, prefix), subtrees(db)
     yield from _queries(bench, at)
     yield from (_distance(at, tree) for tree in trees[1:])
 

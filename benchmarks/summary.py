@@ -32,6 +32,8 @@ ROWS = (
     ),
     Row("A connection's first filter", "the same", "matching: .*: first query"),
     Row("Build the index", "btree", "matching: .*: build"),
+    Row("Filter with `ont_names` in a hosted database", "a closure join", "hosted: .* rows: "),
+    Row("Load into a hosted database", "the extension", "hosted: Load"),
     Row(
         "Queries on HPO annotations, SPARQL on NPD, and virtual views",
         "hand-written SQL",

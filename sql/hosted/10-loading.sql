@@ -13,7 +13,7 @@ BEGIN ATOMIC
             CASE WHEN name::numeric BETWEEN -9223372036854775808 AND 9223372036854775807
                 THEN name::int8 END
         END,
-        rank, kind, rank < 4 AND rank = min(rank) OVER (PARTITION BY name), name
+        dense_rank() OVER (ORDER BY name), rank, kind, rank < 4 AND rank = min(rank) OVER (PARTITION BY name), name
     FROM (
         SELECT claim.name, t.node, t.kind, min(claim.rank) AS rank
         FROM ont._term t, LATERAL (

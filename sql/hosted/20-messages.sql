@@ -10,32 +10,10 @@ BEGIN
 END
 $$;
 
--- Whether a statement may warn of a name: once, and of ten names at most. A parallel plan can neither
--- write nor change a setting, so each name is noted as a cursor, which ends with the transaction.
+-- A statement warns of a name once.
 CREATE OR REPLACE FUNCTION ont._is_first_warning(name text) RETURNS boolean
-    LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-DECLARE
-    statement text := format('ont warned %s ', hashtext(current_query()));
-    own text := statement || hashtext(name);
-    note refcursor;
-    warned int4 := 0;
-BEGIN
-    FOR note IN SELECT c.name FROM pg_cursors c WHERE starts_with(c.name, 'ont warned ') LOOP
-        IF note::text = own THEN
-            RETURN false;
-        ELSIF starts_with(note::text, statement) THEN
-            warned := warned + 1;
-        ELSE
-            CLOSE note;
-        END IF;
-    END LOOP;
-    IF warned < 10 THEN
-        note := own;
-        OPEN note FOR SELECT;
-    END IF;
-    RETURN warned < 10;
-END
-$$;
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN ont._note('warning', name, true);
 
 -- An IRI that is used in two ways is one term to a user, and a retired term is no rival of one in use.
 CREATE OR REPLACE FUNCTION ont._warn_if_ambiguous(edition int4, ontology text, name text, nodes int4[])

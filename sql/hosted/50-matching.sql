@@ -88,28 +88,35 @@ BEGIN ATOMIC
     ));
 END;
 
-CREATE OR REPLACE FUNCTION ont._names(relation text, names2 text[], ontology text) RETURNS text[]
-    LANGUAGE plpgsql STRICT STABLE PARALLEL SAFE AS $$
+-- Those names, or with a `result` of type int8[] those that are codes.
+--
+-- In a filter that no index serves, the call comes for every row. So a statement that has taken far
+-- longer than one call keeps the result. Others do not, as a note holds back VACUUM while it lasts.
+CREATE OR REPLACE FUNCTION ont._values_below(relation text, names2 text[], ontology text, INOUT result anyarray)
+    LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 DECLARE
+    began timestamptz := clock_timestamp();
     edition int4 := ont._edition(ontology);
     closure int4 := ont._closure_of(edition, ontology, relation);
     nodes int4[] := ont._nodes(edition, ontology, names2, true);
+    key text := concat(closure, nodes, pg_typeof(result)::oid);
+    is_long boolean := began - statement_timestamp() > '50 ms';
 BEGIN
-    RETURN CASE WHEN edition IS NOT NULL
-        THEN ARRAY(SELECT DISTINCT n.name FROM ont._names_below(edition, closure, nodes) n ORDER BY 1) END;
-END
-$$;
-
-CREATE OR REPLACE FUNCTION ont._codes(relation text, names2 text[], ontology text) RETURNS int8[]
-    LANGUAGE plpgsql STRICT STABLE PARALLEL SAFE AS $$
-DECLARE
-    edition int4 := ont._edition(ontology);
-    closure int4 := ont._closure_of(edition, ontology, relation);
-    nodes int4[] := ont._nodes(edition, ontology, names2, true);
-BEGIN
-    RETURN CASE WHEN edition IS NOT NULL THEN ARRAY(
-        SELECT DISTINCT n.code FROM ont._names_below(edition, closure, nodes) n WHERE n.code IS NOT NULL ORDER BY 1
-    ) END;
+    IF is_long THEN
+        result := ont._noted('set', key, result);
+    END IF;
+    IF edition IS NULL OR result IS NOT NULL THEN
+        RETURN;
+    ELSIF pg_typeof(result) = 'text[]'::regtype THEN
+        result := ARRAY(SELECT DISTINCT ON (n.place) n.name FROM ont._names_below(edition, closure, nodes) n ORDER BY n.place);
+    ELSE
+        result := ARRAY(
+            SELECT DISTINCT n.code FROM ont._names_below(edition, closure, nodes) n WHERE n.code IS NOT NULL ORDER BY 1
+        );
+    END IF;
+    IF is_long AND began - statement_timestamp() > 3 * (clock_timestamp() - began) THEN
+        PERFORM ont._note('set', key, result);
+    END IF;
 END
 $$;
 

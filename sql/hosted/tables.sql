@@ -9,6 +9,7 @@ CREATE TABLE ont._name (
     edition int4 NOT NULL,
     node    int4 NOT NULL,
     code    int8,              -- the name as a number, if it is one written plainly
+    place   int4 NOT NULL,     -- of the name among all, in the order of their bytes
     rank    int2 NOT NULL,     -- 0 id, 1 IRI or alias, 2 alternative id, 3 label, 4 synonym
     kind    "char" NOT NULL,   -- as in _term
     wins    boolean NOT NULL,  -- whether it names the term: no synonym does, nor a lesser claim
