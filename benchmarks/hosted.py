@@ -33,7 +33,7 @@ def _filter(db: Connection, name: str, columns: str, tree: Subtree, *, has_index
         ours = f"{select} = ANY ((SELECT {names})::text[])"
         peers["Closure as an array"] = query(db, f"{select} = ANY (ARRAY({tree.descendants}))")
     else:
-        ours = f"{select} IN (SELECT unnest({names}))"
+        ours = f"{select} IN (SELECT unnest((SELECT {names})))"
     return Case(name, query(db, ours), peers, TURNS, target=TARGET)
 
 

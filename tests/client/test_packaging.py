@@ -86,6 +86,27 @@ def test_install(from_git, programs, tmp_path):
     assert len([*tmp_path.rglob("ont.so"), *tmp_path.rglob("ont.dylib")]) == 1
 
 
+def test_the_wheel_is_enough_for_a_hosted_database(from_wheel, db):
+    db.execute("DROP EXTENSION ont CASCADE")
+    command = [from_wheel / "bin/pgont", "-d", db.info.dsn]
+    run(*command, "install", "--hosted")
+    turtle = from_wheel / "small.ttl"
+    turtle.write_text("<urn:a> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:b> .\n")
+    # Each of the readers' libraries has to be there: for RDF, and for a file's encoding.
+    obo = from_wheel / "small.obo"
+    obo.write_text("format-version: 1.2\n\n[Term]\nid: X:1\nname: Maladie de Ménière\n", "cp1252")
+    run(*command, "load", "small", turtle, obo)
+    found = "SELECT ont_distance('urn:a', 'is_a', 'urn:b', 'small'), ont_label('X:1', 'small')"
+    assert db.execute(found).fetchall() == [(1, "Maladie de Ménière")]
+
+
+def test_the_client_asks_for_what_the_server_s_readers_pin():
+    asked = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pins = re.findall(r"(?m)^(\S+)==(\S+)", (ROOT / "python/requirements.txt").read_text())
+    assert pins
+    assert {f"{name}>={version}" for name, version in pins} <= {a.split(",")[0] for a in asked}
+
+
 def test_demo(from_wheel):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)

@@ -14,6 +14,7 @@ from psycopg.errors import Diagnostic
 from pgont.client._cli.output import F, printable
 from pgont.client._ontology import Ontology
 from pgont.client._text import decode, read_text
+from pgont.model import progress
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -87,15 +88,20 @@ def opened(name: str | None) -> Ontology:
 
 @contextmanager
 def working(description: str) -> Iterator[None]:
-    """Show a bar on a terminal, with the stage that the server last reported."""
+    """Show a bar on a terminal, with the stage that the server last reported, or else our own."""
     if not sys.stderr.isatty():
         yield
         return
     # They take as long to import as a short command takes to run.
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, ProgressColumn, Task, TimeElapsedColumn
+    from rich.text import Text
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    class Stage(ProgressColumn):
+        def render(self, task: Task) -> Text:
+            return Text(printable(progress.current() or task.description), no_wrap=True)
+
+    columns = Stage(), BarColumn(), TimeElapsedColumn()
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as display:
