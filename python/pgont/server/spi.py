@@ -113,6 +113,10 @@ class Spi:
         row = self.row(sql, *arguments)
         return None if row is None else next(iter(row.values()))
 
+    def value_of_texts(self, sql: str, texts: Sequence[str]) -> Any:
+        plan = _call(plpy.prepare, _spelt(sql), ["text"] * len(texts))
+        return next((next(iter(row.values()), True) for row in _call(plan.execute, texts)), None)
+
     def column(self, sql: str, *arguments: object) -> list[Any]:
         return [next(iter(row.values())) for row in _run(sql, arguments)]
 

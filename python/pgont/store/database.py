@@ -4,7 +4,7 @@ So does the client, to load and drop ontologies in a hosted database, which has 
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -67,6 +67,9 @@ class Database(Protocol):
 
     def value(self, sql: str, *arguments: object) -> Any:
         """Return the first column of the first row, or None."""
+
+    def value_of_texts(self, sql: str, texts: Sequence[str]) -> Any:
+        """Return the same of a statement that is run once, and need not use all its parameters."""
 
     def column(self, sql: str, *arguments: object) -> list[Any]:
         """Return the first column of every row."""

@@ -1,0 +1,1 @@
+"""The one model of queries and rules, once their names are resolved."""

@@ -1,0 +1,148 @@
+"""Atoms, and conjunctive queries of them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from pgont.answering.terms.shapes import Term
+from pgont.mapping.names import Predicate
+from pgont.model import graph
+from pgont.model.logic import Constant, Variable
+
+#: A term stands for what is only known when the query runs, such as a parameter's value.
+Fixed: TypeAlias = Constant | Term
+Argument: TypeAlias = Variable | Fixed
+#: Classes, by their nodes.
+Roots: TypeAlias = frozenset[int]
+
+#: Two predicates that only the chase has: the classes that rules of the ontology give individuals,
+#: and pairs of terms such that whatever holds of the first holds of the second.
+TYPES = Predicate(" types", 2)
+ALIASES = Predicate(" aliases", 2)
+
+
+@dataclass(frozen=True)
+class Member:
+    """The argument is in one of the classes."""
+
+    roots: Roots
+    arguments: tuple[Argument]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The role holds from the first argument to the second."""
+
+    role: int
+    arguments: tuple[Argument, Argument]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A predicate holds of the arguments. In a body, it is one that no axiom speaks of."""
+
+    predicate: Predicate
+    arguments: tuple[Argument, ...]
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A path of the role leaves the argument, and ends among unknown individuals.
+
+    For each state of the role's automaton, `roots` has the classes that guarantee the rest of it.
+    """
+
+    role: int
+    roots: tuple[Roots, ...]
+    arguments: tuple[Argument]
+
+
+@dataclass(frozen=True)
+class Typed:
+    """The first argument is in the class that is the second, which may be a hidden one."""
+
+    arguments: tuple[Argument, Argument]
+
+
+Atom: TypeAlias = Member | Edge | Fact | Reach | Typed
+
+#: Operators beside SQL's. Unlike `!=`, `distinct` also holds between unknown individuals.
+KNOWN, UNKNOWN, DISTINCT = "known", "unknown", "distinct"
+
+
+class Test(NamedTuple):
+    """A comparison."""
+
+    operator: str
+    arguments: tuple[Argument, ...]
+
+
+class Query(NamedTuple):
+    """A conjunctive query."""
+
+    head: tuple[Argument, ...]
+    atoms: tuple[Atom, ...]
+    tests: tuple[Test, ...] = ()
+
+
+def position(number: int) -> Variable:
+    """Return the variable that stands for a predicate's argument."""
+    return Variable(f" {number}")
+
+
+def positions(count: int) -> tuple[Variable, ...]:
+    """Return the first few of them."""
+    return tuple(map(position, range(count)))
+
+
+FIRST, SECOND = positions(2)
+
+
+def variables_of(parts: Iterable[Atom | Test]) -> list[Variable]:
+    """Return the variables, in order of appearance."""
+    return variables_among(argument for part in parts for argument in part.arguments)
+
+
+def variables_among(arguments: Iterable[Argument]) -> list[Variable]:
+    """Return the arguments that are variables, each once."""
+    return [argument for argument in dict.fromkeys(arguments) if isinstance(argument, Variable)]
+
+
+def substitute(atom: Atom, images: Mapping[Argument, Argument]) -> Atom:
+    """Replace arguments."""
+    arguments = tuple(images.get(argument, argument) for argument in atom.arguments)
+    return atom if arguments == atom.arguments else replace(atom, arguments=arguments)  # type: ignore[arg-type]
+
+
+def substitute_in(query: Query, images: Mapping[Argument, Argument]) -> Query:
+    """Replace them throughout a query."""
+    return Query(
+        tuple(images.get(argument, argument) for argument in query.head),
+        tuple(substitute(atom, images) for atom in query.atoms),
+        tuple(Test(t.operator, tuple(images.get(a, a) for a in t.arguments)) for t in query.tests),
+    )
+
+
+def by_node(predicate: Predicate) -> Predicate:
+    """Return the form that indexes use: a term is known by its node alone."""
+    return predicate if predicate.node is None else predicate._replace(iri="")
+
+
+def class_of(node: int) -> Predicate:
+    """Return the predicate of a class."""
+    return Predicate("", 1, node)
+
+
+def property_of(label: int) -> Predicate:
+    """Return the predicate behind a role."""
+    return Predicate("", 2, graph.property_of(label))
+
+
+def atom_of(predicates: Sequence[Predicate], arguments: Sequence[Argument]) -> list[Atom]:
+    """Return the atoms that a name stands for. There are several if properties share a label."""
+    nodes = [predicate.node for predicate in predicates if predicate.node is not None]
+    if not nodes:
+        return [Fact(predicates[0], tuple(arguments))]
+    if len(arguments) == 1:
+        return [Member(frozenset(nodes), (arguments[0],))]
+    return [Edge(graph.role(node), (arguments[0], arguments[1])) for node in nodes]

@@ -1,0 +1,170 @@
+"""Every function, operator and piece of syntax that a tree can call."""
+
+from functools import cache
+
+from pgont.relational.expressions import (
+    CONJUNCTION,
+    DISJUNCTION,
+    NEGATION,
+    OPERATOR,
+    POSTFIX,
+    RETURNS_SET,
+    Expression,
+    Function,
+)
+from pgont.relational.quoting import identifier
+
+
+def operator(syntax: str, result: str | None = None, *, is_total: bool = False) -> Function:
+    """Make an operator. A bare symbol stands between its two operands."""
+    pattern = syntax if "{" in syntax else f"{{0}} {syntax} {{1}}"
+    return Function(pattern, result, OPERATOR, is_total=is_total)
+
+
+@cache
+def cast_to(type: str) -> Function:
+    """Return the cast to a type."""
+    return Function("{0}::" + verbatim(type), type, POSTFIX, is_total=True)
+
+
+def cast(expression: Expression, type: str) -> Expression:
+    """Return an expression in a type."""
+    return expression if expression.type == type else cast_to(type)(expression)
+
+
+@cache
+def collation(name: str) -> Function:
+    """Return what gives a text a collation of PostgreSQL's own."""
+    return operator("{0} COLLATE " + identifier(name), is_total=True)
+
+
+def verbatim(sql: str) -> str:
+    """Let SQL that the catalogs have printed be part of a function's syntax."""
+    return sql.replace("{", "{{").replace("}", "}}")
+
+
+# Logic. `conditions` builds these, and leaves out what is settled.
+
+AND = Function("{rest}", "bool", CONJUNCTION, separator=" AND ")
+OR = Function("{rest}", "bool", DISJUNCTION, separator=" OR ")
+NOT = Function("NOT {0}", "bool", NEGATION)
+IS_NULL, IS_NOT_NULL = operator("{0} IS NULL", "bool"), operator("{0} IS NOT NULL", "bool")
+IS_NOT_TRUE = operator("{0} IS NOT TRUE", "bool")
+COMPARISONS = {symbol: operator(symbol, "bool") for symbol in ("=", "<>", "<", "<=", ">", ">=")}
+EQUALS, DIFFERS = COMPARISONS["="], COMPARISONS["<>"]
+IN = operator("{0} IN ({rest})", "bool")
+IN_ARRAY = operator("{0} = ANY ({1})", "bool")
+IN_QUERY = operator("IN", "bool")
+EXISTS = Function("EXISTS {0}", "bool")
+#: Two equations that say the same. Each can use the indexes of one side; see `passes.links`.
+LINK = Function("{1}", "bool", NEGATION)
+
+COALESCE, NULLIF = Function("coalesce"), Function("nullif")
+LEAST, GREATEST = Function("least"), Function("greatest")
+#: CASE takes some of WHEN, and then at most one of ELSE. Each has its result first.
+CASE = Function("CASE {rest} END", separator=" ")
+WHEN, ELSE = Function("WHEN {1} THEN {0}"), Function("ELSE {0}")
+COLLATE_C, COLLATE_DEFAULT = collation("C"), collation("default")
+
+# Rows, arrays and JSON.
+
+ROW = Function("ROW", "record", is_total=True)
+CONCAT = Function("{rest}", None, OPERATOR, separator=" || ", is_total=True)
+CONTAINED_IN, OVERLAPS = operator("<@", "bool"), operator("&&", "bool")
+ARRAY_REMOVE = Function("array_remove")
+TO_JSONB = Function("to_jsonb", "jsonb", is_total=True)
+JSON_OBJECT = Function("jsonb_build_object", "jsonb")
+JSON_STRIP_NULLS = Function("jsonb_strip_nulls")
+JSON_FIELD = operator("->>", "text")
+JSON_TEXT = operator("{0} #>> '{{}}'", "text")
+ASCII = Function("ascii", "int4")
+
+
+@cache
+def array_of(type: str) -> Function:
+    """Return what makes an array of its arguments."""
+    return Function(f"ARRAY[{{rest}}]::{type}[]", f"{type}[]", POSTFIX)
+
+
+@cache
+def array_of_query(type: str) -> Function:
+    """Return what makes an array of a subquery's rows."""
+    return Function("ARRAY{0}", f"{type}[]")
+
+
+@cache
+def element(type: str) -> Function:
+    """Return what takes an array's element by its number."""
+    return Function("({0})[{1}]", type)
+
+
+@cache
+def unnest(type: str) -> Function:
+    """Return what gives a row for each element of an array."""
+    return Function("unnest", type, traits=RETURNS_SET)
+
+
+# Aggregates, windows and orders. DISTINCT, ORDERED, FILTERED and OVER wrap the parts of one.
+
+COUNT_ROWS = Function("count(*){rest}", "int8")
+COUNT, MIN, MAX = Function("count", "int8"), Function("min"), Function("max")
+BOOL_OR = Function("bool_or")
+DISTINCT = Function("DISTINCT {0}")
+ORDERED = Function("{0} ORDER BY {rest}")
+FILTERED = Function("{0} FILTER (WHERE {1})")
+#: A window's `Select` returns a row for each of its own, but a filter cannot be moved into it.
+PLACE = Function("row_number() OVER (ORDER BY {rest})", "int8", traits=RETURNS_SET)
+PLACE_WITHIN = Function(
+    "row_number() OVER (PARTITION BY {0} ORDER BY {rest})", "int8", traits=RETURNS_SET
+)
+OVER = Function("{0} OVER (PARTITION BY {rest})", traits=RETURNS_SET)
+#: NULL is lower than any value.
+ASCENDING, DESCENDING = Function("{0} NULLS FIRST"), Function("{0} DESC NULLS LAST")
+
+# Terms as text: sql/42-terms.sql. Unlike ||, ENCODE is leakproof, so it can reach the indexes of
+# stored facts.
+
+ENCODE = Function("ont._encode", "text", is_total=True)
+ENCODE_NODE = Function("ont._encode_node", "text")
+TEXT_IN, INTEGER_IN = Function("ont._text_in", "text"), Function("ont._integer_in", "int8")
+IRI_SAFE = Function("ont._iri_safe", "text", is_total=True)
+OUTPUT_TEXT = Function("ont._text", "text", is_total=True)
+
+# The ontology's graph. The last argument of each is the ontology's name.
+
+ID_OF, IRI_OF = Function("ont._id_of", "text"), Function("ont._iri_of", "text")
+NAMED_UNDER, IS_UNDER = Function("ont._named_under", "bool"), Function("ont._is_under", "bool")
+NAMES_UNDER, NAMES_OF = Function("ont._names_under", "text[]"), Function("ont._names_of", "text[]")
+ABOVE, BELOW = Function("ont._above", "int4[]"), Function("ont._below", "int4[]")
+#: These two take the kinds of term after that name.
+NODE_OF = Function("ont._node_of", "int4")
+NODES_OF = Function("ont._nodes_of", "int4", traits=RETURNS_SET)
+
+# The chase, views and rights.
+
+CLASS_SET, CLASS_UNION = Function("ont._class_set", "int4[]"), Function("ont._class_union")
+PULL, DERIVE = Function("ont._pull", "int4[]"), Function("ont._derive", "int4[]")
+MAKE_NULL, NULL_DEPTH = Function("ont._null", "text"), Function("ont._null_depth", "int4")
+GUARD = Function("ont._guard", "bool")
+REQUIRE_RIGHTS = Function("ont._require_rights", "bool")
+
+
+@cache
+def decide(type: str) -> Function:
+    """Return the lookup in a decision table whose results have a type."""
+    return Function("ont._decide", type)
+
+
+# Values. `pgont.datatypes` and `answering.expressions` say what they mean.
+
+NUMBER = Function("ont._number", "numeric")
+TRIM_SCALE = Function("trim_scale", is_total=True)
+SUM = Function("sum", "numeric")
+AT_TIME_ZONE = operator("AT TIME ZONE", "timestamp", is_total=True)
+EPOCH = Function("extract(epoch FROM {0})", "numeric", is_total=True)
+UPPER = Function("upper", is_total=True)
+TO_HEX = Function("encode({0}, 'hex')", "text", is_total=True)
+FROM_HEX = Function("decode({0}, 'hex')", "bytea")
+SCIENTIFIC = Function("ont._scientific", "text")
+STARTS_WITH = Function("starts_with", "bool")
+MATCHES, REGEXP_MATCH = operator("~", "bool"), Function("regexp_match", "text[]")
