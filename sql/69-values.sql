@@ -13,6 +13,12 @@ CREATE FUNCTION ont._double(number numeric) RETURNS float8
 CREATE FUNCTION ont._single(number float8) RETURNS float4
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_single';
 
+CREATE FUNCTION ont._shortest(float4) RETURNS text
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_shortest_single';
+
+CREATE FUNCTION ont._shortest(float8) RETURNS text
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_shortest_double';
+
 CREATE FUNCTION ont._add(float8, float8) RETURNS float8
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_add_doubles';
 
@@ -75,6 +81,9 @@ CREATE FUNCTION ont._upper(text) RETURNS text
 CREATE FUNCTION ont._lower(text) RETURNS text
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_lower_case';
 
+CREATE FUNCTION ont._percent_decoded(text) RETURNS text
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_percent_decoded';
+
 CREATE FUNCTION ont._sha1(bytea) RETURNS bytea
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_sha1';
 
@@ -86,3 +95,7 @@ CREATE FUNCTION ont._replaced(subject text, replacement text, pattern text, flag
 
 CREATE FUNCTION ont._regex_problem(pattern text, flags text) RETURNS text
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_regex_problem';
+
+-- This one reads as PostgreSQL does, so by DateStyle and TimeZone. The model gives only its type.
+CREATE FUNCTION ont._input(spelt text, model anyelement) RETURNS anyelement
+    LANGUAGE c STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_input';

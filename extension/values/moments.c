@@ -3,7 +3,8 @@
  * of range gives NULL.
  *
  * A picture gives a form: Y, M and D are the parts of a date, t is the time of day, and a final Z
- * says that there has to be a zone. Parts that it lacks are those of 1972-01-01T00:00:00.
+ * says that there has to be a zone. Parts that it lacks are those of 1972-01-01T00:00:00. A date
+ * and a date with a time are each read as the other.
  */
 #include "postgres.h"
 
@@ -124,8 +125,11 @@ read_zone(const char **at, bool follows_time, int *zone)
 static bool
 read_parts(const char *at, const char *picture, Parts *parts)
 {
+	bool		has_date = strncmp(picture, "Y-M-D", strlen("Y-M-D")) == 0;
+	const char *found = !has_date ? picture : strpbrk(at, "T ") ? "Y-M-DTt" : "Y-M-D";
+
 	*parts = (Parts) {1972, 1, 1};
-	for (const char *part = picture; *part != '\0' && *part != 'Z'; part++)
+	for (const char *part = found; *part != '\0' && *part != 'Z'; part++)
 	{
 		if (!(*part == 'Y' ? read_year(&at, &parts->year) :
 			  *part == 'M' ? read_pair(&at, MONTHS_PER_YEAR, &parts->month) :
@@ -134,9 +138,8 @@ read_parts(const char *at, const char *picture, Parts *parts)
 			  skip_character(&at, *part) || (*part == 'T' && skip_character(&at, ' '))))
 			return false;
 	}
-	if (!strchr(picture, 'D'))
-		parts->time %= USECS_PER_DAY;
-	return read_zone(&at, strchr(picture, 't'), &parts->zone) && *at == '\0' &&
+	parts->time = !strchr(picture, 't') ? 0 : has_date ? parts->time : parts->time % USECS_PER_DAY;
+	return read_zone(&at, strchr(found, 't'), &parts->zone) && *at == '\0' &&
 		(parts->zone != NO_ZONE || !strchr(picture, 'Z')) && parts->year >= FIRST_YEAR && parts->year <= LAST_YEAR &&
 		parts->month > 0 && parts->day > 0 && parts->day <= day_tab[isleap(parts->year)][parts->month - 1];
 }

@@ -15,6 +15,8 @@ PG_FUNCTION_INFO_V1(ont_number_of_single);
 PG_FUNCTION_INFO_V1(ont_number_of_double);
 PG_FUNCTION_INFO_V1(ont_double_of_text);
 PG_FUNCTION_INFO_V1(ont_double_of_number);
+PG_FUNCTION_INFO_V1(ont_shortest_single);
+PG_FUNCTION_INFO_V1(ont_shortest_double);
 PG_FUNCTION_INFO_V1(ont_single);
 PG_FUNCTION_INFO_V1(ont_add_doubles);
 PG_FUNCTION_INFO_V1(ont_multiply_doubles);
@@ -83,6 +85,18 @@ Datum
 ont_number_of_double(PG_FUNCTION_ARGS)
 {
 	return numeric_of(double_to_shortest_decimal(PG_GETARG_FLOAT8(0)));
+}
+
+Datum
+ont_shortest_single(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_TEXT_P(cstring_to_text(float_to_shortest_decimal(PG_GETARG_FLOAT4(0))));
+}
+
+Datum
+ont_shortest_double(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_TEXT_P(cstring_to_text(double_to_shortest_decimal(PG_GETARG_FLOAT8(0))));
 }
 
 Datum

@@ -9,12 +9,14 @@
 #include "fmgr.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 
 #include "values/unicode.h"
 
 PG_FUNCTION_INFO_V1(ont_upper_case);
 PG_FUNCTION_INFO_V1(ont_lower_case);
 PG_FUNCTION_INFO_V1(ont_iri_safe);
+PG_FUNCTION_INFO_V1(ont_percent_decoded);
 PG_FUNCTION_INFO_V1(ont_sha1);
 
 #define LONGEST_MAPPING 3
@@ -161,20 +163,27 @@ is_beside_cased(const char *at, Utf8 whole, bool forwards)
 	return false;
 }
 
+static bool
+fits_database(const char *utf8, int length)
+{
+	int			encoding = GetDatabaseEncoding();
+	int			room = Min((size_t) length * MAX_CONVERSION_GROWTH + 1, MaxAllocSize);
+
+	return !needs_conversion() ||
+		pg_do_encoding_conversion_buf(FindDefaultConversionProc(PG_UTF8, encoding), PG_UTF8, encoding,
+									  (unsigned char *) utf8, length, palloc(room), room, true) == length;
+}
+
 /* Appends the characters, unless the database's encoding lacks one. */
 static bool
 append_mapped(StringInfo result, const int *characters)
 {
 	unsigned char utf8[LONGEST_MAPPING * MAX_MULTIBYTE_CHAR_LEN];
-	unsigned char converted[sizeof(utf8) * MAX_CONVERSION_GROWTH + 1];
 	int			length = 0;
-	int			encoding = GetDatabaseEncoding();
 
 	for (int i = 0; i < LONGEST_MAPPING && characters[i] != 0; i++)
 		length += pg_utf_mblen(unicode_to_utf8(characters[i], utf8 + length));
-	if (needs_conversion() &&
-		pg_do_encoding_conversion_buf(FindDefaultConversionProc(PG_UTF8, encoding), PG_UTF8, encoding,
-									  utf8, length, converted, sizeof(converted), true) < length)
+	if (!fits_database((char *) utf8, length))
 		return false;
 	appendBinaryStringInfo(result, (char *) utf8, length);
 	return true;
@@ -253,6 +262,25 @@ ont_iri_safe(PG_FUNCTION_ARGS)
 		}
 	}
 	PG_RETURN_TEXT_P(text_of_utf8(&safe));
+}
+
+Datum
+ont_percent_decoded(PG_FUNCTION_ARGS)
+{
+	Utf8		whole = utf8_of(PG_GETARG_TEXT_PP(0));
+	StringInfo	plain = makeStringInfo();
+
+	for (const char *at = whole.start; at < whole.end; at++)
+	{
+		char		byte = *at;
+
+		if (byte == '%' && whole.end - at > 2 && isxdigit((unsigned char) at[1]) && isxdigit((unsigned char) at[2]))
+			at += 2 * hex_decode(at + 1, 2, &byte);
+		appendStringInfoCharMacro(plain, byte);
+	}
+	if (!pg_verify_mbstr(PG_UTF8, plain->data, plain->len, true) || !fits_database(plain->data, plain->len))
+		PG_RETURN_NULL();
+	PG_RETURN_TEXT_P(text_of_utf8(plain));
 }
 
 Datum

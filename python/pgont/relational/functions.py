@@ -9,6 +9,7 @@ from pgont.relational.expressions import (
     OPERATOR,
     POSTFIX,
     RETURNS_SET,
+    VOLATILE,
     Expression,
     Function,
 )
@@ -155,16 +156,64 @@ def decide(type: str) -> Function:
     return Function("ont._decide", type)
 
 
-# Values. `pgont.datatypes` and `answering.expressions` say what they mean.
+# Values. `pgont.datatypes` and `answering.expressions` say what they mean. Ours are in
+# sql/69-values.sql and sql/70-sparql-functions.sql.
 
-NUMBER = Function("ont._number", "numeric")
+PLUS, MINUS, TIMES, DIVIDED_BY = (operator(symbol, is_total=True) for symbol in "+-*/")
+NEGATIVE = operator("- {0}", is_total=True)
+ABS, CEIL, FLOOR, TRUNC = Function("abs"), Function("ceil"), Function("floor"), Function("trunc")
 TRIM_SCALE = Function("trim_scale", is_total=True)
-SUM = Function("sum", "numeric")
-AT_TIME_ZONE = operator("AT TIME ZONE", "timestamp", is_total=True)
+NUMBER, DOUBLE = Function("ont._number", "numeric"), Function("ont._double", "float8")
+SINGLE, ROUND_DOUBLE = Function("ont._single", "float4"), Function("ont._round")
+#: These do not raise on overflow. ADD also adds an interval to a timestamp or an interval.
+ADD, MULTIPLY, DIVIDE = Function("ont._add"), Function("ont._multiply"), Function("ont._divide")
+SCIENTIFIC, SHORTEST = Function("ont._scientific", "text"), Function("ont._shortest", "text")
+
+MOMENT, DURATION = Function("ont._moment", "timestamp"), Function("ont._duration", "interval")
+SPELT, RESPELT = Function("ont._spelt", "text", is_total=True), Function("ont._respelt", "text")
+MIDNIGHT = Function("ont._midnight", "timestamp")
+IN_UTC = Function("ont._in_utc", "timestamp", is_total=True)
+FROM_UTC = Function("ont._from_utc", "timestamptz", is_total=True)
+SUBTRACT, SCALED = Function("ont._subtract", "interval"), Function("ont._scaled")
+MONTHS, DURATION_ORDER = Function("ont._months", "int4"), Function("ont._duration_order", "int4")
 EPOCH = Function("extract(epoch FROM {0})", "numeric", is_total=True)
-UPPER = Function("upper", is_total=True)
+IS_FINITE, OFFSET = Function("isfinite", "bool"), Function("ont._offset", "text")
+
+LENGTH, STRPOS = Function("length", "int4"), Function("strpos", "int4")
+LEFT, SUBSTR, SUBSTRING = Function("left"), Function("substr"), Function("substring")
+TRIM, REPLACE = Function("btrim"), Function("replace", is_total=True)
+STARTS_WITH = Function("starts_with", "bool")
+ENDS_WITH = Function("starts_with(reverse({0}), reverse({1}))", "bool")
+UPPER_CASE, LOWER_CASE = Function("ont._upper", is_total=True), Function("ont._lower")
+MATCHES, REGEXP_MATCH = operator("~", "bool"), Function("regexp_match", "text[]")
+XPATH_MATCHES, XPATH_REPLACE = Function("ont._matches", "bool"), Function("ont._replaced")
+REGEX_PROBLEM = Function("ont._regex_problem")
+PERCENT_ENCODED = Function("ont._percent_encoded")
+PERCENT_DECODED = Function("ont._percent_decoded")
 TO_HEX = Function("encode({0}, 'hex')", "text", is_total=True)
 FROM_HEX = Function("decode({0}, 'hex')", "bytea")
-SCIENTIFIC = Function("ont._scientific", "text")
-STARTS_WITH = Function("starts_with", "bool")
-MATCHES, REGEXP_MATCH = operator("~", "bool"), Function("regexp_match", "text[]")
+UTF8, MD5 = Function("convert_to({0}, 'UTF8')", "bytea"), Function("md5", "text")
+DIGESTS = {f"SHA{bits}": Function(f"sha{bits}") for bits in (256, 384, 512)}
+DIGESTS["SHA1"] = Function("ont._sha1")
+
+#: What one of two arguments gives, by the third. It is NULL if that is.
+IF = Function("CASE {2} WHEN true THEN {0} WHEN false THEN {1} END")
+NOW = Function("statement_timestamp", "timestamptz")
+RANDOM = Function("random", "float8", traits=VOLATILE)
+NEW_UUID = Function("gen_random_uuid(){rest}::text", "text", traits=VOLATILE)
+
+SUM, AVG = Function("sum", "numeric"), Function("avg", "numeric")
+SUM_OF_DOUBLES, STRING_AGG = Function("ont._sum"), Function("string_agg")
+FIRST = Function("(array_agg({0}))[1]")
+
+
+@cache
+def extract(field: str) -> Function:
+    """Return what takes a field of a timestamp."""
+    return Function(f"extract({field} FROM {{0}})", "numeric")
+
+
+@cache
+def input_of(type: str) -> Function:
+    """Return what reads a text as PostgreSQL does, or gives NULL. It also takes the type's NULL."""
+    return Function("ont._input", type)

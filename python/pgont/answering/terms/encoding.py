@@ -23,7 +23,7 @@ from pgont.answering.terms.shapes import (
     Shape,
     Term,
 )
-from pgont.datatypes import BOOLEAN, NUMBER, TEXT
+from pgont.datatypes import BOOLEAN, NUMBER, TEXT, table
 from pgont.relational import functions as f
 from pgont.relational.conditions import any_of, is_present, negation
 from pgont.relational.expressions import FALSE, INTEGERS, TRUE, Expression, integer, text
@@ -51,7 +51,9 @@ def tag(shape: Shape) -> str:
 
 def spell(term: Term, prefix: str = "") -> Expression:
     """Return the text of a value or a template."""
-    first, *parts = term.shape.parts or ("", "")
+    if term.shape.kind == VALUE:
+        return datatypes.named(term.shape.datatype).spell(term.slots[0])
+    first, *parts = term.shape.parts
     pieces: list[Expression] = [text(prefix + first)] if prefix + first or not term.slots else []
     for slot, sort, part in zip(term.slots, term.shape.sorts, parts, strict=True):
         pieces += [lexical(slot, sort), text(part)] if part else [lexical(slot, sort)]
@@ -68,11 +70,16 @@ def encode(term: Term, ontology: Ontology) -> Expression:
     before, *after = shape.parts or ("", "")
     if _is_plain(shape):
         return f.COLLATE_C(f.ENCODE(text(tag(shape) + before), term.slots[0], text(after[0])))
+    if shape.kind == VALUE:
+        identity = datatypes.named(shape.datatype).identity(term.slots[0])
+        return f.COLLATE_C(f.CONCAT(text(tag(shape)), identity))
     return f.COLLATE_C(spell(term, tag(shape)))
 
 
 def _is_plain(shape: Shape) -> bool:
-    return len(shape.sorts) == 1 and (shape.sorts[0] == "text" or shape.sorts[0] in INTEGERS)
+    if shape.sorts == ("text",):
+        return datatypes.named(shape.datatype).identity(_EMPTY) == _EMPTY
+    return len(shape.sorts) == 1 and shape.sorts[0] in INTEGERS
 
 
 def between(whole: Expression, shape: Shape, prefix: str = "") -> Expression | None:
@@ -107,7 +114,8 @@ def cases(term: Term, ontology: Ontology) -> Iterator[Term]:
         yield Term(WHOLE_IRI, (f.IRI_OF(term.slots[0], text(ontology.name)),))
     elif shape.kind == ANY:
         for plain in _plain_shapes(shape):
-            yield Term(plain, (datatypes.unspelling(text_in(term.slots[0], plain), *plain.sorts),))
+            spelt = text_in(term.slots[0], plain)
+            yield Term(plain, (datatypes.named(plain.datatype).unspell(spelt, *plain.sorts),))
 
 
 def _plain_shapes(shape: Shape) -> list[Shape]:
@@ -128,12 +136,11 @@ def _widest(group: set[Shape]) -> Shape:
     if shape.kind != ANY:
         return shape
     sorts = {member.sorts[0] for member in group}
-    first = min(group)
-    if len(sorts) == 1:
-        return first
-    if first.family == NUMBER:
-        return shapes.value_shape("int8" if sorts <= set(INTEGERS) else "numeric")
-    return first._replace(sorts=("text",))
+    mixed = (
+        "int8" if sorts <= set(INTEGERS) else "numeric" if min(group).family == NUMBER else "text"
+    )
+    datatype = table.widest(sorted(member.datatype for member in group))
+    return shapes.value_shape(sorts.pop() if len(sorts) == 1 else mixed, datatype)
 
 
 def is_known(term: Term, ontology: Ontology, *, blanks: bool = False) -> Expression:

@@ -1,0 +1,92 @@
+"""What the aggregates make of values. Like SQL's, they pass over those that are unbound."""
+
+from collections.abc import Iterator, Sequence
+
+from pgont.answering.expressions import ordering
+from pgont.answering.expressions.strings import is_string
+from pgont.answering.logic.patterns import Aggregate
+from pgont.answering.terms import encoding, literals, values
+from pgont.answering.terms.shapes import BLANK, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term
+from pgont.answering.terms.values import Value
+from pgont.datatypes import NUMBER, numbers, operations
+from pgont.datatypes.table import DECIMAL, DOUBLE, FLOAT, INTEGER
+from pgont.relational import functions as f
+from pgont.relational.conditions import first_of
+from pgont.relational.expressions import FALSE, Expression, integer, null, text
+from pgont.store.catalog import Ontology
+
+_WITHOUT_MIN = ("text", "bool", "bytea", "uuid", "jsonb")
+_ZERO = integer(0)
+
+
+def aggregate(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
+    """Return any aggregate but COUNT."""
+    value = values.known(value, ontology)
+    if aggregate.name in ("MIN", "MAX", "SAMPLE"):
+        return _extreme(value, ontology, highest=aggregate.name == "MAX")
+    if aggregate.name == "GROUPCONCAT":
+        fitting = [case for case in value.cases if case.shape.kind != BLANK]
+        part = f.COLLATE_C(first_of(map(encoding.spell, fitting), null("text")))
+        parts = f.DISTINCT(part) if aggregate.distinct else part
+        joined = f.COALESCE(
+            f.STRING_AGG(parts, f.ORDERED(text(aggregate.separator), part)), text("")
+        )
+        result = Value((value_term(f.COLLATE_DEFAULT(joined)),), certain=True)
+    else:
+        fitting = [case for case in value.cases if case.shape.family == NUMBER]
+        result = _totals(aggregate, fitting)
+    misfit = Value(tuple(case for case in value.cases if case not in fitting)).bound
+    return result if misfit == FALSE else values.only_if(f.IS_NOT_TRUE(f.BOOL_OR(misfit)), result)
+
+
+def _totals(aggregate: Aggregate, cases: Sequence[Term]) -> Value:
+    """Each group's total has the widest datatype among its own numbers."""
+    found, taken = Value((value_term(_ZERO),), certain=True), list[Term]()
+    for datatype in (INTEGER, DECIMAL, FLOAT, DOUBLE):
+        if own := [case for case in cases if operations.promoted(literals.typed(case)) is datatype]:
+            total = Value((_total(aggregate, taken + own),), certain=True)
+            is_widest = f.BOOL_OR(Value(tuple(own)).bound)
+            found = values.coalesced(values.only_if(is_widest, total), found) if taken else total
+            taken += own
+    return found
+
+
+def _total(aggregate: Aggregate, cases: Sequence[Term]) -> Term:
+    datatype, sort = operations.promoted(*map(literals.typed, cases)), literals.common_sort(cases)
+    sort = "float8" if sort in numbers.FLOATS else sort
+    number = first_of((literals.as_sort(case, sort) for case in cases), null(sort))
+    number = f.DISTINCT(number) if aggregate.distinct else number
+    total: Expression
+    if sort == "float8":
+        total = f.SUM_OF_DOUBLES(number)
+        total = total if aggregate.name == "SUM" else f.DIVIDE(total, f.COUNT(number))
+    elif aggregate.name == "AVG":
+        total, datatype = f.TRIM_SCALE(f.AVG(number)), DECIMAL if datatype is INTEGER else datatype
+    else:
+        total = f.cast_to("int8" if sort in ("int2", "int4") else "numeric")(f.SUM(number))
+    return value_term(f.COALESCE(total, _ZERO), datatype.iri)
+
+
+def _extreme(value: Value, ontology: Ontology, *, highest: bool) -> Value:
+    """Return the lowest or the highest value, in the order of ORDER BY."""
+    ranks = ordering.ranked(value, ontology)
+    found = Value()
+    for key, cases in reversed(ranks) if highest else ranks:
+        found = values.coalesced(found, values.of_cases(_best(key, cases, highest=highest)))
+    return found
+
+
+def _best(key: Expression, cases: Sequence[Term], *, highest: bool) -> Iterator[Term]:
+    function, (case, *others) = f.MAX if highest else f.MIN, cases
+    if case.shape.kind != VALUE:
+        shape = WHOLE_BLANK if case.shape.kind == BLANK else WHOLE_IRI
+        yield Term(shape, (f.COLLATE_DEFAULT(function(key)),))
+    elif not others and case.shape.sorts[0] not in _WITHOUT_MIN:
+        yield Term(case.shape, (function(case.slots[0]),))
+    elif not others and is_string(case):
+        yield Term(case.shape, (f.COLLATE_DEFAULT(function(key)),))
+    else:
+        # Ties are broken, so that all the cases take the same row.
+        order = [f.DESCENDING(key) if highest else key, *(f.IS_NULL(c.slots[0]) for c in cases)]
+        for case in cases:
+            yield Term(case.shape, (f.FIRST(f.ORDERED(case.slots[0], *order)),))
