@@ -97,7 +97,8 @@ def adapt(term: Term, shape: Shape, db: Database) -> Term:
     is_wanted = shape.kind == VALUE and shape.family not in (TEXT, NUMBER, BOOLEAN)
     if fixed is None or term.shape.family != TEXT or not is_wanted or shape.family[0] == "@":
         return term
-    (sort,), slot = shape.sorts, None
+    (sort,) = shape.sorts
+    slot: Expression | None = None
     spelt = fixed.text if isinstance(fixed, Bound) else term.slots[0]
     read = datatypes.named(shape.datatype).read(spelt) if sort == "text" else _input(spelt, sort)
     if isinstance(fixed, Bound):

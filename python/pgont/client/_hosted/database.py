@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
@@ -64,6 +64,9 @@ class Remote:
 
     def value(self, sql: str, *arguments: object) -> Any:
         return next(iter(self.column(sql, *arguments)), None)
+
+    def value_of_texts(self, sql: str, texts: Sequence[str]) -> Any:
+        return self.value(sql, *texts)
 
     def column(self, sql: str, *arguments: object) -> list[Any]:
         return [row[0] for row in self._run(sql, arguments).rows]
