@@ -32,7 +32,10 @@ CREATE TABLE ont._ontology (
     ignored       int8 NOT NULL DEFAULT 0,
     consistent    boolean NOT NULL DEFAULT true,
     -- How far an edit may classify only what it affects. See python/pgont/reasoner/program.py.
-    modularity    int2 NOT NULL DEFAULT 0
+    modularity    int2 NOT NULL DEFAULT 0,
+    settings      jsonb NOT NULL DEFAULT '{}',  -- those of ont_configure that are not at their default
+    -- Of a snapshot, whose name ends in @ and this. It shares its edition until an edit copies that.
+    tag           text COLLATE "C"
 );
 
 -- The nodes that users see, and owl:Thing and owl:Nothing. An IRI that is used in two ways is two

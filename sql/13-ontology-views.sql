@@ -8,7 +8,7 @@ CREATE VIEW ont.ontologies AS
             SELECT m.name FROM ont._import i JOIN ont._ontology m ON m.id = i.imported
             WHERE i.ontology = o.id ORDER BY m.name
         ) AS imports,
-        o.prefixes
+        o.prefixes, o.settings
     FROM ont._ontology o
     LEFT JOIN pg_catalog.pg_class c
         ON c.relname = ('ontology ' || o.id)::pg_catalog.name

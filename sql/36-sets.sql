@@ -69,6 +69,10 @@ CREATE FUNCTION @extschema@.ont_drop_set(name text) RETURNS void
 $$;
 COMMENT ON FUNCTION @extschema@.ont_drop_set(text) IS 'Drop a set, or all the sets of a cohort';
 
+-- The terms that a value names, read as ont_related reads it.
+CREATE FUNCTION ont._nodes_named(value "any", ontology text) RETURNS int4[]
+    LANGUAGE c STRICT STABLE PARALLEL SAFE COST 3 AS 'MODULE_PATHNAME', 'ont_nodes_named';
+
 -- The terms that have the relation to one of the nodes.
 CREATE FUNCTION ont._related_to(relation text, nodes int4[], ontology text) RETURNS int4[]
     LANGUAGE c STRICT STABLE PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'ont_related_to';

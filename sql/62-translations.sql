@@ -31,7 +31,7 @@ CREATE FUNCTION ont._current(names text[], ontology text) RETURNS SETOF text
     LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SECURITY INVOKER ROWS 1
     SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off AS $$
 DECLARE
-    nodes int4[] := ARRAY(SELECT l.node FROM unnest(names) n, ont._lookup(n, ontology) l);
+    nodes int4[] := ont._nodes_named(names, ontology);
     own int4 := (SELECT o.edition FROM ont._ontology o WHERE o.name = ontology);
 BEGIN
     RETURN QUERY
@@ -83,7 +83,7 @@ CREATE FUNCTION ont._translate(names text[], ontology text, target text)
     SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off AS $$
 #variable_conflict use_variable
 DECLARE
-    nodes int4[] := ARRAY(SELECT l.node FROM unnest(names) n, ont._lookup(n, ontology) l);
+    nodes int4[] := coalesce(ont._nodes_named(names, ontology), '{}');
     -- Only a query of edges, or version 0.1.0, makes the relation one that is inherited.
     maps_to int4[] := ARRAY(
         SELECT sign * 2 * p FROM unnest(ARRAY['Maps to', 'maps_to']) n,
@@ -102,7 +102,7 @@ BEGIN
         -- A map may start from codes that are no terms.
         SELECT s.* FROM unnest(names) n, LATERAL (VALUES (NULL, n),
             (split_part(n, '|', 1), substring(n FROM '[|](.*)'))) s
-        WHERE NOT EXISTS (SELECT FROM ont._lookup(n, ontology))
+        WHERE ont._nodes_named(n, ontology) = '{}'
     ), linked AS (
         SELECT t.*, 'Maps to' AS relation
         FROM unnest(ont._direct_targets(maps_to, nodes, ontology)) n, ont._term_at(own.edition, n) t

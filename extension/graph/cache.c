@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 
 #include "dumps/constraints.h"
+#include "graph/folding.h"
 #include "graph/tables.h"
 #include "runtime/runtime.h"
 
@@ -182,7 +183,6 @@ current_graph(Word ontology)
 {
 	int32		edition;
 	int64		token;
-	Snapshot	snapshot = GetActiveSnapshot();
 	Graph	   *graph = NULL;
 
 	if (graph_count > 0 && is_now(&graphs[0]->confirmed) && word_equal(word_of_string(graphs[0]->name), ontology))
@@ -203,12 +203,13 @@ current_graph(Word ontology)
 	{
 		graph = graph_read(ontology, edition);
 		graph->token = token;
+		graph_apply_settings(graph);
 		MemoryContextSetParent(graph->memory, TopMemoryContext);
 	}
 	if (graph_count == MAX_GRAPHS)
 		retire(MAX_GRAPHS - 1);
 	memmove(&graphs[1], &graphs[0], graph_count++ * sizeof(Graph *));
-	graph->confirmed = (Moment) {graph_epoch, snapshot->xmax, snapshot->xcnt, snapshot->subxcnt, snapshot->curcid};
+	graph->confirmed = this_moment();
 	return graphs[0] = graph;
 }
 

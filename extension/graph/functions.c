@@ -34,7 +34,7 @@ ont_lookup(PG_FUNCTION_ARGS)
 	Graph	   *graph = graph_for_call(fcinfo, 1);
 	ReturnSetInfo *rows = start_rows(fcinfo, false);
 	int32		room;
-	Nodes		nodes = lexicon_find(graph, WORD_ARG(0), &room);
+	Nodes		nodes = lexicon_find_exactly(graph, WORD_ARG(0), &room);
 
 	for (int i = 0; i < nodes.count; i++)
 	{

@@ -36,6 +36,7 @@
 #define KIND_ANY (KIND_TERM | KIND_HIDDEN | KIND_VALUE)
 #define FLAG_SHADOWED 0x20		/* one of its names belongs to another term */
 #define FLAG_ALONE 0x40			/* a property that has negative labels, or owl:Thing if is_a has */
+#define FLAG_EXCLUDED 0x80		/* not stored: unsatisfiable, in an ontology that is set to exclude those */
 
 #define NODES_PER_PAGE 64
 
@@ -93,6 +94,7 @@ typedef struct NamePage
 	ArrayType  *names;			/* NULL until read */
 	Nodes		numbers;
 	bool		is_hashed;
+	const text **listed;		/* the same names, once they are searched by their order */
 } NamePage;
 
 typedef struct Lexicon
@@ -135,6 +137,10 @@ typedef struct Graph
 	Lexicon		lexicon;
 	struct TermPage **term_pages;
 	int64		terms_named;	/* by graph_each_name, so far */
+
+	/* What each byte of a name counts as, or zero for nothing. NULL if names have to be exact. */
+	const char *folding;
+	struct Folds *folds;
 
 	/* What matching has worked out and keeps. */
 	struct SetCache *sets;
@@ -179,6 +185,14 @@ extern Graph *graph_open(Word ontology);
 
 /* The graph that an argument names, through a handle in fn_extra. */
 extern Graph *graph_for_call(FunctionCallInfo fcinfo, int argument);
+
+static inline Moment
+this_moment(void)
+{
+	Snapshot	snapshot = GetActiveSnapshot();
+
+	return (Moment) {graph_epoch, snapshot->xmax, snapshot->xcnt, snapshot->subxcnt, snapshot->curcid};
+}
 
 static inline bool
 is_now(const Moment *moment)
@@ -251,11 +265,17 @@ extern void lexicon_open(Graph *graph, ArrayType *keys, ArrayType *firsts);
 /* The nodes that a name names, in order. A single one is put in *room. */
 extern Nodes lexicon_find(Graph *graph, Word name, int32 *room);
 
-/* The same as if the ontology had only terms of these kinds. */
+/* The same whatever the ontology ignores. */
+extern Nodes lexicon_find_exactly(Graph *graph, Word name, int32 *room);
+
+/* The same as lexicon_find, as if the ontology had only terms of these kinds. */
 extern Nodes lexicon_find_among(Graph *graph, Word name, int kinds);
 
 /* Whether the name is stored, letter for letter. */
 extern bool lexicon_has(Graph *graph, Word name);
+
+/* The first stored name that is not before this one, or NULL. */
+extern const text *lexicon_first_from(Graph *graph, Word name);
 
 /* The page that would hold the name. */
 extern int	lexicon_page_of(const Graph *graph, Word name);

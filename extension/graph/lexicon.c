@@ -11,6 +11,7 @@
 #include "utils/memutils.h"
 
 #include "graph/codings.h"
+#include "graph/folding.h"
 #include "graph/tables.h"
 
 /* The nodes, by rank and then number, are followed by their ranks. */
@@ -90,6 +91,43 @@ lexicon_page_of(const Graph *graph, Word name)
 	return low - 1;
 }
 
+static const text *
+first_on_page(Graph *graph, NamePage *page, Word name)
+{
+	int			count = array_length_of(page->names);
+	int			low = 0;
+	int			high = count;
+
+	if (page->listed == NULL)
+	{
+		Texts		texts = texts_of_array(page->names);
+
+		page->listed = MemoryContextAlloc(graph->memory, count * sizeof(text *));
+		for (int i = 0; i < count; i++)
+			page->listed[i] = texts_next(&texts);
+	}
+	while (low < high)
+	{
+		int			middle = (low + high) / 2;
+
+		if (word_compare(word_of_text(page->listed[middle]), name) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low < count ? page->listed[low] : NULL;
+}
+
+const text *
+lexicon_first_from(Graph *graph, Word name)
+{
+	const text *first = NULL;
+
+	for (int page = lexicon_page_of(graph, name); first == NULL && page < graph->lexicon.page_count; page++)
+		first = first_on_page(graph, kept_page(graph, page), name);
+	return first;
+}
+
 static const NameSlot *
 find_stored(Graph *graph, Word name)
 {
@@ -127,7 +165,7 @@ find_slot(Graph *graph, Word name)
 }
 
 Nodes
-lexicon_find(Graph *graph, Word name, int32 *room)
+lexicon_find_exactly(Graph *graph, Word name, int32 *room)
 {
 	const NameSlot *slot = find_slot(graph, name);
 	const Claims *claims;
@@ -144,12 +182,29 @@ lexicon_find(Graph *graph, Word name, int32 *room)
 }
 
 Nodes
+lexicon_find(Graph *graph, Word name, int32 *room)
+{
+	Nodes		nodes = lexicon_find_exactly(graph, name, room);
+
+	return nodes.count == 0 && graph->folding ? find_by_folding(graph, name) : nodes;
+}
+
+/* The name of a relation is no column's value, and so is never folded. */
+Nodes
 lexicon_find_among(Graph *graph, Word name, int kinds)
 {
 	const NameSlot *slot = find_slot(graph, name);
 	Ints		found = {0};
 
-	if (slot && slot->value >= 0 && graph_is(graph, slot->value, kinds))
+	if (slot == NULL && graph->folding && kinds != KIND_PROPERTY)
+	{
+		Nodes		like = find_by_folding(graph, name);
+
+		for (int i = 0; i < like.count; i++)
+			if (graph_is(graph, like.items[i], kinds))
+				ints_add(&found, like.items[i]);
+	}
+	else if (slot && slot->value >= 0 && graph_is(graph, slot->value, kinds))
 		ints_add(&found, slot->value);
 	else if (slot && slot->value < 0)
 	{

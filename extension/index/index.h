@@ -59,4 +59,12 @@ extern const KeyRange *pruner_range(Pruner *pruner);
 /* The keys are in the pruner's order. */
 extern Keys pruner_apply(Pruner *pruner, Keys keys);
 
+/* Of keys that come from the index, those that all processes of a parallel scan agree on. */
+extern Keys pruner_settle(Pruner *pruner, Keys keys);
+
+/* distinct.c: the values in the index that pass a test. */
+typedef bool (*ValueTest) (Datum value, void *state);
+
+extern Keys pruner_find(Pruner *pruner, ValueTest passes, void *state);
+
 #endif

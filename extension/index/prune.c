@@ -254,3 +254,22 @@ pruner_apply(Pruner *pruner, Keys keys)
 	probe_close(&probe);
 	return keys;
 }
+
+Keys
+pruner_settle(Pruner *pruner, Keys keys)
+{
+	Probe		probe = {pruner};
+	int			kept = 0;
+
+	if (!IsInParallelMode())
+		return keys;
+	probe_open(&probe);
+	for (int i = 0; i < keys.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (has_visible_row(&probe, keys.values[i]))
+			keys.values[kept++] = keys.values[i];
+	}
+	probe_close(&probe);
+	return (Keys) {keys.values, kept};
+}

@@ -189,7 +189,7 @@ join_table_finish(JoinTable *table, double outer_rows)
 	}
 	table->is_complete = true;
 	if (!table->matcher->types[table->matcher->direction].is_array && table->related_count > 0 &&
-		table->matcher->handle.graph->lexicon.page_count > 0 &&
+		table->matcher->handle.graph->lexicon.page_count > 0 && !table->matcher->handle.graph->folding &&
 		names_pay_off(table->matcher->handle.graph, table->related_count, outer_rows))
 		start_names(table);
 }

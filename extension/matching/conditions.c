@@ -31,18 +31,31 @@ direction_to(const Signature *signature, int argument)
 }
 
 /* A row that is checked again may by then have a name that no row had, so its scan keeps all keys. */
+static bool
+may_look_into(const SupportRequestIndexCondition *request)
+{
+	return request->indexcol == 0 && is_btree_like(request->index->relam) && !request->index->hypothetical &&
+		!may_recheck_rows(request->root);
+}
+
+/* Whether the keys can be had from the index itself, which not every role may read. */
+static bool
+gives_own_keys(const SupportRequestIndexCondition *request, Oid key_type)
+{
+	request->root->glob->dependsOnRole = true;
+	return may_look_into(request) && pruner_new(request->index->indexoid, key_type, CurrentMemoryContext) != NULL;
+}
+
 static Expr *
 make_keys_call(const SupportRequestIndexCondition *request, List *arguments, Oid element)
 {
 	const Signature *signature = signature_of_test(arguments);
 	IndexOptInfo *index = request->index;
-	bool		prunes = request->indexcol == 0 && is_btree_like(index->relam) && !index->hypothetical &&
-		!may_recheck_rows(request->root);
 	Direction	direction = direction_to(signature, request->indexarg);
 	List	   *passed = list_make3(list_nth(arguments, signature->ontology),
 									makeNullConst(element, -1, get_typcollation(element)),
 									makeConst(REGCLASSOID, -1, InvalidOid, sizeof(Oid),
-											  ObjectIdGetDatum(index->indexoid), !prunes, true));
+											  ObjectIdGetDatum(index->indexoid), !may_look_into(request), true));
 	const char *function = "_keys_in";
 
 	if (signature != &in_signature)
@@ -135,6 +148,8 @@ index_conditions(SupportRequestIndexCondition *request)
 	if (type.is_json)
 		return NIL;
 	key_type = type.is_array ? type.base : type_of_keys(request, &type);
+	if (test_may_fold(arguments) && (type.is_array || !gives_own_keys(request, key_type)))
+		return NIL;
 	condition = type.is_array ? overlap_condition(request, arguments, &type) : any_condition(request, arguments, key_type);
 	if (condition == NULL)
 		return NIL;

@@ -16,6 +16,9 @@
 #define PROBE_COST 2
 #define KEY_COST 50
 
+/* Testing the values on a leaf, where the index has to give its own keys. */
+#define LEAF_COST 200
+
 /* Its id, its IRI and its label. Only on the first column of a btree are most of them left out. */
 #define NAMES_PER_TERM 3
 
@@ -122,6 +125,8 @@ cost_of_keys(PlannerInfo *root, const IndexPath *path, amcostestimate_function e
 		if (!has_keys(clause))
 			continue;
 		*keys += length;
+		if (test_may_fold(castNode(FuncExpr, clause->rinfo->clause)->args))
+			scans += path->indexinfo->pages * LEAF_COST * cpu_operator_cost;
 		if (scans_for_each_key(path, clause))
 			scans += NAMES_PER_TERM * length_of_list(root, clause) * cost_of_one_scan(root, *path, clause->indexcol, estimate);
 	}

@@ -249,7 +249,12 @@ matcher_distance_in_general(Matcher *matcher, Datum value)
 	else
 	{
 		nodes = lexicon_find(graph, value_name(type, value), &room);
-		if (reach && value_is_integer(type))
+		if (reach && graph->folding)
+		{
+			if (!reach->folded && codes_pay_off(reach->nodes.count, matcher->calls))
+				add_folded_names(graph, reach);
+		}
+		else if (reach && value_is_integer(type))
 		{
 			if (!reach->codes && codes_pay_off(reach->nodes.count, matcher->calls))
 				reach->codes = code_table_of(graph, reach);

@@ -84,6 +84,10 @@ extern Reach *matcher_reach(Matcher *matcher, int max_steps);
 extern int32 matcher_distance_to_nodes(Matcher *matcher, Nodes nodes);
 extern int32 matcher_distance_in_general(Matcher *matcher, Datum value);
 
+/* folded.c */
+extern void add_folded_names(Graph *graph, Reach *reach);
+extern int32 matcher_distance_folded(Matcher *matcher, Datum value);
+
 /* From the anchor to the term that the value names. */
 static inline int32
 matcher_distance(Matcher *matcher, Datum value)
@@ -102,6 +106,8 @@ matcher_distance(Matcher *matcher, Datum value)
 		if (slot || likely(!may_be_respelled(name)))
 			return slot ? slot->value : UNRELATED;
 	}
+	else if (matcher->reach->folded)
+		return matcher_distance_folded(matcher, value);
 	else if (matcher->probes_lexicon)
 	{
 		const NameSlot *slot = name_table_find(&matcher->handle.graph->lexicon.names, value_name(type, value));

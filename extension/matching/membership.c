@@ -146,12 +146,10 @@ membership_parts(Membership *membership, Word set)
 
 	if (unlikely(!is_now(&membership->opened)))
 	{
-		Snapshot	now = GetActiveSnapshot();
-
 		MemoryContextReset(membership->memory);
 		membership->sets = NIL;
 		name_table_init(&membership->names, 0, membership->memory);
-		membership->opened = (Moment) {graph_epoch, now->xmax, now->xcnt, now->subxcnt, now->curcid};
+		membership->opened = this_moment();
 	}
 	if (unlikely((slot = name_table_find(&membership->names, set)) == NULL))
 	{
@@ -212,6 +210,18 @@ Datum
 ont_id_of_set(PG_FUNCTION_ARGS)
 {
 	PG_RETURN_INT32(id_of_set(WORD_ARG(0)));
+}
+
+PG_FUNCTION_INFO_V1(ont_nodes_named);
+Datum
+ont_nodes_named(PG_FUNCTION_ARGS)
+{
+	ValueType	type;
+	Ints		nodes = {0};
+
+	value_type_init(&type, get_fn_expr_argtype(fcinfo->flinfo, 0));
+	value_nodes(graph_for_call(fcinfo, 1), &type, PG_GETARG_DATUM(0), &nodes);
+	PG_RETURN_ARRAYTYPE_P(nodes_to_array(ints_view(&nodes)));
 }
 
 PG_FUNCTION_INFO_V1(ont_related_to);

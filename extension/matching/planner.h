@@ -49,6 +49,9 @@ extern Cost cost_of_first_searches(PlannerInfo *root, List *arguments, double ro
 extern void estimate_scan_cost(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, Cost *total,
 							   Selectivity *selectivity, double *correlation, double *pages);
 
+/* folded.c: whether the test's ontology may be one that ignores case, blanks or dots. */
+extern bool test_may_fold(List *arguments);
+
 /* conditions.c */
 extern List *index_conditions(SupportRequestIndexCondition *request);
 

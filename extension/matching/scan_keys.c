@@ -7,6 +7,7 @@
 #include "nodes/primnodes.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
+#include "utils/plancache.h"
 
 #include "index/index.h"
 #include "matching/membership.h"
@@ -120,12 +121,37 @@ key_maker(FunctionCallInfo fcinfo, const Signature *signature)
 	return maker;
 }
 
+static bool
+is_related(Datum value, void *matcher)
+{
+	return matcher_distance(matcher, value) != UNRELATED;
+}
+
+/* Only a plan that is older than the setting has an index that cannot give them. */
+static Keys
+folded_keys(KeyMaker *maker, Matcher *matcher)
+{
+	if (maker->pruner == NULL)
+	{
+		ResetPlanCache();
+		ereport(ERROR,
+				(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				 errmsg("ontology \"%s\" was configured after this statement was planned", matcher->handle.graph->name),
+				 errhint("Try the transaction again.")));
+	}
+	matcher->types[opposite(matcher->direction)] = maker->type;
+	return pruner_find(maker->pruner, is_related, matcher);
+}
+
 static Keys
 keys_of_anchor(KeyMaker *maker, Matcher *matcher, Oid collation)
 {
 	Graph	   *graph = matcher->handle.graph;
 	Reach	   *reach = matcher_reach(matcher, NO_LIMIT);
 	Pruner	   *pruner = maker->pruner;
+
+	if (graph->folding)
+		return folded_keys(maker, matcher);
 
 	/* For one term, looking for the ends of the index takes as long as the scan. */
 	if (pruner == NULL || reach->nodes.count <= 1)

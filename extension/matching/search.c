@@ -19,6 +19,9 @@ void
 search_init(Search *search, Graph *graph, const Automaton *automaton, Direction direction)
 {
 	*search = (Search) {graph, automaton, direction, .capacity = FIRST_CAPACITY};
+
+	/* A search among all kinds of node serves the logic, which no setting changes. */
+	search->barred = automaton->start_kinds[FORWARD] == KIND_ANY ? 0 : FLAG_EXCLUDED;
 	search->steps = palloc(FIRST_CAPACITY * sizeof(Step));
 	search->slots = palloc0(2 * FIRST_CAPACITY * sizeof(int32));
 	ints_grow(&search->current);
@@ -84,6 +87,8 @@ visit(Search *search, int32 node, int state, int cost, int previous)
 {
 	int32	   *slot;
 
+	if (unlikely(graph_is(search->graph, node, search->barred)))
+		return;
 	if (unlikely(search->count == search->capacity))
 		grow(search);
 	slot = slot_of(search, node, state);

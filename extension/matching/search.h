@@ -24,6 +24,7 @@ typedef struct Search
 	Graph	   *graph;
 	const Automaton *automaton;
 	Direction	direction;
+	int			barred;			/* the flags of nodes that it does not enter */
 	Step	   *steps;
 	int			count;
 	int			capacity;
@@ -56,6 +57,7 @@ typedef struct Reach
 
 	/* Kept with a cached set, once they are needed. */
 	NameTable  *names;
+	NameTable  *folded;			/* in place of the names and the codes, where the ontology folds them */
 	struct CodeTable *codes;
 	List	   *keys;
 } Reach;

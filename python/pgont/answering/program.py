@@ -104,9 +104,10 @@ def default_name(db: Database) -> str:
     names = db.column(
         """SELECT name FROM (SELECT current_setting($1) AS name) setting WHERE name <> ''
         UNION ALL
-        (SELECT name FROM ont._ontology o WHERE current_setting($1) = ''
+        (SELECT name FROM ont._ontology o WHERE current_setting($1) = '' AND tag IS NULL
             AND (EXISTS (SELECT FROM ont._mapping WHERE ontology = o.id)
-                OR (SELECT count(*) FROM ont._ontology) = 1) ORDER BY name)""",
+                OR (SELECT count(*) FROM ont._ontology WHERE tag IS NULL) = 1)
+            ORDER BY name)""",
         "ont.ontology",
     )
     hint = "Name the ontology in the call, or SET ont.ontology."

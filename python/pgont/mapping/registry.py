@@ -13,6 +13,7 @@ from pgont.model.logic import Atom, Name, columns_of
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.quoting import identifier, literal, with_explicit_escapes
+from pgont.store.row_copies import copy_rows
 
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s".()]+)'
 _RELATION = re.compile(rf"\s*{_NAME}(?:\s*\.\s*{_NAME}){{0,2}}\s*")
@@ -57,8 +58,7 @@ def add(
             return int(other)
 
     mapping_id = int(db.value("SELECT nextval('ont._mapping_id')"))
-    db.execute(f"CREATE VIEW {_anchor(mapping_id)} WITH (security_invoker) AS {query}")
-    db.execute("SELECT ont._depend_on_extension($1::text::regclass)", _anchor(mapping_id))
+    _create_anchor(db, mapping_id, query)
     # Checked on the view, since the columns of a SELECT are not known before.
     _find_columns(atoms, _columns(db, _anchor(mapping_id)))
     names.fetch(name.text for name in names_in(atoms))
@@ -71,6 +71,34 @@ def add(
     )
     declaring.revise(db, ontology.id)
     return mapping_id
+
+
+def copy(db: Database, mapping: Mapping, ontology: Ontology) -> None:
+    """Give another ontology the same mapping."""
+    number = int(db.value("SELECT nextval('ont._mapping_id')"))
+    _create_anchor(db, number, query_of(db, mapping))
+    changes = {"id": str(number), "ontology": str(ontology.id)}
+    copy_rows(db, "ont._mapping", "id", mapping.id, changes)
+
+
+def query_of(db: Database, mapping: Mapping) -> str:
+    """Return a mapping's source as a query with qualified names, as they are now."""
+    definition = db.value("SELECT pg_get_viewdef($1::text)", mapping.anchor)
+    return with_explicit_escapes(definition.strip().removesuffix(";"))
+
+
+def columns_of_source(db: Database, mapping: Mapping) -> list[str]:
+    """Return the names of that query's columns."""
+    return _columns(db, mapping.anchor)
+
+
+def table_of(db: Database, mapping: Mapping) -> int | None:
+    """Return the table or view that is a mapping's source, under whatever name it has now."""
+    sql = """SELECT d.refobjid::int8 FROM pg_rewrite r
+        JOIN pg_depend d ON (d.classid, d.objid) = (r.tableoid, r.oid)
+        WHERE r.ev_class = $1::text::regclass AND d.refclassid = 'pg_class'::regclass
+            AND d.refobjid <> r.ev_class"""
+    return db.value(sql, mapping.anchor) if _RELATION.fullmatch(mapping.source) else None
 
 
 def remove(db: Database, mapping_id: int) -> None:
@@ -127,6 +155,11 @@ def used_columns(atoms: tuple[Atom, ...]) -> list[str]:
 
 def _anchor(mapping_id: int) -> str:
     return f'ont."mapping {mapping_id}"'
+
+
+def _create_anchor(db: Database, mapping_id: int, query: str) -> None:
+    db.execute(f"CREATE VIEW {_anchor(mapping_id)} WITH (security_invoker) AS {query}")
+    db.execute("SELECT ont._depend_on_extension($1::text::regclass)", _anchor(mapping_id))
 
 
 def _query(db: Database, source: str, atoms: tuple[Atom, ...]) -> str:

@@ -11,6 +11,8 @@ CONCEPTS = "https://athena.ohdsi.org/search-terms/terms/"
 FIELDS = "http://ont.invalid/omop#"
 #: Links a concept to an ancestor that some of its descendants do not have.
 ANCESTOR = FIELDS + "ancestor_concept_id"
+#: Marks a concept that is in the hierarchy by `Is a` rows, and that CONCEPT_ANCESTOR does not have.
+UNCOVERED = FIELDS + "not_in_concept_ancestor"
 
 
 def is_edge(note: tuple[str, ...]) -> bool:

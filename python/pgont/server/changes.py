@@ -18,14 +18,19 @@ def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> N
     ontology = unifying.refresh(db, ontology)
     importers = [unifying.refresh(db, each) for each in loading.refresh_importers(db, ontology)]
     for each in (ontology, *importers):
-        for follow in _FOLLOWERS:
-            # An earlier turn of this loop may have changed it again.
-            follow(db, catalog.by_id(db, each.id))
-        mappings.changed(db, each)
+        follow(db, each)
         for enriched in unifying.enriched_by(db, each):
             # An import can close a cycle.
             if enriched.id not in causes:
                 changed(db, enriched, (*causes, ontology.id))
+
+
+def follow(db: Database, ontology: Ontology) -> None:
+    """Bring up to date all that is kept of one ontology, whose axioms or settings have changed."""
+    for follower in _FOLLOWERS:
+        # It may have changed again since it was read.
+        follower(db, catalog.by_id(db, ontology.id))
+    mappings.changed(db, ontology)
 
 
 def drop(db: Database, ontologies: list[Ontology], cascade: bool) -> None:

@@ -13,7 +13,7 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
     """`chase`. Ontologies are locked in one order, so that two calls cannot deadlock."""
     if on_conflict not in ("error", "report"):
         raise ArgumentError("on_conflict is either 'error' or 'report'")
-    every = "SELECT name FROM ont._ontology ORDER BY id"
+    every = "SELECT name FROM ont._ontology WHERE tag IS NULL ORDER BY id"
     for each in db.column(every) if name is None else [name]:
         ontology = catalog.find(db, each) if name is None else catalog.get(db, each)
         if ontology is None:

@@ -72,7 +72,7 @@ def _default_ontology(db: Database) -> str:
     """Return the setting `ont.ontology`, or else the only ontology, or the only mapped one."""
     if setting := db.value("SELECT current_setting('ont.ontology')"):
         return str(setting)
-    live = "SELECT name FROM ont._ontology WHERE true"
+    live = "SELECT name FROM ont._ontology WHERE tag IS NULL"
     names = db.column(live)
     mapped = db.column(live + " AND id IN (SELECT ontology FROM ont._mapping)")
     if len(names) == 1 or len(mapped) == 1:

@@ -4,9 +4,16 @@ import json
 from typing import Any, NamedTuple
 
 from pgont.model.errors import DocumentError
+from pgont.model.omop import CONCEPTS, UNCOVERED
 from pgont.sets.reading import Reading
+from pgont.store.abbreviations import abbreviate
 
 _MAPS_TO = "Maps to"
+#: A concept that other tables mention and CONCEPT lacks is a term too.
+_IS_DESCRIBED = f"(num_nonnulls(label, alternative_ids) > 0 OR NOT starts_with(iri, '{CONCEPTS}'))"
+_IS_COVERED = f"""NOT EXISTS (
+    SELECT FROM ont._frame f WHERE f.edition = t.edition AND f.node = t.node
+        AND strpos(f.annotations, '["{abbreviate(UNCOVERED)}",') > 0 OFFSET 0)"""
 _HINT = 'A concept set has "items", and a cohort has "ConceptSets".'
 
 
@@ -15,6 +22,14 @@ class _Item(NamedTuple):
     is_excluded: bool
     with_descendants: bool
     with_mapped: bool
+
+
+class _Concept(NamedTuple):
+    node: int
+    #: Whether CONCEPT has it,
+    is_described: bool
+    #: and whether its edges are those of CONCEPT_ANCESTOR.
+    is_covered: bool
 
 
 def is_atlas(definition: str) -> bool:
@@ -40,44 +55,57 @@ def split(name: str, definition: str) -> dict[str, str]:
 def members(reading: Reading, definition: str) -> set[int]:
     """Return what the plain items stand for, less what the excluded ones do."""
     items = _items(definition)
-    nodes = _concepts(reading, [item.concept for item in items])
-    known = [item for item in items if item.concept in nodes]
+    concepts = _concepts(reading, [item.concept for item in items])
+    known = [item for item in items if item.concept in concepts]
     included, excluded = (
-        _expanded(reading, [item for item in known if item.is_excluded == side], nodes)
+        _expanded(reading, [item for item in known if item.is_excluded == side], concepts)
         for side in (False, True)
     )
     return included - excluded
 
 
-def _expanded(reading: Reading, items: list[_Item], nodes: dict[str, int]) -> set[int]:
+def _expanded(reading: Reading, items: list[_Item], concepts: dict[str, _Concept]) -> set[int]:
     found: set[int] = set()
     for with_mapped in (False, True):
-        alike = [item for item in items if item.with_mapped == with_mapped]
-        concepts = {nodes[item.concept] for item in alike}
-        if roots := [nodes[item.concept] for item in alike if item.with_descendants]:
-            descendants = reading.related_to("is_a", roots)
-            concepts |= descendants - reading.retired(descendants).keys()
-        found |= concepts | (_mapped_to(reading, concepts) if with_mapped else set())
+        alike = [
+            (item, concepts[item.concept]) for item in items if item.with_mapped == with_mapped
+        ]
+        nodes = {concept.node for _, concept in alike if concept.is_described}
+        if roots := [c.node for item, c in alike if item.with_descendants and c.is_covered]:
+            nodes |= _descendants(reading, roots)
+        found |= nodes
+        if with_mapped and nodes and reading.named(_MAPS_TO, "p"):
+            found |= reading.related_to(_MAPS_TO, nodes)
     return found
 
 
-def _mapped_to(reading: Reading, concepts: set[int]) -> set[int]:
-    has_maps = bool(concepts and reading.named(_MAPS_TO, "p"))
-    return reading.related_to(_MAPS_TO, concepts) if has_maps else set()
+def _descendants(reading: Reading, roots: list[int]) -> set[int]:
+    """Between the concepts that CONCEPT_ANCESTOR has, `is_a` is that table."""
+    sql = f"""
+        SELECT ARRAY(SELECT t.node FROM unnest($2::int4[]) wanted, LATERAL (
+            SELECT node FROM ont._term t
+            WHERE edition = $1::int4 AND node = wanted AND NOT obsolete
+                AND {_IS_DESCRIBED} AND {_IS_COVERED} OFFSET 0
+        ) t)
+    """
+    below = sorted(reading.related_to("is_a", roots))
+    return set(reading.db.value(sql, reading.ontology.edition, below))
 
 
-def _concepts(reading: Reading, ids: list[str]) -> dict[str, int]:
+def _concepts(reading: Reading, ids: list[str]) -> dict[str, _Concept]:
     """Only an id names a concept here, since a concept's code can look like the id of another."""
-    sql = """
+    sql = f"""
         SELECT t.* FROM unnest($2::text[]) wanted, LATERAL (
-            SELECT id, node FROM ont._term
+            SELECT id, node, {_IS_DESCRIBED} AS is_described, {_IS_COVERED} AS is_covered
+            FROM ont._term t
             WHERE edition = $1::int4 AND id = wanted COLLATE "C" AND kind <> 'p' OFFSET 0
         ) t
     """
-    nodes = {row["id"]: row["node"] for row in reading.db.rows(sql, reading.ontology.edition, ids)}
-    reading.unknown |= dict.fromkeys(each for each in ids if each not in nodes)
-    reading.mentioned.update(nodes.values())
-    return nodes
+    rows = reading.db.rows(sql, reading.ontology.edition, ids)
+    found = {row.pop("id"): _Concept(**row) for row in rows}
+    reading.unknown |= dict.fromkeys(i for i in ids if i not in found or not found[i].is_described)
+    reading.mentioned.update(concept.node for concept in found.values())
+    return found
 
 
 def _items(definition: str) -> list[_Item]:

@@ -147,7 +147,7 @@ class _Change:
     def _lock(self, ids: list[int] | None) -> list[int]:
         """Lock some ontologies, or all that sets follow, in one order. Return those that exist."""
         sql = """
-            SELECT id FROM ont._ontology WHERE coalesce(id = ANY ($1::int4[]), true)
+            SELECT id FROM ont._ontology WHERE coalesce(id = ANY ($1::int4[]), tag IS NULL)
             ORDER BY id FOR NO KEY UPDATE
         """
         return self._db.column(sql, ids)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pgont.model.errors import OntError
 from pgont.sets.formats import FORMATS
 from pgont.sets.reading import Reading
-from pgont.store import sets
+from pgont.store import sets, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.sets import NamedSet
@@ -35,7 +35,9 @@ def evaluate(reading: Reading, named: NamedSet, *, is_new: bool = False) -> Part
             raise
         return Part([], [], [], reading.uses, error.message)
     retired = reading.retired(reading.mentioned).values() if reading.mentioned else ()
-    return Part(sorted(nodes), list(reading.unknown), sorted(retired), reading.uses)
+    return Part(
+        sorted(nodes - reading.excluded), list(reading.unknown), sorted(retired), reading.uses
+    )
 
 
 def store(db: Database, named: NamedSet, ontology: Ontology, part: Part) -> bool:
@@ -54,7 +56,10 @@ def store(db: Database, named: NamedSet, ontology: Ontology, part: Part) -> bool
             unknown = $5, retired = $6
         WHERE (p.edition, p.nodes, p.unknown, p.retired) <> ($3, $4, $5, $6)
     """
-    return bool(db.execute(sql, named.id, ontology.id, ontology.edition, *part[:3]))
+    is_changed = bool(db.execute(sql, named.id, ontology.id, ontology.edition, *part[:3]))
+    if is_changed:
+        settings.discard_plans_if_folding(db, ontology)
+    return is_changed
 
 
 def follow(db: Database, ontology: Ontology) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pgont.selection.graph import Graph
-from pgont.store import sets
+from pgont.store import sets, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.sets import NamedSet
@@ -14,6 +14,7 @@ class Reading(Graph):
 
     def __init__(self, db: Database, ontology: Ontology) -> None:
         super().__init__(db, ontology)
+        self.excluded = settings.excluded(db, ontology)
         self.start(is_new=False)
 
     def start(self, *, is_new: bool) -> None:
@@ -36,8 +37,8 @@ class Reading(Graph):
         """Return the terms of each name that has any, and note the others as unknown."""
         wanted = list(dict.fromkeys(names))
         sql = """
-            SELECT name, array_agg(t.node) AS nodes
-            FROM unnest($1::text[]) name, ont._lookup(name, $2) t GROUP BY name
+            SELECT name, nodes FROM unnest($1::text[]) name, ont._nodes_named(name, $2) nodes
+            WHERE nodes <> '{}'
         """
         rows = self.db.rows(sql, wanted, self.ontology.name)
         found = {row["name"]: set(row["nodes"]) for row in rows}

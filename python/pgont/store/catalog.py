@@ -11,6 +11,7 @@ from pgont.model.errors import (
     ArgumentError,
     DuplicateError,
     PermissionDeniedError,
+    StaleError,
     UndefinedError,
     UnsupportedError,
 )
@@ -32,6 +33,13 @@ class Ontology:
     edition: int
     token: int
     prefixes: dict[str, str]
+    #: Of a snapshot, whose name ends in @ and this.
+    tag: str | None = None
+
+    @property
+    def name_without_tag(self) -> str:
+        """The name of the ontology that a snapshot was taken of, or else its own."""
+        return self.name.removesuffix(f"@{self.tag}") if self.tag else self.name
 
     @property
     def anchor(self) -> str:
@@ -42,7 +50,7 @@ class Ontology:
 def find(db: Database, name: str) -> Ontology | None:
     """Return the ontology of that name, if there is one."""
     row = db.row(
-        "SELECT id, name, edition, token, prefixes FROM ont._ontology WHERE name = $1", name
+        "SELECT id, name, edition, token, prefixes, tag FROM ont._ontology WHERE name = $1", name
     )
     return None if row is None else Ontology(**{**row, "prefixes": json.loads(row["prefixes"])})
 
@@ -64,9 +72,12 @@ def lock(db: Database, ontology: Ontology) -> Ontology:
     return by_id(db, ontology.id)
 
 
-def get_for_change(db: Database, name: str | None) -> Ontology:
+def get_for_change(db: Database, name: str | None, *, or_snapshot: bool = False) -> Ontology:
     """Return an ontology that the caller owns, once other changes to it have ended."""
-    require_owner(db, get(db, name))
+    ontology = get(db, name)
+    require_owner(db, ontology)
+    if not or_snapshot:
+        _refuse_snapshot(ontology)
     require_no_subscription(db)
     db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR NO KEY UPDATE", name)
     return get(db, name)
@@ -79,6 +90,15 @@ def require_right_to_load(db: Database, name: str | None) -> None:
         _require_admin(db)
     else:
         require_owner(db, ontology)
+        _refuse_snapshot(ontology)
+
+
+def _refuse_snapshot(ontology: Ontology) -> None:
+    if ontology.tag is not None:
+        raise StaleError(
+            f'ontology "{ontology.name}" is a snapshot, and cannot be changed',
+            hint="ont_drop removes it.",
+        )
 
 
 def by_id(db: Database, number: int) -> Ontology:

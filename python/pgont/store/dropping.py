@@ -50,7 +50,7 @@ def doomed(db: Database, name: str | None, cascade: bool) -> list[Ontology]:
     """Lock an ontology that the caller may drop, and return it after those that go with it."""
     catalog.require_owner(db, catalog.get(db, name))
     imports.serialise(db, name)
-    ontology = catalog.get_for_change(db, name)
+    ontology = catalog.get_for_change(db, name, or_snapshot=True)
     if not cascade:
         refuse_if_needed(db, ontology)
     others = [catalog.get_for_change(db, other.name) for other in imports.importers(db, ontology)]
@@ -67,7 +67,7 @@ def drop(db: Database, ontologies: list[Ontology]) -> None:
         for index in db.column(_INDEXES, ontology.name):
             db.execute(f"DROP INDEX {index}")
             db.notice(f"drop cascades to index {index}")
-        editions.delete(db, ontology.edition)
+        editions.leave(db, ontology)
         db.execute("DELETE FROM ont._predicate WHERE ontology = $1::int4", ontology.id)
         db.execute("DELETE FROM ont._ontology WHERE id = $1::int4", ontology.id)
         # Last, so that the event trigger finds no ontology to drop with it.

@@ -9,7 +9,17 @@ from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.vocabulary import STANDARD_PREFIXES
 from pgont.reasoner.program import Modularity
-from pgont.store import catalog, frames, imports, integrity, journal, loading, patch_writing, stated
+from pgont.store import (
+    catalog,
+    editions,
+    frames,
+    imports,
+    integrity,
+    journal,
+    loading,
+    patch_writing,
+    stated,
+)
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.deltas import NotLocalError
@@ -163,9 +173,10 @@ class _Edit:
             )
 
     def apply(self) -> Ontology:
-        db, ontology = self._db, self.ontology
         if not self._edited and self._rest is None:
-            return ontology
+            return self.ontology
+        db = self._db
+        ontology = self.ontology = editions.unshare(db, self.ontology)
         with without_collector():
             patch, implied = self._patch() or (None, [])
             program = patch.program if patch else None

@@ -17,12 +17,14 @@ from pgont.reasoner import normalise
 from pgont.reasoner.classification import classify, is_consistent
 from pgont.reasoner.program import Modularity, Program
 from pgont.reasoner.taxonomy import Taxonomy
-from pgont.store import frames, integrity, rows, uninherited
+from pgont.store import catalog, frames, integrity, rows, uninherited
+from pgont.store.catalog import Ontology
 from pgont.store.copying import NULL, text
 from pgont.store.database import Database
 from pgont.store.frames import Note
 from pgont.store.implied import Implied
 from pgont.store.nodes import Nodes
+from pgont.store.row_copies import copy_rows
 from pgont.store.term_rows import TermRows
 
 _Notes = dict[str, list[Note]]
@@ -83,8 +85,35 @@ def _analyse(db: Database) -> None:
     db.execute("SELECT set_config('client_min_messages', $1, true)", level)
 
 
+def _is_shared(db: Database, ontology: Ontology) -> bool:
+    """Of two that leave an edition at once, the second has to see that the first has."""
+    lock = "SELECT pg_advisory_xact_lock('ont._ontology'::regclass::oid::int4, $1::int4)"
+    db.execute(lock, ontology.edition)
+    sql = "SELECT true FROM ont._ontology WHERE edition = $1::int4 AND id <> $2::int4"
+    return bool(db.value(sql, ontology.edition, ontology.id))
+
+
+def unshare(db: Database, ontology: Ontology) -> Ontology:
+    """Give a locked ontology a copy of its edition, if a snapshot has that too."""
+    if not _is_shared(db, ontology):
+        return ontology
+    number = db.value("SELECT nextval('ont._edition_id')")
+    with stage("copying what a snapshot keeps"):
+        for table in (*_TABLES, "directory", "page"):
+            copy_rows(db, f"ont._{table}", "edition", ontology.edition, {"edition": str(number)})
+    sql = "UPDATE ont._ontology SET edition = $2::int4 WHERE id = $1::int4 RETURNING terms"
+    note_growth(db, 0, db.value(sql, ontology.id, number))
+    return catalog.by_id(db, ontology.id)
+
+
+def leave(db: Database, ontology: Ontology) -> None:
+    """Delete an ontology's edition, unless a snapshot has it too. Its readers keep the rows."""
+    if not _is_shared(db, ontology):
+        delete(db, ontology.edition)
+
+
 def delete(db: Database, edition: int) -> None:
-    """Delete an edition's rows. Readers keep them for as long as their snapshots last."""
+    """Delete the rows of an edition that no ontology needs."""
     db.execute("SELECT ont._drop_index($1::int4)", edition)
     for table in _TABLES:
         db.execute(f"DELETE FROM ont._{table} WHERE edition = $1::int4", edition)

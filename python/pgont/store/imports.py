@@ -9,7 +9,9 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import OWN, SUPPLIED
 
-_MATCHES = "rtrim({}, '#/') IN (rtrim(o.iri, '#/'), rtrim(o.version, '#/'), o.name)"
+# A snapshot is imported only by its name.
+_MATCHES = """(rtrim({0}, '#/') = o.name
+    OR o.tag IS NULL AND rtrim({0}, '#/') IN (rtrim(o.iri, '#/'), rtrim(o.version, '#/')))"""
 _REACH = """
     WITH RECURSIVE reached (id) AS (
         SELECT unnest($1::int4[])

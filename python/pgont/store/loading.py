@@ -133,7 +133,7 @@ def rebuild(
     integrity.warn(db, old.name, new.violations)
     if report:
         versions.report(db, old, new.number)
-    editions.delete(db, old.edition)
+    editions.leave(db, old)
     db.execute(
         """
         UPDATE ont._ontology

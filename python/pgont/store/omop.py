@@ -115,7 +115,7 @@ class _Reader:
         self._statements.document.declared["Class"][iri] = None
         parents = [f"{CONCEPTS}{parent}" for parent in hierarchy.parents.pop(code, ())]
         alone = [f"{CONCEPTS}{ancestor}" for ancestor in hierarchy.alone.pop(code, ())]
-        self._statements.place(iri, parents, alone)
+        self._statements.place(iri, parents, alone, code in hierarchy.uncovered)
         return iri
 
     def _describe(self, iri: str, rows: _Rows) -> None:

@@ -1,41 +1,47 @@
-"""Telling what a new version of an ontology changes."""
+"""The NOTICE that tells what a new version of an ontology changes."""
+
+from collections import Counter
 
 from pgont.model.progress import stage
+from pgont.store import differences
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
+from pgont.store.differences import Change
 
-_TERMS = """
-    SELECT change, count(*) AS n, min(id) AS example
-    FROM (
-        SELECT coalesce(b.id, a.id) AS id,
-            CASE WHEN a.id IS NULL THEN 'added' WHEN b.id IS NULL THEN 'removed'
-                 WHEN b.obsolete AND NOT a.obsolete THEN 'retired'
-                 WHEN a.label IS DISTINCT FROM b.label THEN 'relabelled' END AS change
-        FROM (SELECT * FROM ont._term WHERE edition = $1::int4 AND node > 1) a
-        FULL JOIN (SELECT * FROM ont._term WHERE edition = $2::int4 AND node > 1) b
-            USING (iri, kind)
-    ) terms
-    WHERE change IS NOT NULL GROUP BY change ORDER BY change
-"""
-_RELATIONSHIPS = """
-    SELECT CASE WHEN a.term1 IS NULL THEN 'added' ELSE 'removed' END AS change, count(*) AS n,
-        min(concat_ws(' ', term1, relation, term2)) AS example
-    FROM (SELECT * FROM ont._relationship WHERE edition = $1::int4) a
-    FULL JOIN (SELECT * FROM ont._relationship WHERE edition = $2::int4) b
-        USING (term1, relation, term2)
-    WHERE a.term1 IS NULL OR b.term1 IS NULL GROUP BY 1 ORDER BY 1
-"""
+#: Each kind of change in the order of the message: what it counts, and what became of those.
+_WORDS = {
+    "added": ("term", "added"),
+    "names changed": ("term", "with other names"),
+    "relabelled": ("term", "relabelled"),
+    "removed": ("term", "removed"),
+    "retired": ("term", "retired"),
+    "edge added": ("relationship", "added"),
+    "edge removed": ("relationship", "removed"),
+}
 
 
 def report(db: Database, old: Ontology, edition: int) -> None:
     """Send a NOTICE that compares an ontology with the edition that is about to replace it."""
-    counts, examples = [], []
+    counts: Counter[str] = Counter()
+    firsts: dict[str, Change] = {}
     with stage("comparing with the earlier version"):
-        for noun, sql in (("term", _TERMS), ("relationship", _RELATIONSHIPS)):
-            for row in db.rows(sql, old.edition, edition):
-                counts.append(f"{row['n']:,} {noun}{'s' * (row['n'] != 1)} {row['change']}")
-                examples.append(f"{row['change']} {row['example']}")
-    db.notice(
-        f'new version of "{old.name}": {", ".join(counts) or "the same terms and relationships"}',
-        detail=f"For example: {'; '.join(examples)}." if examples else None,
+        for each in differences.between(db, old.edition, edition):
+            counts[each.change] += 1
+            if each[:4] <= firsts.get(each.change, each)[:4]:
+                firsts[each.change] = each
+    summary = ", ".join(
+        f"{counts[change]:,} {noun}{'s' * (counts[change] != 1)} {verb}"
+        for change, (noun, verb) in _WORDS.items()
+        if counts[change]
     )
+    examples = "; ".join(_example(firsts[change]) for change in _WORDS if change in firsts)
+    db.notice(
+        f'new version of "{old.name}": {summary or "the same terms and relationships"}',
+        detail=f"For example: {examples}." if examples else None,
+    )
+
+
+def _example(change: Change) -> str:
+    if change.change == "names changed":
+        return f"{change.term} {change.detail}"
+    return " ".join(filter(None, (_WORDS[change.change][1], *change[1:4])))

@@ -14,6 +14,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from pgont.answering.program import Program
+from pgont.store import settings
 from pgont.store.database import Database
 from pgont.virtual.conditions import Conjunction, Input, NotLocalError, Test, Within
 from pgont.virtual.terms import individuals_under
@@ -61,6 +62,8 @@ class Space:
                 if isinstance(part, Test):
                     tests[part.input].add(part)
         self.inputs = sorted(tests)
+        if any(i.kinds for i in tests) and settings.of(program.db, program.ontology)["ignore"]:
+            raise NotLocalError('the setting "ignore" gives a term too many spellings to list')
         self._names = cache(self._all_names)
         self.groups = {i: self._groups(i, tests[i], valued.get(i)) for i in self.inputs}
         self._sizes = [len(self.groups[each]) for each in self.inputs]

@@ -26,6 +26,8 @@ class Hierarchy:
         self._ancestors: dict[int, array[int]] = {}
         self.parents: Edges = defaultdict(tuple)
         self.alone: Edges = {}
+        #: The concepts that have an edge, and no row in the table.
+        self.uncovered: set[int] = set()
         #: The `Is a` rows that the table does not bear out.
         self._is_a: Edges = {}
 
@@ -92,6 +94,7 @@ class Hierarchy:
         children: defaultdict[int, list[int]] = defaultdict(list)
         for child, parents in is_a.items():
             for parent in parents:
+                self.uncovered.update(filterfalse(covered.__contains__, (child, parent)))
                 if child in over_covered and parent in covered:
                     self._add_alone(child, [parent])
                 else:

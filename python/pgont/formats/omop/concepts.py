@@ -56,7 +56,8 @@ class _Reader:
         document.declared["Class"] = dict.fromkeys(iris.values())
         for code, iri in iris.items():
             edges = hierarchy.parents.pop(code, ()), hierarchy.alone.pop(code, ())
-            self._statements.place(iri, *(map(iris.__getitem__, each) for each in edges))
+            parents, alone = (map(iris.__getitem__, each) for each in edges)
+            self._statements.place(iri, parents, alone, code in hierarchy.uncovered)
         return document
 
     def _add(self, code: int, table: Table, line: int) -> str:

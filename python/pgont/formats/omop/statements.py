@@ -8,7 +8,7 @@ from urllib.parse import quote
 from pgont.formats.omop import layout
 from pgont.model import vocabulary as v
 from pgont.model.document import IRI_TAG, Document
-from pgont.model.omop import ANCESTOR, CONCEPTS, FIELDS
+from pgont.model.omop import ANCESTOR, CONCEPTS, FIELDS, UNCOVERED
 
 IS_A, SUBSUMES, REPLACED_BY, MAPS_TO = "Is a", "Subsumes", "Concept replaced by", "Maps to"
 _KEYS = [FIELDS + column.name for column in layout.DESCRIBING]
@@ -53,8 +53,12 @@ class Statements:
         """Add a row of CONCEPT_SYNONYM."""
         self.document.annotations.append((iri, v.EXACT_SYNONYMS[0], name, ""))
 
-    def place(self, iri: str, parents: Iterable[str], alone: Iterable[str]) -> None:
+    def place(
+        self, iri: str, parents: Iterable[str], alone: Iterable[str], is_uncovered: bool
+    ) -> None:
         """Add a concept's edges in the hierarchy."""
+        if is_uncovered:
+            self.document.annotations.append((iri, UNCOVERED, "true", v.BOOLEAN))
         self.document.axioms += [("SubClassOf", iri, parent) for parent in parents]
         self.document.annotations += [(iri, ANCESTOR, ancestor, IRI_TAG) for ancestor in alone]
 

@@ -1,0 +1,64 @@
+"""Freezing an ontology under a second name, which shares its edition until that is changed."""
+
+from pgont.mapping import registry
+from pgont.model.errors import ArgumentError, DuplicateError
+from pgont.sets.defining import valid_name
+from pgont.store import catalog, sets
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.quoting import literal
+from pgont.store.row_copies import copy_rows
+from pgont.store.sets import NamedSet
+
+
+def take(db: Database, ontology: Ontology, tag: str | None) -> Ontology:
+    """Make a snapshot of an ontology that is locked for change."""
+    if tag is None or not tag.strip():
+        raise ArgumentError("the tag of a snapshot must not be null or empty")
+    snapshot = _copy_ontology(db, ontology, tag)
+    copy_rows(db, "ont._predicate", "ontology", ontology.id, {"ontology": str(snapshot.id)})
+    rules = "SELECT id FROM ont._user_rule WHERE ontology = $1::int4 ORDER BY id"
+    for number in db.column(rules, ontology.id):
+        changes = {"id": "nextval('ont._user_rule_id')", "ontology": str(snapshot.id)}
+        copy_rows(db, "ont._user_rule", "id", number, changes)
+    for mapping in registry.of_origin(db, ontology, None):
+        registry.copy(db, mapping, snapshot)
+    with_parts = "id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)"
+    for named in sets.where(db, with_parts, ontology.id):
+        _freeze(db, named, ontology, snapshot, tag)
+    return snapshot
+
+
+def _copy_ontology(db: Database, ontology: Ontology, tag: str) -> Ontology:
+    name = catalog.valid_name(f"{ontology.name}@{tag}")
+    if catalog.find(db, name):
+        raise DuplicateError(f'ontology "{name}" already exists')
+    changes = {"id": "nextval('ont._ontology_id')", "name": literal(name), "tag": literal(tag)}
+    copy_rows(db, "ont._ontology", "id", ontology.id, changes)
+    # A load that cannot see the snapshot would delete its edition. This makes that load fail.
+    db.execute("UPDATE ont._ontology SET tag = NULL WHERE id = $1::int4", ontology.id)
+    snapshot = catalog.get(db, name)
+    owner = db.value("SELECT pg_get_userbyid($1::oid)", catalog.owner_of(db, ontology))
+    catalog.add_anchor(db, snapshot, owner)
+    return snapshot
+
+
+def _freeze(db: Database, named: NamedSet, live: Ontology, snapshot: Ontology, tag: str) -> None:
+    """A set that spans ontologies gains a part from each of them that is given the tag."""
+    name = valid_name(f"{named.name}@{tag}")
+    frozen = sets.find(db, name)
+    if frozen is None:
+        changes = {"id": "nextval('ont._set_id')", "name": literal(name), "origin": "NULL"}
+        home = "NULL" if named.spans else str(snapshot.id)
+        copy_rows(db, "ont._set", "id", named.id, changes | {"ontology": home, "tag": literal(tag)})
+    elif not (
+        named.spans and frozen.spans and (frozen.tag, frozen.definition) == (tag, named.definition)
+    ):
+        raise DuplicateError(f'set "{name}" already exists')
+    sql = """
+        INSERT INTO ont._set_part
+        SELECT (SELECT id FROM ont._set WHERE name = $1), $2::int4,
+            edition, members, nodes, unknown, retired
+        FROM ont._set_part WHERE set = $3::int4 AND ontology = $4::int4
+    """
+    db.execute(sql, name, snapshot.id, named.id, live.id)

@@ -1,0 +1,88 @@
+"""The settings of an ontology, which outlive its loads. See also extension/graph/settings.c."""
+
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pgont.model.errors import ArgumentError
+from pgont.model.graph import NOTHING_NODE
+from pgont.store import catalog
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.hints import closest, did_you_mean
+from pgont.store.quoting import json_text
+
+
+class Setting(NamedTuple):
+    """What a key of `ont_configure` takes."""
+
+    default: Any
+    #: From a value as given to its one stored form, or to None if it is not allowed.
+    parse: Callable[[Any], Any]
+    allowed: str
+
+
+def _one_of(*words: str) -> Setting:
+    allowed = " or ".join(f'"{word}"' for word in words)
+    return Setting(words[0], lambda value: value if value in words else None, allowed)
+
+
+def _any_of(*words: str) -> Setting:
+    def parse(value: Any) -> list[str] | None:
+        given = value if isinstance(value, list) else [value]
+        return [w for w in words if w in given] if all(each in words for each in given) else None
+
+    return Setting([], parse, f"an array with any of {', '.join(map(json.dumps, words))}")
+
+
+SETTINGS = {
+    "ignore": _any_of("case", "blanks", "dots"),
+    "unsatisfiable": _one_of("include", "exclude"),
+}
+
+
+def of(db: Database, ontology: Ontology) -> dict[str, Any]:
+    """Return every setting of an ontology."""
+    stored = db.value("SELECT settings FROM ont._ontology WHERE id = $1::int4", ontology.id)
+    return {key: setting.default for key, setting in SETTINGS.items()} | dict(json.loads(stored))
+
+
+def change(db: Database, ontology: Ontology, options: object) -> Ontology:
+    """Set the keys that the options have, in a locked ontology. A null restores the default."""
+    if not isinstance(options, dict):
+        raise ArgumentError("the options must be a JSON object")
+    before = of(db, ontology)
+    values = before | {key: _parsed(key, value) for key, value in options.items()}
+    stored = {key: value for key, value in values.items() if value != SETTINGS[key].default}
+    sql = """UPDATE ont._ontology SET settings = $2::jsonb, token = ont._new_token()
+             WHERE id = $1::int4 AND settings <> $2"""
+    db.execute(sql, ontology.id, json_text(stored))
+    if values["ignore"] != before["ignore"]:
+        db.execute("SELECT ont._discard_plans()")
+    return catalog.by_id(db, ontology.id)
+
+
+def discard_plans_if_folding(db: Database, ontology: Ontology) -> None:
+    """Call this when a name may have come to mean the ontology. `ignore` rules some indexes out."""
+    if of(db, ontology)["ignore"]:
+        db.execute("SELECT ont._discard_plans()")
+
+
+def excluded(db: Database, ontology: Ontology) -> set[int]:
+    """Return the unsatisfiable classes, if the ontology is set to keep them out of results."""
+    if of(db, ontology)["unsatisfiable"] != "exclude":
+        return set()
+    return set(db.value("SELECT ont._below($1::int4[], $2)", [NOTHING_NODE], ontology.name))
+
+
+def _parsed(key: str, value: Any) -> Any:
+    if key not in SETTINGS:
+        hint = (
+            did_you_mean(closest(key, list(SETTINGS))) or f"The settings are {', '.join(SETTINGS)}."
+        )
+        raise ArgumentError(f'unknown setting "{key}"', hint=hint)
+    setting = SETTINGS[key]
+    parsed = setting.default if value is None else setting.parse(value)
+    if parsed is None:
+        raise ArgumentError(f'the setting "{key}" is {setting.allowed}, not {json.dumps(value)}')
+    return parsed

@@ -1,0 +1,7 @@
+-- Settings that outlive a load, and snapshots. A column that is added with its default would leave
+-- a trace in the catalog.
+
+ALTER TABLE ont._ontology ADD settings jsonb, ADD tag text COLLATE "C";
+UPDATE ont._ontology SET settings = '{}';
+ALTER TABLE ont._ontology ALTER settings SET DEFAULT '{}', ALTER settings SET NOT NULL;
+-- @define ont.ontologies

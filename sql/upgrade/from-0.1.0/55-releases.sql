@@ -1,0 +1,3 @@
+-- Configuring, snapshots, and comparing releases.
+
+-- @part 55-releases.sql

@@ -1,0 +1,101 @@
+"""Atlas concept sets against OHDSI's results, and Circe's rules on invented vocabularies."""
+
+import csv
+import json
+import random
+
+import pytest
+
+from tests.formats.samples import zipped
+from tests.vocabularies import omop
+
+FLAGS = ("isExcluded", "includeDescendants", "includeMapped")
+
+
+def members(db, name):
+    return {int(term) for (term,) in db.execute("SELECT term FROM ont_members(%s)", [name])}
+
+
+def test_the_shared_sets(db, shared):
+    suite = shared / "data/suites/ohdsi"
+    folder = shared / "data/ontologies/omop/eunomia"
+    files = {path.name: path.read_bytes() for path in folder.iterdir()}
+    db.execute("SELECT ont_load('omop', %b)", [zipped(files)])
+    sizes = {}
+    for path in suite.glob("*/*.json"):
+        name = str(path.relative_to(suite))
+        sizes.update(db.execute("SELECT * FROM ont_define_set(%s, %s)", [name, path.read_text()]))
+    assert len(sizes) == 89
+    for table, count in (("expected-eunomia.tsv", 89), ("published-eunomia.tsv", 11)):
+        rows = list(csv.DictReader((suite / table).read_text().splitlines(), delimiter="\t"))
+        assert len(rows) == count
+        for row in rows:
+            name = "/".join(filter(None, (row["file"], row["concept_set_id"])))
+            expected = set(map(int, row["concept_ids"].replace(",", " ").split()))
+            assert (members(db, name), sizes[name]) == (expected, len(expected)), name
+
+
+def resolved(vocabulary, items):
+    invalid = {row[0]: row[-1] for row in vocabulary.concept}
+    sides = {False: set(), True: set()}
+    for item in items:
+        root = item["concept"]["CONCEPT_ID"]
+        concepts = {root} & invalid.keys()
+        if item["includeDescendants"]:
+            below = {low for high, low, _ in vocabulary.concept_ancestor if high == root}
+            concepts |= {id for id in below if invalid.get(id, "absent") is None}
+        if item["includeMapped"]:
+            concepts |= {one for one, other in vocabulary.pairs("Maps to") if other in concepts}
+        sides[item["isExcluded"]] |= concepts
+    return sides[False] - sides[True]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_generated_sets(module_db, seed):
+    draw, vocabulary = random.Random(seed), omop.generated(seed, 16)
+    ids = [row[0] for row in vocabulary.concept]
+    vocabulary.concept = [
+        (*r[:-1], draw.choice((None, None, None, "D"))) for r in vocabulary.concept
+    ]
+    # A concept that only CONCEPT_ANCESTOR has, and one that only a code looks like.
+    vocabulary.concept_ancestor.append((ids[0], 100, 1))
+    vocabulary.concept.append((102, "other", "Drug", "NDC", "Form", None, "101", None))
+    module_db.execute("SELECT ont_load('omop', %b)", [vocabulary.as_files()])
+    for _ in range(20):
+        items = [
+            {"concept": {"CONCEPT_ID": draw.choice([*ids, 100, 101])}}
+            | {
+                flag: draw.random() < chance
+                for flag, chance in zip(FLAGS, (0.25, 0.7, 0.4), strict=True)
+            }
+            for _ in range(draw.randint(1, 4))
+        ]
+        module_db.execute("SELECT ont_define_set('s', %s)", [json.dumps({"items": items})])
+        assert members(module_db, "s") == resolved(vocabulary, items), items
+
+
+ITEMS = [{"concept": {"CONCEPT_ID": 3}, "includeDescendants": True}]
+
+
+@pytest.mark.parametrize(
+    ("document", "name"),
+    [
+        (ITEMS, "s"),
+        ({"id": 7, "name": "x", "expression": {"items": ITEMS}}, "s"),
+        ({"items": [{"concept": {"CONCEPT_ID": "3"}, "includeDescendants": True}]}, "s"),
+        (
+            {
+                "expression": json.dumps(
+                    {"ConceptSets": [{"id": 0, "expression": {"items": ITEMS}}]}
+                )
+            },
+            "s/0",
+        ),
+    ],
+)
+def test_the_wrappings_of_webapi(module_db, document, name):
+    module_db.execute("SELECT ont_load('omop', %b)", [omop.painkillers().as_files()])
+    text = "\ufeff" + json.dumps(document, indent=2).replace("\n", "\r\n")
+    assert module_db.execute("SELECT * FROM ont_define_set('s', %s)", [text]).fetchall() == [
+        (name, 3)
+    ]
