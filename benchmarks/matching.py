@@ -74,7 +74,7 @@ def subtrees(db: Connection) -> list[Subtree]:
     return [Subtree(*db.execute(nearest, [size]).fetchall()[0]) for size in (20, 1000, 10**9)]
 
 
-def _best(db: Connection, *statements: str) -> Side:
+def best(db: Connection, *statements: str) -> Side:
     """Whichever of the statements is the quickest, by its median time over about a second."""
 
     def seconds(statement: str) -> float:
@@ -92,7 +92,7 @@ def _filter(at: Setting, name: str, columns: str, tree: Subtree) -> Case:
     if at.index != "no index":
         forms.insert(0, f"{select} code = ANY (ARRAY({tree.descendants}))")
     peers = {
-        "Closure join": _best(at.db, *forms),
+        "Closure join": best(at.db, *forms),
         "Recursive CTE": query(at.db, f"{select} code IN ({tree.recursion})"),
     }
     ours = query(at.db, f"SELECT {columns} FROM {at.table} WHERE {tree.related}")
