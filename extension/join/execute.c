@@ -19,6 +19,7 @@
 #include "utils/ruleutils.h"
 
 #include "join/join.h"
+#include "matching/membership.h"
 
 typedef struct InnerRow
 {
@@ -46,10 +47,13 @@ typedef struct JoinRun
 	ExprState  *ontology;
 	ExprState  *others;
 	Matcher    *matcher;
-	NullableDatum arguments[TEST_ARGUMENTS];
+	NullableDatum arguments[MAX_TEST_ARGUMENTS];
+	Membership *membership;		/* in place of those four, for ont_in */
 
 	MemoryContext batch_memory;
-	JoinTable	table;
+	Size		batch_limit;
+	List	   *tables;			/* a JoinTable for each ontology */
+	int			table;			/* the one that the current outer row has matches in */
 	List	   *rows;
 	int			batch;			/* from 1; 0 before the first */
 	int			most_batches;
@@ -72,12 +76,41 @@ term_source(JoinRun *run, Expr *term)
 }
 
 static void
+begin_test(JoinRun *run, List *arguments, Direction direction)
+{
+	PlanState  *state = &run->scan.ss.ps;
+
+	if (list_length(arguments) < MAX_TEST_ARGUMENTS)
+	{
+		run->outer_term = term_source(run, linitial(arguments));
+		run->inner_term = term_source(run, lsecond(arguments));
+		run->membership = membership_new(&in_signature, arguments, CurrentMemoryContext);
+		return;
+	}
+	run->outer_term = term_source(run, list_nth(arguments, related_signature.terms[direction]));
+	run->inner_term = term_source(run, list_nth(arguments, related_signature.terms[opposite(direction)]));
+	run->relation = ExecInitExpr(list_nth(arguments, related_signature.relation), state);
+	run->ontology = ExecInitExpr(list_nth(arguments, related_signature.ontology), state);
+	run->matcher = matcher_new(&related_signature, arguments, direction, CurrentMemoryContext);
+}
+
+static List *
+arguments_of(const CustomScan *plan)
+{
+	return list_truncate(list_copy(plan->custom_exprs), list_nth_int(plan->custom_private, SETTING_ARGUMENTS));
+}
+
+static List *
+other_conditions_of(const CustomScan *plan)
+{
+	return list_copy_tail(plan->custom_exprs, list_nth_int(plan->custom_private, SETTING_ARGUMENTS));
+}
+
+static void
 begin(CustomScanState *node, EState *state, int flags)
 {
 	JoinRun    *run = (JoinRun *) node;
 	CustomScan *plan = (CustomScan *) node->ss.ps.plan;
-	Direction	direction = list_nth_int(plan->custom_private, SETTING_DIRECTION);
-	List	   *expressions = plan->custom_exprs;
 
 	run->type = list_nth_int(plan->custom_private, SETTING_JOIN_TYPE);
 	run->outer = ExecInitNode(linitial(plan->custom_plans), state, flags);
@@ -85,12 +118,8 @@ begin(CustomScanState *node, EState *state, int flags)
 	node->custom_ps = list_make2(run->outer, run->inner);
 	run->outer_width = list_length(run->outer->plan->targetlist);
 	run->inner_width = list_length(run->inner->plan->targetlist);
-	run->outer_term = term_source(run, list_nth(expressions, related_signature.terms[direction]));
-	run->inner_term = term_source(run, list_nth(expressions, related_signature.terms[opposite(direction)]));
-	run->relation = ExecInitExpr(list_nth(expressions, related_signature.relation), &node->ss.ps);
-	run->ontology = ExecInitExpr(list_nth(expressions, related_signature.ontology), &node->ss.ps);
-	run->others = ExecInitQual(list_copy_tail(expressions, TEST_ARGUMENTS), &node->ss.ps);
-	run->matcher = matcher_new(&related_signature, expressions, direction, CurrentMemoryContext);
+	begin_test(run, arguments_of(plan), list_nth_int(plan->custom_private, SETTING_DIRECTION));
+	run->others = ExecInitQual(other_conditions_of(plan), &node->ss.ps);
 	run->batch_memory = AllocSetContextCreate(CurrentMemoryContext, "ont join batch", ALLOCSET_DEFAULT_SIZES);
 	run->stored_slot = ExecInitExtraTupleSlot(state, ExecGetResultType(run->outer), &TTSOpsMinimalTuple);
 	initStringInfo(&run->matched);
@@ -159,14 +188,56 @@ keep_inner_row(JoinRun *run, TupleTableSlot *slot)
 	MemoryContextSwitchTo(outer);
 }
 
+/* What an empty table takes follows the ontology and not the rows, so it does not count. */
+static JoinTable *
+add_table(JoinRun *run, Matcher *matcher, const NullableDatum *arguments)
+{
+	Size		before = MemoryContextMemAllocated(run->batch_memory, false);
+	JoinTable  *table = MemoryContextAlloc(run->batch_memory, sizeof(JoinTable));
+	MemoryContext outer;
+
+	join_table_init(table, matcher, arguments, run->batch_memory);
+	outer = MemoryContextSwitchTo(run->batch_memory);
+	run->tables = lappend(run->tables, table);
+	MemoryContextSwitchTo(outer);
+	run->batch_limit += MemoryContextMemAllocated(run->batch_memory, false) - before;
+	return table;
+}
+
+static JoinTable *
+table_of_sets(JoinRun *run, const char *ontology)
+{
+	Matcher    *matcher;
+	ListCell   *cell;
+
+	foreach(cell, run->tables)
+		if (strcmp(((JoinTable *) lfirst(cell))->matcher->handle.graph->name, ontology) == 0)
+			return lfirst(cell);
+	matcher = matcher_new(&in_signature, run->membership->arguments, FORWARD, run->batch_memory);
+	graph_handle_open(&matcher->handle, word_of_string(ontology));
+	return add_table(run, matcher, NULL);
+}
+
+static void
+add_set(JoinRun *run, Datum name, int row)
+{
+	ListCell   *cell;
+
+	foreach(cell, membership_parts(run->membership, word_of_text(DatumGetTextPP(name))))
+	{
+		const Matcher *part = lfirst(cell);
+
+		join_table_add_members(table_of_sets(run, part->handle.graph->name), part->reach->nodes, row);
+	}
+}
+
 /* False if rows are left. */
 static bool
 read_inner_rows(JoinRun *run)
 {
 	ExprContext *context = run->scan.ss.ps.ps_ExprContext;
-	Size		limit = MemoryContextMemAllocated(run->batch_memory, false) + get_hash_memory_limit();
 
-	while (MemoryContextMemAllocated(run->batch_memory, false) < limit)
+	while (MemoryContextMemAllocated(run->batch_memory, false) < run->batch_limit)
 	{
 		TupleTableSlot *slot = ExecProcNode(run->inner);
 		MemoryContext outer;
@@ -181,7 +252,10 @@ read_inner_rows(JoinRun *run)
 		outer = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 		if (read_term(run, &run->inner_term, &term))
 		{
-			join_table_add(&run->table, term, list_length(run->rows));
+			if (run->membership)
+				add_set(run, term, list_length(run->rows));
+			else
+				join_table_add(linitial(run->tables), term, list_length(run->rows));
 			keep_inner_row(run, slot);
 		}
 		MemoryContextSwitchTo(outer);
@@ -193,20 +267,24 @@ static void
 start_batch(JoinRun *run)
 {
 	MemoryContextReset(run->batch_memory);
-	run->rows = NIL;
+	run->rows = run->tables = NIL;
+	run->batch_limit = MemoryContextMemAllocated(run->batch_memory, false) + get_hash_memory_limit();
 	run->outer_number = 0;
 	run->is_last_batch = true;
 	run->batch++;
 	run->most_batches = Max(run->most_batches, run->batch);
-	if (read_argument(run, run->relation, related_signature.relation) &&
-		read_argument(run, run->ontology, related_signature.ontology))
+	if (run->membership || (read_argument(run, run->relation, related_signature.relation) &&
+							read_argument(run, run->ontology, related_signature.ontology)))
 	{
 		MemoryContext outer;
+		ListCell   *cell;
 
-		join_table_init(&run->table, run->matcher, run->arguments, run->batch_memory);
+		if (run->matcher)
+			add_table(run, run->matcher, run->arguments);
 		run->is_last_batch = read_inner_rows(run);
 		outer = MemoryContextSwitchTo(run->batch_memory);
-		join_table_finish(&run->table, run->outer->plan->plan_rows);
+		foreach(cell, run->tables)
+			join_table_finish(lfirst(cell), run->outer->plan->plan_rows);
 		MemoryContextSwitchTo(outer);
 	}
 	if (run->batch > 1)
@@ -249,15 +327,30 @@ next_outer_row(JoinRun *run)
 	return true;
 }
 
+/* Finds the first table from this one on in which the outer row may match. */
 static inline bool
-probe(JoinRun *run)
+probe_from(JoinRun *run, int first)
 {
 	MemoryContext outer = MemoryContextSwitchTo(run->scan.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
 	Datum		term;
-	bool		may_match = run->rows && read_term(run, &run->outer_term, &term) && join_table_probe(&run->table, term);
+	bool		may_match = false;
 
+	if (run->rows && read_term(run, &run->outer_term, &term))
+		for (int i = first; i < list_length(run->tables) && !may_match; i++)
+			may_match = join_table_probe(list_nth(run->tables, run->table = i), term);
 	MemoryContextSwitchTo(outer);
 	return may_match;
+}
+
+static inline int
+next_inner_number(JoinRun *run)
+{
+	int			number;
+
+	do
+		number = join_table_next(list_nth(run->tables, run->table));
+	while (number < 0 && run->table + 1 < list_length(run->tables) && probe_from(run, run->table + 1));
+	return number;
 }
 
 /* Puts the next inner row that matches into the scan tuple. */
@@ -267,7 +360,7 @@ next_match(JoinRun *run)
 	ExprContext *context = run->scan.ss.ps.ps_ExprContext;
 	int			number;
 
-	while ((number = join_table_next(&run->table)) >= 0)
+	while ((number = next_inner_number(run)) >= 0)
 	{
 		InnerRow   *row = list_nth(run->rows, number);
 
@@ -287,7 +380,7 @@ next_match(JoinRun *run)
 static bool
 settle_outer_row(JoinRun *run)
 {
-	bool		found = probe(run) && next_match(run);
+	bool		found = probe_from(run, 0) && next_match(run);
 
 	if (found && run->stored_outer)
 		*matched_byte(run) |= 1 << run->outer_number % 8;
@@ -312,7 +405,7 @@ next_result(JoinRun *run)
 				start_batch(run);
 		}
 		else if (run->type == JOIN_INNER)
-			run->has_outer = probe(run);
+			run->has_outer = probe_from(run, 0);
 		else if (settle_outer_row(run))
 			return true;
 	}
@@ -373,11 +466,11 @@ explain(CustomScanState *node, List *ancestors, ExplainState *output)
 	JoinRun    *run = (JoinRun *) node;
 	CustomScan *plan = (CustomScan *) node->ss.ps.plan;
 	List	   *context = set_deparse_context_plan(output->deparse_cxt, &plan->scan.plan, ancestors);
-	List	   *arguments = list_truncate(list_copy(plan->custom_exprs), TEST_ARGUMENTS);
-	List	   *others = list_copy_tail(plan->custom_exprs, TEST_ARGUMENTS);
+	List	   *arguments = arguments_of(plan);
+	List	   *others = other_conditions_of(plan);
 
 	ExplainPropertyText("Join Type", run->type == JOIN_INNER ? "Inner" : run->type == JOIN_SEMI ? "Semi" : "Anti", output);
-	ExplainPropertyText("Related", deparse_expression((Node *) arguments, context, true, false), output);
+	ExplainPropertyText(run->membership ? "In" : "Related", deparse_expression((Node *) arguments, context, true, false), output);
 	if (others)
 		ExplainPropertyText("Join Filter", deparse_expression((Node *) make_ands_explicit(others), context, true, false),
 							output);

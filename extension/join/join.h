@@ -1,8 +1,8 @@
 /*
- * A join of two columns through ont_related, in time that follows the rows and not their pairs.
+ * A join of two columns through ont_related or ont_in, in time that follows the rows and not their pairs.
  *
  * The plan's scan tuple is the outer row followed by the inner one. Its expressions are the test's
- * four arguments, and then the other conditions of the join.
+ * arguments, and then the other conditions of the join. With ont_in, the sets are the inner rows.
  */
 #ifndef ONT_JOIN_H
 #define ONT_JOIN_H
@@ -12,12 +12,13 @@
 #include "matching/matcher.h"
 
 #define JOIN_NAME "Ontology Join"
-#define TEST_ARGUMENTS 4
+#define MAX_TEST_ARGUMENTS 4
 
 /* The plan's private list has these integers. */
 typedef enum JoinSetting
 {
 	SETTING_JOIN_TYPE,
+	SETTING_ARGUMENTS,			/* how many the test has */
 	SETTING_DIRECTION			/* from the outer row's term to the inner row's */
 } JoinSetting;
 
@@ -69,6 +70,9 @@ extern void join_table_init(JoinTable *table, Matcher *matcher, const NullableDa
 							MemoryContext memory);
 extern void join_table_add(JoinTable *table, Datum term, int row);
 extern void join_table_finish(JoinTable *table, double outer_rows);
+
+/* A table with no arguments is of sets, in the ontology of a matcher that is open. */
+extern void join_table_add_members(JoinTable *table, Nodes members, int row);
 
 /* False if no row can match. */
 extern bool join_table_probe(JoinTable *table, Datum term);

@@ -27,6 +27,7 @@ typedef struct Candidate
 	FuncExpr   *test;
 	List	   *others;			/* bare conditions */
 	Selectivity selectivity;
+	double		members;		/* of each inner row, if those are sets */
 } Candidate;
 
 static set_join_pathlist_hook_type next_hook;
@@ -48,14 +49,14 @@ static const CustomPathMethods path_methods = {.CustomName = JOIN_NAME, .PlanCus
 static void
 estimate_cost(PlannerInfo *root, const Candidate *candidate, Path *path, const Path *outer, const Path *inner)
 {
-	double		inner_bytes = inner->rows * (inner->pathtarget->width + 64);
+	double		inner_bytes = inner->rows * (inner->pathtarget->width + 64 + 16 * candidate->members);
 	double		passes = ceil(inner_bytes / get_hash_memory_limit());
 	double		pairs = candidate->type == JOIN_INNER ? outer->rows * inner->rows * candidate->selectivity : outer->rows;
 	QualCost	others;
 
 	cost_qual_eval(&others, candidate->others, root);
 	path->startup_cost = outer->startup_cost + inner->total_cost + others.startup + path->pathtarget->cost.startup +
-		inner->rows * (cpu_tuple_cost + 2 * cpu_operator_cost) +
+		inner->rows * (cpu_tuple_cost + (2 + candidate->members) * cpu_operator_cost) +
 		Min(inner->rows, outer->rows) * SEARCH_COST * cpu_operator_cost;
 	path->total_cost = path->startup_cost + outer->total_cost - outer->startup_cost +
 		outer->rows * (passes * 2 * cpu_operator_cost + (passes > 1 ? passes * cpu_tuple_cost : 0)) +
@@ -82,7 +83,8 @@ make_path(PlannerInfo *root, const Candidate *candidate, Path *outer, Path *inne
 	custom->methods = &path_methods;
 	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
 	custom->custom_paths = list_make2(outer, inner);
-	custom->custom_private = list_make2(list_make2_int(candidate->type, candidate->direction),
+	custom->custom_private = list_make2(list_make3_int(candidate->type, list_length(candidate->test->args),
+													   candidate->direction),
 										list_concat_copy(candidate->test->args, candidate->others));
 	return path;
 }
@@ -99,9 +101,17 @@ take_test(PlannerInfo *root, Candidate *candidate, Node *clause, RelOptInfo *out
 {
 	List	   *arguments;
 
-	if (!is_call_of(clause, "_related") || contain_volatile_functions(clause))
+	if (!is_joining_test(clause) || contain_volatile_functions(clause))
 		return false;
 	arguments = ((FuncExpr *) clause)->args;
+	candidate->members = 0;
+	if (signature_of_test(arguments) == &in_signature)
+	{
+		candidate->test = (FuncExpr *) clause;
+		candidate->direction = FORWARD;
+		candidate->members = Max(0, estimate_terms(root, arguments, BACKWARD));
+		return reads_only(root, linitial(arguments), outer) && reads_only(root, lsecond(arguments), inner);
+	}
 	if (!bms_is_empty(pull_varnos(root, (Node *) list_make2(list_nth(arguments, related_signature.relation),
 															list_nth(arguments, related_signature.ontology)))))
 		return false;

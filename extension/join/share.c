@@ -170,7 +170,7 @@ joining_column(const RelOptInfo *table, FuncExpr **test)
 		List	   *columns;
 		ListCell   *result;
 
-		if (!is_call_of(clause, "_related"))
+		if (!is_joining_test(clause))
 			continue;
 		*test = (FuncExpr *) clause;
 		columns = pull_var_clause(clause, PVC_INCLUDE_PLACEHOLDERS);

@@ -54,7 +54,8 @@ join_table_init(JoinTable *table, Matcher *matcher, const NullableDatum *argumen
 {
 	MemoryContext outer;
 
-	matcher_open(matcher, arguments);
+	if (arguments)
+		matcher_open(matcher, arguments);
 	outer = MemoryContextSwitchTo(memory);
 	*table = (JoinTable) {matcher, arguments, memory, matcher->handle.graph->size};
 	table->rows_of = palloc0(table->size * sizeof(int32));
@@ -83,6 +84,23 @@ join_table_add(JoinTable *table, Datum term, int row)
 
 		if (table->rows_of[node] == 0)
 			ints_add(&table->named, node);
+		table->rows_of[node] = add_link(&table->row_links, row, table->rows_of[node]);
+	}
+}
+
+void
+join_table_add_members(JoinTable *table, Nodes members, int row)
+{
+	for (int i = 0; i < members.count; i++)
+	{
+		int32		node = members.items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		if (table->rows_of[node] == 0)
+		{
+			table->related_to[node] = add_link(&table->node_links, node, 0);
+			table->related_count++;
+		}
 		table->rows_of[node] = add_link(&table->row_links, row, table->rows_of[node]);
 	}
 }

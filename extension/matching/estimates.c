@@ -8,6 +8,7 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_statistic.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -17,6 +18,9 @@
 #include "matching/planner.h"
 
 #define DEFAULT_SELECTIVITY 0.005
+
+/* A set may have more members than a column has values, and still miss most of them. */
+#define MAX_SET_SHARE 0.1
 
 #define MAX_HISTOGRAM_SAMPLE 200
 #define MIN_TELLING_HITS 3
@@ -284,6 +288,47 @@ anchored_selectivity(PlannerInfo *root, Matcher *matcher, List *arguments, int o
 	return result;
 }
 
+/* A set that the planner cannot know is taken to be like those that its column's statistics name. */
+static double
+count_members(PlannerInfo *root, const Known *known)
+{
+	VariableStatData column;
+	ValueType	type;
+	AttStatsSlot names;
+	double		members = 0;
+	ListCell   *cell;
+
+	if (!ActiveSnapshotSet())
+		return -1;
+	if (!known->values[in_signature.ontology].isnull)
+	{
+		foreach(cell, parts_of_set(known))
+			members += ((Matcher *) lfirst(cell))->reach->nodes.count;
+		return members;
+	}
+	value_type_init(&type, TEXTOID);
+	examine_variable(root, list_nth(known->expressions, in_signature.ontology), 0, &column);
+	if ((names = statistics(&column, &type, STATISTIC_KIND_HISTOGRAM)).nvalues == 0)
+		names = statistics(&column, &type, STATISTIC_KIND_MCV);
+	members = mean_members(names.values, names.nvalues);
+	ReleaseVariableStats(column);
+	return members;
+}
+
+/* The members are taken to be among the column's values. */
+static Selectivity
+unknown_set_selectivity(PlannerInfo *root, const Known *known, Node *code)
+{
+	VariableStatData column;
+	bool		is_default;
+	double		values;
+
+	examine_variable(root, code, 0, &column);
+	values = get_variable_numdistinct(&column, &is_default);
+	ReleaseVariableStats(column);
+	return is_default || !ActiveSnapshotSet() ? DEFAULT_SELECTIVITY : Min(count_members(root, known) / values, MAX_SET_SHARE);
+}
+
 static Selectivity
 set_selectivity(PlannerInfo *root, const Known *known, List *arguments, int only_relation)
 {
@@ -291,7 +336,7 @@ set_selectivity(PlannerInfo *root, const Known *known, List *arguments, int only
 	ListCell   *cell;
 
 	if (known->values[in_signature.ontology].isnull || !ActiveSnapshotSet())
-		return DEFAULT_SELECTIVITY;
+		return unknown_set_selectivity(root, known, linitial(arguments));
 	foreach(cell, parts_of_set(known))
 		sum += anchored_selectivity(root, lfirst(cell), arguments, only_relation);
 	return sum;
@@ -323,17 +368,6 @@ estimate_selectivity(PlannerInfo *root, List *arguments, int only_relation)
 	return result;
 }
 
-static double
-count_members(const Known *known)
-{
-	double		members = 0;
-	ListCell   *cell;
-
-	foreach(cell, parts_of_set(known))
-		members += ((Matcher *) lfirst(cell))->reach->nodes.count;
-	return known->values[in_signature.ontology].isnull ? -1 : members;
-}
-
 double
 estimate_terms(PlannerInfo *root, List *arguments, Direction direction)
 {
@@ -343,7 +377,7 @@ estimate_terms(PlannerInfo *root, List *arguments, Direction direction)
 	Reach	   *reach;
 
 	if (signature == &in_signature)
-		return count_members(&known);
+		return count_members(root, &known);
 	if (known.values[signature->terms[direction]].isnull ||
 		(matcher = open_matcher(signature, &known, direction)) == NULL)
 		return -1;

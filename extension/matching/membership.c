@@ -11,6 +11,8 @@
 #include "matching/membership.h"
 #include "runtime/runtime.h"
 
+#define SETS_SAMPLED 20
+
 const Signature in_signature = {.terms = {0, -1}, .relation = -1, .ontology = 1};
 
 /* The relation of each term to itself alone. */
@@ -47,22 +49,66 @@ report_missing(Word set)
 			 errhint_nearest(&nearest, "The view ont.sets lists those that are defined.")));
 }
 
+/* Zero if there is none. */
 static int32
-id_of_set(Word set)
+find_set(Word set)
 {
 	TableScan	scan;
-	int32		id;
+	int32		id = 0;
 
 	check_loaded_version();
 	table_scan_open(&scan, "_set");
 	table_scan_where(&scan, "name", BTEqualStrategyNumber, F_TEXTEQ,
 					 PointerGetDatum(keep_word(set, CurrentMemoryContext)));
 	table_scan_start(&scan, "_set_name_key");
-	if (!table_scan_next(&scan))
-		report_missing(set);
-	id = DatumGetInt32(table_value(&scan, table_column(&scan, "id")));
+	if (table_scan_next(&scan))
+		id = DatumGetInt32(table_value(&scan, table_column(&scan, "id")));
 	table_scan_close(&scan);
 	return id;
+}
+
+static int32
+id_of_set(Word set)
+{
+	int32		id = find_set(set);
+
+	if (id == 0)
+		report_missing(set);
+	return id;
+}
+
+/* Adds up the members of a set's parts, or with zero of the first parts of any. Returns how many. */
+static int
+add_members(int32 set, double *members)
+{
+	TableScan	scan;
+	int			parts = 0;
+
+	table_scan_open(&scan, "_set_part");
+	table_scan_where(&scan, "set", set ? BTEqualStrategyNumber : BTGreaterStrategyNumber, set ? F_INT4EQ : F_INT4GT,
+					 Int32GetDatum(set));
+	table_scan_start(&scan, "_set_part_pkey");
+	for (; parts < SETS_SAMPLED && table_scan_next(&scan); parts++)
+		*members += DatumGetInt32(table_value(&scan, table_column(&scan, "members")));
+	table_scan_close(&scan);
+	return parts;
+}
+
+double
+mean_members(const Datum *names, int count)
+{
+	double		members = 0;
+	int			sets = 0;
+
+	for (int i = 0; i < count; i += 1 + count / SETS_SAMPLED)
+	{
+		int32		id = find_set(word_of_text(DatumGetTextPP(names[i])));
+
+		sets += id != 0 && add_members(id, &members) > 0;
+	}
+	if (sets == 0)
+		sets = add_members(0, &members);
+	return sets ? members / sets : 0;
 }
 
 static Word

@@ -26,4 +26,7 @@ extern Membership *membership_new(const Signature *signature, List *arguments, M
 /* A Matcher for each part, which has the members as its reach. They last until the next call. */
 extern List *membership_parts(Membership *membership, Word set);
 
+/* The mean number of members of those of these sets that exist, or else of some that do. */
+extern double mean_members(const Datum *names, int count);
+
 #endif

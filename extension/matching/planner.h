@@ -21,6 +21,13 @@ signature_of_test(const List *arguments)
 extern Oid	private_function(const char *name);
 extern bool is_call_of(const Node *node, const char *private_name);
 
+/* Whether it is a test that may have a column of another table on each side. */
+static inline bool
+is_joining_test(const Node *node)
+{
+	return is_call_of(node, "_related") || is_call_of(node, "_in");
+}
+
 /* Whether a row that is locked or changed may be checked again, in a newer version. */
 extern bool may_recheck_rows(const PlannerInfo *root);
 
