@@ -1,8 +1,10 @@
 """Atlas concept sets against OHDSI's results, and Circe's rules on invented vocabularies."""
 
 import csv
+import gzip
 import json
 import random
+import re
 
 import pytest
 
@@ -99,3 +101,41 @@ def test_the_wrappings_of_webapi(module_db, document, name):
     assert module_db.execute("SELECT * FROM ont_define_set('s', %s)", [text]).fetchall() == [
         (name, 3)
     ]
+
+
+def test_the_recipe_on_eunomia(db, shared):
+    """From a cohort's file to its patients, and to those whom a changed vocabulary affects."""
+    folder = shared / "data/ontologies/omop/eunomia"
+    eras = shared / "data/databases/eunomia-gibleed/DRUG_ERA.csv.gz"
+    for path in (folder / "CONCEPT.csv", folder / "CONCEPT_ANCESTOR.csv.gz", eras):
+        text = (gzip.decompress if path.suffix == ".gz" else bytes)(path.read_bytes()).decode()
+        names, table = text.partition("\n")[0].replace('"', "").split(","), path.name.split(".")[0]
+        columns = (
+            name + (" int" if re.search("(CONCEPT|PERSON)_ID", name) else " text") for name in names
+        )
+        db.execute(f"CREATE TABLE {table} ({', '.join(columns)})")
+        with db.cursor().copy(f"COPY {table} FROM STDIN (FORMAT csv, HEADER)") as copy:
+            copy.write(text)
+    db.execute("SELECT ont_load_omop('omop')")
+    db.execute("CREATE INDEX ON drug_era USING ont (drug_concept_id) WITH (ontology = 'omop')")
+    cohort = (shared / "data/suites/ohdsi/eunomia/diagnostics-14906.json").read_text()
+    ((name, _),) = db.execute("SELECT * FROM ont_define_set('celecoxib', %s)", [cohort])
+
+    def patients(condition):
+        return {id for (id,) in db.execute(f"SELECT person_id FROM drug_era WHERE {condition}")}
+
+    by_hand = """drug_concept_id IN (
+        SELECT descendant_concept_id FROM concept_ancestor WHERE ancestor_concept_id = 1118084)"""
+    before = patients(by_hand)
+    assert patients(f"ont_in(drug_concept_id, '{name}')") == before
+    assert len(before) == 1844
+
+    db.execute("SELECT ont_snapshot('omop', 'old')")
+    db.execute("INSERT INTO concept_ancestor VALUES (1118084, 1124300, 1, 1)")
+    db.execute("SELECT ont_load_omop('omop')")
+    (rows,) = db.execute("SELECT count(*) FROM drug_era WHERE drug_concept_id = 1124300").fetchone()
+    assert db.execute("SELECT * FROM ont_impact('omop@old', 'omop')").fetchall() == [
+        (name, "1124300", "enter", "drug_era.drug_concept_id", rows)
+    ]
+    moved = f"ont_in(drug_concept_id, '{name}') <> ont_in(drug_concept_id, '{name}@old')"
+    assert patients(moved) - before == patients(by_hand) - before != set()

@@ -5,16 +5,30 @@ and `chasebench`. Later releases keep them.
 """
 
 from pgont.client._ontology import AsyncOntology, Ontology
-from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Translation
+from pgont.client._rows import (
+    Change,
+    Effect,
+    Finding,
+    Hit,
+    Loaded,
+    Match,
+    Member,
+    Pair,
+    Step,
+    Translation,
+)
 from pgont.client._values import Individual
 
 __all__ = [
     "AsyncOntology",
+    "Change",
+    "Effect",
     "Finding",
     "Hit",
     "Individual",
     "Loaded",
     "Match",
+    "Member",
     "Ontology",
     "Pair",
     "Step",

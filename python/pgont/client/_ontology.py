@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import psycopg
 
-from pgont.client import _calls, _statements
+from pgont.client import _calls, _set_calls, _statements
 from pgont.client._calls import Call, Name, Row, Stream
 from pgont.client._server import FORM, Server
 from pgont.client._statements import Statement
@@ -128,6 +128,14 @@ class Ontology:
     distance = _blocking(_calls.distance)
     path = _blocking(_calls.path)
     why = _blocking(_calls.why)
+    define_set = _blocking(_set_calls.define_set)
+    drop_set = _blocking(_set_calls.drop_set)
+    in_set = _blocking(_set_calls.in_set)
+    members = _blocking(_set_calls.members)
+    snapshot = _blocking(_set_calls.snapshot)
+    diff = _blocking(_set_calls.diff)
+    impact = _blocking(_set_calls.impact)
+    configure = _blocking(_set_calls.configure)
     map = _blocking(_calls.add_mapping)
     unmap = _blocking(_calls.unmap)
     map_load = _blocking(_calls.map_load)
@@ -182,6 +190,14 @@ class AsyncOntology:
     distance = _awaited(_calls.distance)
     path = _awaited(_calls.path)
     why = _awaited(_calls.why)
+    define_set = _awaited(_set_calls.define_set)
+    drop_set = _awaited(_set_calls.drop_set)
+    in_set = _awaited(_set_calls.in_set)
+    members = _awaited(_set_calls.members)
+    snapshot = _awaited(_set_calls.snapshot)
+    diff = _awaited(_set_calls.diff)
+    impact = _awaited(_set_calls.impact)
+    configure = _awaited(_set_calls.configure)
     map = _awaited(_calls.add_mapping)
     unmap = _awaited(_calls.unmap)
     map_load = _awaited(_calls.map_load)

@@ -47,6 +47,38 @@ class Pair:
 
 
 @dataclass(frozen=True)
+class Member:
+    """A term of a set."""
+
+    term: str
+    code: str
+    system: str | None
+    label: str | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """A term or an edge in which two ontologies differ."""
+
+    change: str
+    term: str
+    relation: str | None
+    term2: str | None
+    detail: str | None
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A term that enters or leaves a set, and the rows of a column that hold it."""
+
+    set: str
+    term: str
+    change: str
+    source: str | None
+    rows: int | None
+
+
+@dataclass(frozen=True)
 class Step:
     """A step in the proof of an answer, and the steps that it rests on."""
 

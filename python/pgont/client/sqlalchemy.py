@@ -23,7 +23,7 @@ from sqlalchemy.types import Boolean, Integer, Text, TypeEngine
 
 from pgont.client._values import elements, is_collection, term_name, to_json
 
-__all__ = ["answers", "distance", "expand", "label", "path", "related"]
+__all__ = ["answers", "distance", "expand", "in_set", "label", "members", "path", "related"]
 
 # A column or other expression, or a value, which is sent as a parameter.
 _Argument = Any
@@ -112,6 +112,17 @@ def related(
     """`ont_related`, which an index on the column serves."""
     arguments = _question(term1, relation, term2, ontology)
     return func.ont_related(*arguments, type_=Boolean).as_comparison(1, 3)
+
+
+def in_set(code: _Argument, set: _Argument) -> ColumnElement[bool]:
+    """`ont_in`, which an index on the column serves."""
+    return func.ont_in(_term(code), _text(set), type_=Boolean).as_comparison(1, 2)
+
+
+def members(set: _Argument) -> TableValuedAlias:
+    """`ont_members` as a table."""
+    names = ("term", "code", "system", "label")
+    return func.ont_members(_text(set)).table_valued(*(column(name, Text) for name in names))
 
 
 def distance(

@@ -6,11 +6,12 @@ import sys
 import click
 
 from pgont.client import _building
-from pgont.client._cli import enrichment, installation, ontologies, pictures, queries
+from pgont.client._cli import enrichment, installation, ontologies, pictures, queries, sets
 from pgont.client._cli.failures import EXIT_CODES, reported
 
 _TOPICS = {
     "Ontologies": ontologies.COMMANDS,
+    "Sets": sets.COMMANDS,
     "Queries": queries.COMMANDS,
     "Enrichment": enrichment.COMMANDS,
     "Pictures": pictures.COMMANDS,
