@@ -34,6 +34,10 @@ ROWS = (
     Row("Build the index", "btree", "matching: .*: build"),
     Row("Filter with `ont_names` in a hosted database", "a closure join", "hosted: .* rows: "),
     Row("Load into a hosted database", "the extension", "hosted: Load"),
+    Row("Build a closure table", "a recursive CTE", "hierarchies: .*: build"),
+    Row("Keep it through the edit of a leaf", "building it", "hierarchies: .*: keep"),
+    Row("Count diseases under every HPO term", "a closure join", "hierarchies: HPO: distinct"),
+    Row("Rank diseases by similarity", "hpo3", "hierarchies: HPO: rank"),
     Row(
         "Queries on HPO annotations, SPARQL on NPD, and virtual views",
         "hand-written SQL",
