@@ -3,10 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from psycopg.errors import DatatypeMismatch
 
 from pgont.client._ontology import Ontology
-from pgont.client._statements import Statement, fetch, quoted
+from pgont.client._statements import quoted
 from pgont.client._text import InputError
 from pgont.client.errors import UndefinedError
 
@@ -146,68 +148,75 @@ def coded_columns(ontology: Ontology) -> list[Column]:
     return sorted({Column(*row[:4]) for row in rows if row[4]})
 
 
+def chosen_columns(ontology: Ontology, names: Sequence[str]) -> list[Column]:
+    """The named columns, or else those that are known to hold codes."""
+    return [named_column(ontology, name) for name in names] or coded_columns(ontology)
+
+
+def _codes(ontology: Ontology, column: Column) -> str:
+    """A source with the column as `code`, cast to text if its own type names no terms."""
+    name, table = (
+        quoted(*parts).replace("{", "{{").replace("}", "}}")
+        for parts in ([column.name], [column.schema, column.table])
+    )
+    probe = f"SELECT {{0}}.ont_ancestors({name}, 'is_a', %s) FROM {table} WHERE {name} IS NOT NULL"
+    try:
+        with ontology.connection.transaction():
+            ontology._rows(f"{probe} LIMIT 1", [ontology.name])
+    except DatatypeMismatch:
+        name += "::text[]" if column.is_array else "::text"
+    return f"(SELECT {name} AS code FROM {table}) codes"
+
+
+def roll_up(ontology: Ontology, column: Column) -> tuple[Counter[str], Counter[str]]:
+    """The rows that have each term, and those at or under it."""
+    statement = f"""
+        SELECT term, direct, total
+        FROM unnest((SELECT {{0}}.ont_rollup(code, 'is_a', %s) FROM {_codes(ontology, column)}))
+    """
+    rows = ontology._rows(statement, [ontology.name])
+    own = Counter({term: direct for term, direct, _ in rows if direct})
+    return own, Counter({term: total for term, _, total in rows})
+
+
 @dataclass
 class Usage:
     """One column's rows. A row counts once under a term, however many paths lead there."""
 
     column: Column
-    rows: int
-    # Rows by what they hold. One with several codes counts under its worst.
-    empty: int
-    with_unknown: int
-    with_retired: int
     own: Counter[str]
     under: Counter[str]
-    unknown: Counter[str]
     retired: Counter[str]
+    unknown: Counter[str] = field(default_factory=Counter)
+    rows: int = 0
+    # Rows by what they hold. One with several codes counts under its worst.
+    empty: int = 0
+    with_unknown: int = 0
+    with_retired: int = 0
 
 
 def usage(ontology: Ontology, column: Column) -> Usage:
-    db = ontology.connection
-    value = ("{}::text[]" if column.is_array else "ARRAY[{}::text]").format(quoted(column.name))
-    grouped = f"SELECT {value}, count(*) FROM {quoted(column.schema, column.table)} GROUP BY 1"
-    groups = [(set(_flat(codes or [])), n) for codes, n in fetch(db, Statement(grouped, []))]
-    ancestry = """
-        SELECT code, array_agg(term2), array_agg(term2) FILTER (WHERE distance = 0)
-        FROM unnest(%s::text[]) code, {0}.ont_expand(code, 'is_a', NULL, %s) GROUP BY code
+    own, under = roll_up(ontology, column)
+    obsolete = "SELECT term FROM ont.terms WHERE ontology = %s AND obsolete"
+    retired = [term for (term,) in ontology._rows(obsolete, [ontology.name]) if own[term]]
+    result = Usage(column, own, under, Counter({term: own[term] for term in retired}))
+    elements = f"unnest({'code' if column.is_array else 'ARRAY[code]'}) one"
+    kinds_of_row = f"""
+        SELECT sum(n)::int8,
+            NOT EXISTS (SELECT FROM {elements} WHERE one IS NOT NULL),
+            ARRAY(SELECT DISTINCT one::text FROM {elements}
+                  WHERE cardinality({{0}}.ont_ancestors(one, 'is_a', %(name)s)) = 0),
+            cardinality(%(retired)s::text[]) > 0 AND code IS NOT NULL AND EXISTS (
+                SELECT FROM {{0}}.ont_expand(code, 'is_a', NULL, %(name)s)
+                WHERE distance = 0 AND term1 = ANY (%(retired)s::text[]))
+        FROM (SELECT code, count(*) AS n FROM {_codes(ontology, column)} GROUP BY 1) distinct_codes
+        GROUP BY 2, 3, 4
     """
-    retired = "SELECT term FROM ont.terms WHERE ontology = %s AND obsolete"
-    with db.transaction(force_rollback=True):
-        # Each code that names no term would draw a warning.
-        db.execute("SET LOCAL client_min_messages = error")
-        codes = list({code for each, _ in groups for code in each})
-        found = ontology._rows(ancestry, [codes, ontology.name])
-    above = {code: terms for code, terms, _ in found}
-    named = {code: terms or [] for code, _, terms in found}
-    obsolete = {term for (term,) in ontology._rows(retired, [ontology.name])}
-    result = Usage(column, 0, 0, 0, 0, Counter(), Counter(), Counter(), Counter())
-    for each, count in groups:
-        own = {term for code in each for term in named.get(code, ())}
-        unknown = each.difference(above)
+    arguments = {"name": ontology.name, "retired": retired}
+    for count, is_empty, unknown, has_retired in ontology._rows(kinds_of_row, arguments):
         result.rows += count
-        result.empty += 0 if each else count
+        result.empty += count if is_empty else 0
         result.with_unknown += count if unknown else 0
-        result.with_retired += count if own & obsolete and not unknown else 0
-        for counter, keys in (
-            (result.own, own),
-            (result.under, {term for code in each for term in above.get(code, ())}),
-            (result.unknown, unknown),
-            (result.retired, own & obsolete),
-        ):
-            for key in keys:
-                counter[key] += count
+        result.with_retired += count if has_retired and not unknown else 0
+        result.unknown.update(dict.fromkeys(unknown, count))
     return result
-
-
-def _flat(values: list[object]) -> Iterable[str]:
-    for value in values:
-        if isinstance(value, list):
-            yield from _flat(value)
-        elif value is not None:
-            yield str(value)
-
-
-def survey(ontology: Ontology, columns: Sequence[str] = ()) -> list[Usage]:
-    """The usage of the named columns, or else of those that are known to hold codes."""
-    chosen = [named_column(ontology, name) for name in columns] or coded_columns(ontology)
-    return [usage(ontology, column) for column in chosen]

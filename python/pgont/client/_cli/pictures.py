@@ -56,22 +56,22 @@ def tree(
     with working("counting rows"):
         source._require()
         top = term and _survey.resolve(source, term)
-        usages = _survey.survey(source, columns)
-        under = sum((each.under for each in usages), Counter[str]())
+        counted = _survey.chosen_columns(source, columns)
+        under = sum((_survey.roll_up(source, each)[1] for each in counted), Counter[str]())
         found = list(lines(source, top, depth, width, under, everything or not under))
     if style:
         rows = ((n.term, n.label, n.parent, n.depth, under[n.term]) for n in found if n.term)
         show(["term", "label", "parent", "depth", "rows"], rows, style)
         return
     texts = [line.branches + printable(line.text) for line in found]
-    if usages:
+    if counted:
         digits = len(f"{max(under.values(), default=0):,}")
         counts = [f"{under[line.term]:,}" if line.term else "" for line in found]
         texts = [
             f"{click.style(count.rjust(digits), fg='cyan')}  {text}"
             for count, text in zip(counts, texts, strict=True)
         ]
-        texts.append(printable(f"(rows of {', '.join(str(each.column) for each in usages)})"))
+        texts.append(printable(f"(rows of {', '.join(map(str, counted))})"))
     click.echo("\n".join(texts))
 
 

@@ -117,7 +117,7 @@ def page(ontology: Ontology, columns: Sequence[str] = ()) -> str:
     subtitle = " · ".join(filter(None, (iri, version, f"loaded {day}")))
     listed = "SELECT axiom, reason FROM ont.ignored WHERE ontology = %s ORDER BY reason, axiom"
     ignored = ontology._rows(listed, [ontology.name])
-    usages = _survey.survey(ontology, columns)
+    usages = [_survey.usage(ontology, each) for each in _survey.chosen_columns(ontology, columns)]
     unknown, retired = _by_rows(usages, "unknown"), _retired(ontology, usages)
     conflicts = [(message,) for _, kind, message in findings if "conflict" in kind]
     others = [finding for finding in findings if "conflict" not in finding[1]]
