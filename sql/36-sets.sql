@@ -21,6 +21,7 @@ CREATE TABLE ont._set_part (
     set      int4 NOT NULL,
     ontology int4 NOT NULL,
     edition  int4 NOT NULL,    -- that the nodes belong to
+    token    int8 NOT NULL,    -- renewed with the nodes, for the same reason as an ontology's
     members  int4 NOT NULL,
     nodes    int4[] NOT NULL,  -- in order
     unknown  text[] NOT NULL,  -- the definition's names that name no term,

@@ -130,12 +130,12 @@ name_of_ontology(Datum id)
 	return word_of_text(name);
 }
 
-/* The scan is at a row of ont._set_part. */
+/* The scan is at a row of ont._set_part. Its nodes are read only if the connection lacks them. */
 static Matcher *
 open_part(Membership *membership, Word set, TableScan *part)
 {
 	Matcher    *matcher = matcher_new(membership->signature, membership->arguments, BACKWARD, membership->memory);
-	Ints		nodes = {0};
+	int64		token = DatumGetInt64(table_value(part, table_column(part, "token")));
 	Graph	   *graph;
 
 	graph_handle_open(&matcher->handle, name_of_ontology(table_value(part, table_column(part, "ontology"))));
@@ -146,8 +146,13 @@ open_part(Membership *membership, Word set, TableScan *part)
 				 errmsg("set \"%.*s\" has not yet followed the load of ontology \"%s\"", set.length, set.data, graph->name)));
 	sets_trim(graph);
 	matcher->pattern = identity();
-	known_nodes(graph, table_varlena(part, table_column(part, "nodes")), &nodes);
-	matcher->reach = cached_reach(graph, matcher->pattern, BACKWARD, ints_view(&nodes), NO_LIMIT);
+	if ((matcher->reach = cached_members(graph, token)) == NULL)
+	{
+		Ints		nodes = {0};
+
+		known_nodes(graph, table_varlena(part, table_column(part, "nodes")), &nodes);
+		matcher->reach = keep_members(graph, token, matcher->pattern, ints_view(&nodes));
+	}
 	matcher->has_anchor = true;
 	return matcher;
 }

@@ -133,6 +133,11 @@ extern void sets_note_growth(Graph *graph);
 extern const Pattern *cached_relation(Graph *graph, Word relation);
 extern const Pattern *cached_subsumption(Graph *graph, int kinds);
 extern const Pattern *cached_transitive_subsumption(Graph *graph);
+
+/* The members of a named set, by the token that they are stored with. NULL until they are kept. */
+extern Reach *cached_members(Graph *graph, int64 token);
+extern Reach *keep_members(Graph *graph, int64 token, const Pattern *pattern, Nodes members);
+
 extern Reach *cached_reach(Graph *graph, const Pattern *pattern, Direction direction, Nodes starts,
 						   int max_steps);
 

@@ -164,6 +164,34 @@ cached_transitive_subsumption(Graph *graph)
 	return subsumption(graph, KIND_ANY, false);
 }
 
+/* A token stands where the starts do, under no pattern. */
+static SetKey
+key_of_token(const int64 *token)
+{
+	return (SetKey) {NULL, FORWARD, {(const int32 *) token, 2}};
+}
+
+Reach *
+cached_members(Graph *graph, int64 token)
+{
+	SetEntry   *entry = sets_lookup(cache_of(graph)->sets, key_of_token(&token));
+
+	return entry ? entry->reach : NULL;
+}
+
+Reach *
+keep_members(Graph *graph, int64 token, const Pattern *pattern, Nodes members)
+{
+	SetCache   *cache = cache_of(graph);
+	Reach	   *reach = reach_into(cache->memory, graph, pattern, BACKWARD, members, NO_LIMIT);
+	int64	   *kept = memcpy(MemoryContextAlloc(cache->memory, sizeof(token)), &token, sizeof(token));
+	bool		found;
+
+	sets_insert(cache->sets, key_of_token(kept), &found)->reach = reach;
+	sets_note_growth(graph);
+	return reach;
+}
+
 /* With no steps allowed, only a set that is there already. */
 Reach *
 cached_reach(Graph *graph, const Pattern *pattern, Direction direction, Nodes starts, int max_steps)

@@ -1,22 +1,37 @@
 """The columns known to hold an ontology's codes, and how many of their rows hold a term."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 from pgont.formats.rules import parse_target
 from pgont.mapping import registry
-from pgont.model.logic import Argument, Name, NamedTerm, Template, columns_of
+from pgont.model.logic import Argument, Atom, Name, NamedTerm, Template, columns_of
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
-from pgont.store.quoting import identifier, literal
+from pgont.store.quoting import array, identifier, integers, literal
 
-_DENIED = "42501"
-# The index of a partition counts with that of its parent.
+_DENIED, _NO_TYPE_OF_TERM = "42501", "42804"
+# The index of a partition counts with that of its parent. Anyone may make an index that names an
+# ontology, so a stranger's expression or policy is run only if it calls no more than superusers'
+# functions, and reads no other table.
 _INDEXED = """
-    SELECT i.indrelid::int8 AS relation, i.indrelid::regclass::text AS source,
-        pg_get_indexdef(c.oid, 1, false) AS value
+    SELECT t.oid::int8 AS relation, t.oid::regclass::text AS source,
+        pg_get_indexdef(c.oid, 1, false) AS value,
+        NOT EXISTS (
+            SELECT FROM pg_depend d
+            LEFT JOIN pg_proc f ON (d.refclassid, d.refobjid) = (f.tableoid, f.oid)
+            LEFT JOIN pg_roles author ON author.oid = f.proowner
+            WHERE ((d.classid, d.objid) = (c.tableoid, c.oid) OR (d.classid, d.objid)
+                    IN (SELECT tableoid, oid FROM pg_policy WHERE polrelid = t.oid))
+                AND (d.refclassid, d.refobjid) <> (t.tableoid, t.oid)
+                AND d.refclassid NOT IN ('pg_opclass'::regclass, 'pg_collation'::regclass)
+                AND author.rolsuper IS NOT TRUE
+        ) OR owner.rolsuper OR owner.oid = caller.oid
+            OR NOT caller.rolsuper AND pg_has_role(caller.oid, owner.oid, 'MEMBER') AS is_safe
     FROM pg_class c JOIN pg_am am ON am.oid = c.relam JOIN pg_index i ON i.indexrelid = c.oid
+    JOIN pg_class t ON t.oid = i.indrelid JOIN pg_roles owner ON owner.oid = t.relowner
+    JOIN pg_roles caller ON caller.oid = $2::oid
     WHERE am.amname = 'ont' AND c.reloptions && $1::text[] AND NOT c.relispartition
         AND NOT pg_is_other_temp_schema(c.relnamespace)
 """
@@ -30,39 +45,52 @@ class Column(NamedTuple):
     value: str
     #: For the functions that the source calls.
     search_path: str
+    #: A statement that raises unless the caller may run the source.
+    guard: str | None = None
+    is_safe: bool = True
+
+
+#: The rows that hold a term, by the name of its ontology and its node.
+Counts: TypeAlias = Counter[tuple[str, int]]
 
 
 def of(db: Database, *ontologies: Ontology) -> list[Column]:
     """Return the columns that a mapping reads as terms, or that an index says are the terms'."""
-    found = [column for each in ontologies for column in _mapped(db, each)]
-    names = {name for each in ontologies for name in (each.name, each.name_without_tag)}
-    for row in db.rows(_INDEXED, [f"ontology={name}" for name in names]):
-        name = f"{_as_the_caller_says(db, row['relation'])}.{row['value']}"
-        found.append(Column(name, row["source"], row["value"], db.caller.search_path))
-    return sorted({column.name: column for column in found}.values())
+    found = [*_indexed(db, ontologies), *(c for each in ontologies for c in _mapped(db, each))]
+    by_name = {column.name: column for column in found}
+    return [by_name[name] for name in sorted(by_name)]
 
 
-def count(
-    db: Database, column: Column, terms: Mapping[str, list[str]]
-) -> Counter[tuple[str, int]] | None:
-    """Count by ontology and node the rows that hold some terms. None if the caller may not."""
-    role = db.caller._replace(search_path=column.search_path, generated=True)
-    counts: Counter[tuple[str, int]] = Counter()
+def count(db: Database, column: Column, terms: Mapping[str, list[str]]) -> Counts | None:
+    """Count the rows that hold terms, given by ontology. None if the caller may not."""
+    why = "that would run the functions of its owner as you"
     try:
-        for ontology, ids in terms.items():
-            for node, rows in db.stream_as(role, _counting(column, ontology, ids)) if ids else ():
-                counts[ontology, int(str(node))] = int(str(rows))
+        if column.is_safe:
+            return _count(db, column, terms)
     except DatabaseError as error:
+        if error.sqlstate == _NO_TYPE_OF_TERM and not column.value.endswith("::text"):
+            return count(db, column._replace(value=f"{column.value}::text"), terms)
         if error.sqlstate != _DENIED:
             raise
-        db.notice(f"the rows of {column.name} were not counted: you may not read them")
-        return None
+        why = error.message
+    db.notice(f"the rows of {column.name} were not counted: {why}")
+    return None
+
+
+def _count(db: Database, column: Column, terms: Mapping[str, list[str]]) -> Counts:
+    role = db.caller._replace(search_path=column.search_path, generated=True)
+    if column.guard:
+        db.execute_as(role, column.guard)
+    counts: Counts = Counter()
+    for ontology, ids in terms.items():
+        for node, rows in db.stream_as(role, _counting(column, ontology, ids)) if ids else ():
+            counts[ontology, int(str(node))] = int(str(rows))
     return counts
 
 
 def _counting(column: Column, ontology: str, ids: list[str]) -> str:
     """The filter lets an index find the rows. It passes those of the terms' descendants too."""
-    wanted = f"ARRAY[{', '.join(map(literal, ids))}]"
+    wanted = f"{literal(array(ids))}::text[]"
     return f"""
         SELECT node, sum(n) FROM (
             SELECT {column.value} AS value, count(*) AS n FROM {column.source}
@@ -71,21 +99,32 @@ def _counting(column: Column, ontology: str, ids: list[str]) -> str:
         GROUP BY node"""
 
 
+def _indexed(db: Database, ontologies: Sequence[Ontology]) -> Iterator[Column]:
+    options = [f"ontology={n}" for each in ontologies for n in (each.name, each.name_without_tag)]
+    for row in db.rows(_INDEXED, options, db.caller.oid):
+        name = f"{_as_the_caller_says(db, row['relation'])}.{row['value']}"
+        yield Column(name, row["source"], row["value"], db.caller.search_path, None, row["is_safe"])
+
+
 def _mapped(db: Database, ontology: Ontology) -> Iterator[Column]:
     for mapping in registry.of_origin(db, ontology, None):
-        parts: list[Argument] = []
-        for atom in parse_target(mapping.target):
-            parts += [] if isinstance(atom.predicate, Name) else [atom.predicate]
-            parts += [part for part in atom.arguments if isinstance(part, NamedTerm)]
+        parts = [part for atom in parse_target(mapping.target) for part in _naming_terms(atom)]
         if not parts:
             continue
-        query, columns = registry.query_of(db, mapping), registry.columns_of_source(db, mapping)
-        table = registry.table_of(db, mapping)
+        source = f"({registry.query_of(db, mapping)}) source"
+        guard = f"SELECT ont._require_rights({ontology.id}, {integers([mapping.id])}, '{{}}')"
+        table, columns = registry.table_of(db, mapping), registry.columns_of_source(db, mapping)
         place = _as_the_caller_says(db, table) if table else f"({' '.join(mapping.source.split())})"
         for part in parts:
             read = [registry.find_column(name, columns) for name in columns_of(part)]
             name = f"{place}.{', '.join(db.value('SELECT quote_ident($1)', each) for each in read)}"
-            yield Column(name, f"({query}) source", _value(part, read), mapping.search_path)
+            yield Column(name, source, _value(part, read), mapping.search_path, guard)
+
+
+def _naming_terms(atom: Atom) -> Iterator[Argument]:
+    if not isinstance(atom.predicate, Name):
+        yield atom.predicate
+    yield from (part for part in atom.arguments if isinstance(part, NamedTerm))
 
 
 def _value(part: Argument, columns: list[str]) -> str:

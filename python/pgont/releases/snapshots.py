@@ -58,7 +58,7 @@ def _freeze(db: Database, named: NamedSet, live: Ontology, snapshot: Ontology, t
     sql = """
         INSERT INTO ont._set_part
         SELECT (SELECT id FROM ont._set WHERE name = $1), $2::int4,
-            edition, members, nodes, unknown, retired
+            edition, token, members, nodes, unknown, retired
         FROM ont._set_part WHERE set = $3::int4 AND ontology = $4::int4
     """
     db.execute(sql, name, snapshot.id, named.id, live.id)

@@ -48,7 +48,7 @@ def split(name: str, definition: str) -> dict[str, str]:
         number = each.get("id")
         if not isinstance(number, int | str) or f"{name}/{number}" in found:
             raise DocumentError('each concept set of a cohort needs an "id" of its own')
-        found[f"{name}/{number}"] = json.dumps(each, ensure_ascii=False)
+        found[f"{name}/{number}"] = json.dumps(each)
     return found
 
 

@@ -4,13 +4,15 @@ import json
 import re
 from contextlib import suppress
 
+from pgont.model.errors import DocumentError
 from pgont.sets.reading import Reading
 
 _SEPARATORS = re.compile(r"[,;\t\r\n]")
 #: What ECL and Manchester syntax have, and a list has only within quotes.
 _OPERATORS = re.compile(
     r"""(?ix) [<>^*={}] | (?:^|[\s)]) (?: and|or|not|minus|some|only|value|that|min|max|exactly
-    |self|inverse|\w+of|any ) (?:$|[\s(]) | \|[^|,;\n]*\|"""
+    |self|inverse|any|(?:descendant|child|ancestor|parent|member)(?:orself)?of )
+    (?:$|[\s(]) | \|[^|,;\n]*\|"""
 )
 _QUOTED = re.compile(r"""  "(?:[^"]|"")*"  |  (?<!\w)'(?:[^']|'')*'  |  <\w+:[^\s<>]*>""", re.X)
 _ITEM = re.compile(
@@ -23,12 +25,12 @@ def is_list(definition: str) -> bool:
     text = definition.strip()
     if _json_codes(text) is not None:
         return True
-    bare = _QUOTED.sub("x", _without_braces(text))
+    bare = _QUOTED.sub("x", _without_brackets(text))
     if _OPERATORS.search(bare):
         return False
     words = bare.split()
-    are_codes = len(words) > 1 and all(re.fullmatch(r"[\w.:|-]*\d[\w.-]*", word) for word in words)
-    return bool(_SEPARATORS.search(bare)) or text != _without_braces(text) or are_codes
+    are_codes = len(words) > 1 and all(map(_is_like_a_code, words))
+    return bool(_SEPARATORS.search(bare)) or text.startswith(("{", "[")) or are_codes
 
 
 def members(reading: Reading, definition: str) -> set[int]:
@@ -36,6 +38,8 @@ def members(reading: Reading, definition: str) -> set[int]:
     codes = _json_codes(definition)
     if codes is None:
         codes = [code for item in _items(definition) for code in _codes(reading, item)]
+    if any("\0" in code or re.search("[\ud800-\udfff]", code) for code in codes):
+        raise DocumentError("a code in the list has an escape that stands for no character of text")
     return set().union(*reading.all_named(codes).values())
 
 
@@ -48,25 +52,25 @@ def _json_codes(text: str) -> list[str] | None:
     return None
 
 
-def _without_braces(text: str) -> str:
-    return text[1:-1] if text[:1] + text[-1:] in ("{}", "[]") and '":' not in text else text
+def _without_brackets(text: str) -> str:
+    return text[1:-1] if text[:1] + text[-1:] in ("{}", "[]", "()") and '":' not in text else text
 
 
 def _items(definition: str) -> list[str]:
-    found = _ITEM.findall(_without_braces(definition.strip()))
+    found = _ITEM.findall(_without_brackets(definition.strip()))
     return [item.strip() for item, _ in found if item.strip()]
 
 
 def _codes(reading: Reading, item: str) -> list[str]:
-    """An item is one name if it is in quotes or is a label. Otherwise blanks part codes too."""
+    """An item is one name unless it names nothing, and its words are all codes."""
     quote = item[0]
     if quote in "\"'" and _QUOTED.fullmatch(item):
         return [item[1:-1].replace(2 * quote, quote)]
     words = item.split()
-    if len(words) > 1 and not reading.named(item) and any(map(_has_digit, words[1:])):
-        return words
+    if len(words) > 1 and not reading.named(item):
+        return words if all(_is_like_a_code(w) or reading.named(w) for w in words) else [item]
     return [item]
 
 
-def _has_digit(word: str) -> bool:
-    return any(map(str.isdigit, word))
+def _is_like_a_code(word: str) -> bool:
+    return any(map(str.isdigit, word)) and re.fullmatch(r"[\w.:|-]+", word) is not None

@@ -49,10 +49,10 @@ def store(db: Database, named: NamedSet, ontology: Ontology, part: Part) -> bool
         sql = "DELETE FROM ont._set_part WHERE set = $1::int4 AND ontology = $2::int4"
         return bool(db.execute(sql, named.id, ontology.id))
     sql = """
-        INSERT INTO ont._set_part AS p VALUES ($1::int4, $2::int4, $3::int4,
+        INSERT INTO ont._set_part AS p VALUES ($1::int4, $2::int4, $3::int4, ont._new_token(),
             cardinality($4::int4[]), $4, $5::text[], $6::text[])
         ON CONFLICT (set, ontology) DO UPDATE
-        SET edition = $3, members = excluded.members, nodes = $4,
+        SET edition = $3, token = excluded.token, members = excluded.members, nodes = $4,
             unknown = $5, retired = $6
         WHERE (p.edition, p.nodes, p.unknown, p.retired) <> ($3, $4, $5, $6)
     """

@@ -107,5 +107,8 @@ def brought(db: Database, ontology: Ontology) -> Document:
     for number in db.column(_REACH.format("ontology", "imported"), [ontology.id]):
         if number != ontology.id:
             db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR SHARE", number)
-            merge(merged, stated.document(db, catalog.by_id(db, number), OWN + SUPPLIED))
+            source = catalog.by_id(db, number)
+            # A snapshot imports nothing, but holds what its ontology did.
+            origins = stated.EVERYTHING if source.tag else OWN + SUPPLIED
+            merge(merged, stated.document(db, source, origins))
     return merged

@@ -20,6 +20,9 @@ SELECT is(defined(definition), expected, definition) FROM (VALUES
     (E'2;3\t5,', 'list: 2 3 5'),
     ('Heart disease, "Infarction, acute"', 'list: 2 4'),
     ($$'2', '5'$$, 'list: 2 5'),
+    ('(2, 5)', 'list: 2 5'),
+    ('roof tile, Asthma, Type 2', 'list: 5'),
+    ('(2)', 'ecl: 2'),
     ('[2, "5", null]', 'list: 2 5'),
     ('[]', 'list: '),
     (ARRAY['2', 'Infarction, acute']::text, 'list: 2 4'),
@@ -28,6 +31,7 @@ SELECT is(defined(definition), expected, definition) FROM (VALUES
         {"concept": {"CONCEPT_ID": 2}, "isExcluded": true}]}', 'atlas: 1 3 4 5')
 ) cases (definition, expected);
 SELECT is(defined('Heart disease', 'LIST'), 'list: 2', 'a list has nothing that is under its terms');
+SELECT is(defined('Asthma Angina', 'list'), 'list: 3 5');
 SELECT is(defined('', 'list'), 'list: ');
 
 SELECT results_eq($$SELECT * FROM ont_define_set('heart', '<< 2')$$, $$VALUES ('heart', 3::int8)$$,
@@ -79,7 +83,7 @@ SELECT throws_ok(format('SELECT ont_define_set(%s)', arguments), code, NULL, arg
     ($$'heart', '{"items": ['$$, '22000'), ($$'heart', '{"a": 1}'$$, '22000'),
     ($$'heart', '{"items": [{}]}'$$, '22000'), ($$'heart', '{"items": 1}'$$, '22000'),
     ($$'heart', '{"items": [{"concept": {"CONCEPT_ID": 1}, "isExcluded": "no"}]}'$$, '22000'),
-    ($$'heart', cohort(2, 2)$$, '22000')
+    ($$'heart', cohort(2, 2)$$, '22000'), ($$'heart', '["\u0000"]'$$, '22000'), ($$'heart', '["\ud800"]'$$, '22000')
 ) cases (arguments, code);
 SELECT is(members('heart'), '0 2 3', 'a refused definition changes nothing');
 SELECT throws_ok($$SELECT ont_drop_set('hearts')$$, '42704');

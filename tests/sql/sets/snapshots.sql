@@ -97,3 +97,22 @@ SELECT is(ARRAY[members('heart@v1'), members('heart@v3'), members('heart@v4')], 
 SELECT FROM unnest('{o@v1,o@v3,o@v4}'::text[]) name, ont_drop(name);
 SELECT is_empty('SELECT FROM ont._term UNION ALL SELECT FROM ont._page UNION ALL SELECT FROM ont._set
     UNION ALL SELECT FROM ont._mapping UNION ALL SELECT FROM ont._predicate');
+
+-- A snapshot keeps what was imported, has stored inferences and views of its own, and is imported only by name.
+SELECT FROM load('base', 'SubClassOf(:A :B)');
+SELECT FROM load('top', 'Import(<http://example.org/base>) EquivalentClasses(:Both ObjectIntersectionOf(:L :R))');
+CREATE TABLE sides (p int, l text);
+INSERT INTO sides VALUES (1, 'L'), (1, 'R'), (2, 'L');
+SELECT FROM ont_map('top', 'sides', '{l}({p})');
+SELECT FROM ont_snapshot('top', 'v1');
+SELECT FROM load('base', 'SubClassOf(:A :C)');
+SELECT FROM load('top', 'SubClassOf(:L :Both)');
+SELECT FROM ont_create_view('both_then', 'q(p) :- Both(p)', 'top@v1');
+CALL chase('top@v1');
+SELECT results_eq('SELECT p::text FROM both_then', $$VALUES ('1')$$);
+SELECT is(answers('q(p) :- Both(p)', 'top'), '1 2');
+SELECT FROM load('by_name', 'Import(<top@v1>)');
+SELECT ok(ont_related('A', 'is_a', 'B', 'by_name'));
+SELECT FROM ont_drop('top');
+SELECT FROM load('by_iri', 'Import(<http://example.org/top>)');
+SELECT is(terms('by_iri'), NULL);
