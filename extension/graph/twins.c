@@ -11,7 +11,7 @@ twins_of(Graph *graph, int32 node)
 	static const int kinds[MAX_TWINS] = {KIND_CLASS, KIND_INDIVIDUAL, KIND_PROPERTY};
 	Word		id = word_of_text(graph_term(graph, node)->id);
 	int32		room;
-	Nodes		named = lexicon_find(graph, id, &room);
+	Nodes		named = lexicon_find_exactly(graph, id, &room);
 	Twins		twins = {{node}, 1};
 
 	if (named.count < 2 || nodes_position(named, node) < 0)

@@ -97,9 +97,13 @@ count_direct(Census *census, const Tally *tally)
 		CHECK_FOR_INTERRUPTS();
 		for (; at < profiles.starts[subject + 1]; at++)
 		{
-			int32		number = census_number(census, profiles.nodes[at]);
-			Counted    *term = &census->terms[number];
+			int32		number;
+			Counted    *term;
 
+			if (graph_is(census->walker->graph, profiles.nodes[at], FLAG_EXCLUDED))
+				continue;
+			number = census_number(census, profiles.nodes[at]);
+			term = &census->terms[number];
 			if (term->subject == subject)
 				continue;
 			term->subject = subject;

@@ -25,16 +25,38 @@ typedef struct Listing
 	int			next_found;
 } Listing;
 
+/* Only by their ids: that of a term which is gone may be another's label. */
+static void
+add_nodes_with_ids(Graph *graph, ArrayType *ids, Ints *nodes)
+{
+	ValueType	type;
+	Datum	   *elements;
+	int			count;
+
+	value_type_init(&type, TEXTARRAYOID);
+	count = value_elements(&type, PointerGetDatum(ids), &elements);
+	for (int i = 0; i < count; i++)
+	{
+		Word		id = word_of_text(DatumGetTextPP(elements[i]));
+		int32		room;
+		Nodes		named = lexicon_find_exactly(graph, id, &room);
+
+		CHECK_FOR_INTERRUPTS();
+		for (int j = 0; j < named.count; j++)
+			if (word_equal(word_of_text(graph_term(graph, named.items[j])->id), id))
+				ints_add(nodes, named.items[j]);
+	}
+	ints_sort_unique(nodes);
+}
+
 Ints
 closure_terms(Graph *graph, ArrayType *ids)
 {
 	Ints		nodes = {0};
 	Ints		terms = {0};
-	ValueType	type;
 
-	value_type_init(&type, TEXTARRAYOID);
 	if (ids)
-		value_nodes(graph, &type, PointerGetDatum(ids), &nodes);
+		add_nodes_with_ids(graph, ids, &nodes);
 	else
 		for (int32 node = 0; node < graph->size; node++)
 			ints_add(&nodes, node);

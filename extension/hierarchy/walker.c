@@ -35,7 +35,7 @@ compile(Walker *walker, Word relation)
 
 	walker->pattern = pattern_compile(walker->graph, expression);
 	walker->is_subsumption = expression->kind == EXPRESSION_NAME && expression->relations.items[0] == RELATION_IS_A;
-	for (int direction = FORWARD; direction <= BACKWARD; direction++)
+	for (int direction = FORWARD; direction <= BACKWARD && walker->pattern->automaton; direction++)
 		search_init(&walker->searches[direction], walker->graph, walker->pattern->automaton, direction);
 	walker->capacity = 64;
 	walker->found = palloc(walker->capacity * sizeof(Relative));
@@ -175,8 +175,12 @@ walker_terms(const Walker *walker, Ints *terms)
 static void
 nodes_to_terms(Graph *graph, Ints *nodes)
 {
+	int			kept = 0;
+
 	for (int i = 0; i < nodes->count; i++)
-		nodes->items[i] = first_twin(graph, nodes->items[i]);
+		if (!graph_is(graph, nodes->items[i], FLAG_EXCLUDED))
+			nodes->items[kept++] = first_twin(graph, nodes->items[i]);
+	nodes->count = kept;
 	ints_sort_unique(nodes);
 }
 

@@ -136,6 +136,27 @@ def test_a_label_can_give_the_relation_another_meaning(db):
     watch.check({("a", "b"): 1})
 
 
+def test_the_id_of_a_lost_term_may_be_a_label(db):
+    axioms = ["SubClassOf(:a :top) SubClassOf(:b :top)", 'AnnotationAssertion(rdfs:label :b "a")']
+    db.execute("SELECT ont_load('g', %s::text)", [document(axioms)])
+    watch = Watch(db, "pairs", "g", "is_a")
+    db.execute("SELECT ont_remove('g', 'SubClassOf(:a :top)')")
+    watch.check({("b", "b"): 0, ("b", "top"): 1, ("top", "top"): 0})
+
+
+def test_settings_and_snapshots(db):
+    axioms = ["SubClassOf(:a :top) SubClassOf(:odd owl:Nothing)"]
+    db.execute("SELECT ont_load('g', %s::text), ont_snapshot('g', 'old')", [document(axioms)])
+    live, frozen = Watch(db, "live", "g", "is_a"), Watch(db, "frozen", "g@old", "is_a")
+    db.execute("SELECT ont_add('g', 'SubClassOf(:b :a)')")
+    live.check()
+    assert ("odd", "b") in live.pairs
+    db.execute("""SELECT ont_configure('g', '{"unsatisfiable": "exclude"}')""")
+    live.check()
+    assert not any("odd" in pair for pair in live.pairs)
+    frozen.check(frozen.pairs)
+
+
 def test_imports(db):
     prefix = "Prefix(:=<http://example.org/>) Ontology"
     db.execute(f"""

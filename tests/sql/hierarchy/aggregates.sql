@@ -53,3 +53,12 @@ SELECT is(shown(ont_similar('food', n, '{}', 'o')), '2 0.000, 9 0.000, 10 0.000'
 FROM unnest('{10,2,9}'::int[]) n;
 SELECT is(ont_similar(code, basket, NULL, 'o'), NULL, 'null terms give null') FROM sale;
 SELECT throws_ok($$SELECT ont_similar(code, basket, ARRAY[code], 'o') FROM sale$$, '22023', NULL, 'a group has one list of terms');
+
+SELECT FROM ont_add('o', 'SubClassOf(:odd owl:Nothing)');
+SELECT FROM ont_configure('o', '{"unsatisfiable": "exclude", "ignore": ["case"]}');
+SELECT is(shown(ont_rollup(code, 'is_a', 'o')), 'food 1/1', 'the settings of the ontology hold') FROM unnest('{odd,FOOD}'::text[]) code;
+SELECT is(shown(ont_rollup('{"system": "http://example.org", "code": "food"}'::jsonb, 'is_a', 'o')), 'food 1/1', 'a Coding');
+
+SELECT FROM ont_load_edges('o', 'SELECT n, n + 1 FROM generate_series(1, 5999) n');
+SELECT is((SELECT count(*) FROM unnest(totals) WHERE total = term::int), 6000::int8, 'more ancestors than are kept at once')
+FROM (SELECT ont_rollup(n, 'is_a', 'o') AS totals FROM generate_series(1, 6000) n) rolled;

@@ -35,6 +35,8 @@ SELECT is(ARRAY[ont_similarity('apple', 'stone', 'o'), ont_similarity('apple', '
 SELECT FROM ont_add('o', 'EquivalentClasses(:fruit :frucht) SubClassOf(:odd owl:Nothing)');
 SELECT is(lowest('{apple,tomato}'), '{frucht,fruit}', 'equivalent ancestors are equally low');
 SELECT is(lowest('{odd,apple}'), '{apple}', 'an unsatisfiable class is under every class');
+SELECT FROM ont_configure('o', '{"unsatisfiable": "exclude"}');
+SELECT is(ont_ancestors('odd', 'partOf', 'o'), '{}', 'unless the ontology excludes those');
 
 SELECT FROM ont_load('o', 'Prefix(:=<http://example.org/>) Ontology(
     SubClassOf(:eagle :bird) SubClassOf(:bird :animal) ClassAssertion(:species :eagle) ClassAssertion(:animal :eagle))');

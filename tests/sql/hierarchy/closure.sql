@@ -44,6 +44,7 @@ SELECT throws_ok($$SELECT ont_create_closure('t', 'o', 'none')$$, '42704', NULL,
 SELECT throws_ok($$SELECT ont_create_closure('t', 'o', NULL)$$, '22023', NULL, 'a null');
 SELECT throws_ok($$SELECT ont_create_closure('pg_temp.t', 'o')$$, '22023', NULL, 'a temporary table');
 SELECT throws_ok($$SELECT ont_create_closure('t', 'o', type => 'text[]')$$, '22023', NULL, 'an array');
+SELECT throws_ok($$SELECT ont_create_closure('t', 'o', type => 'jsonb')$$, '42804', NULL, 'Codings');
 SELECT throws_ok($$SELECT ont_create_closure('t', 'o', type => 'date')$$, '42804', NULL, 'a type that names no terms');
 SELECT throws_like($$SELECT ont_create_closure('t', 'o', type => 'int')$$, 'term "%" of ontology "o" is not a value of type integer',
     'a type that cannot hold the terms');
