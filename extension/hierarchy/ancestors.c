@@ -131,6 +131,13 @@ shared_ancestors(Walker *walker, List *given)
 	return shared;
 }
 
+/* Whether that is known. In some vocabularies not even is_a is. */
+static bool
+is_transitive(const Walker *walker)
+{
+	return walker->is_subsumption && !graph_is(walker->graph, RELATION_IS_A, FLAG_ALONE);
+}
+
 static bool
 was_found(const Walker *walker, int32 term)
 {
@@ -159,7 +166,7 @@ mark_higher(Walker *walker, Nodes terms, int32 low, bool *is_higher)
 		is_higher[at] = !was_found(walker, low);
 
 		/* So a deep hierarchy takes a few walks, and not one for each level. */
-		for (int j = 0; j < walker->count && is_higher[at] && walker->is_subsumption; j++)
+		for (int j = 0; j < walker->count && is_higher[at] && is_transitive(walker); j++)
 		{
 			int			next = nodes_position(terms, walker->found[j].term);
 
@@ -183,7 +190,7 @@ ont_common_ancestors(PG_FUNCTION_ARGS)
 	bool		is_null = false;
 
 	for (int i = 0; i < shared.count; i++)
-		if (!is_higher[i] || !walker->is_subsumption || !passes_ancestors_down(walker->graph, shared.items[i]))
+		if (!is_higher[i] || !is_transitive(walker))
 			mark_higher(walker, ints_view(&shared), shared.items[i], is_higher);
 	for (int i = 0; i < shared.count; i++)
 		if (!is_higher[i])

@@ -73,10 +73,13 @@ leaves_first(Graph *graph)
 	return order;
 }
 
+/* A term that is one node, and whose ancestors are all those of its children too. */
 static bool
 is_plain(Graph *graph, int32 node)
 {
-	return is_listed(graph, node) && passes_ancestors_down(graph, node) && twins_of(graph, node).count == 1;
+	Edges		alone = edges_labelled(graph_edges(graph, node, FORWARD), LABEL_IS_A_ALONE, LABEL_IS_A_ALONE);
+
+	return is_listed(graph, node) && alone.first == alone.end && twins_of(graph, node).count == 1;
 }
 
 /* Fills in the number of pairs of the terms that are quick to count. */

@@ -57,13 +57,4 @@ extern void terms_of_argument(FunctionCallInfo fcinfo, int position, Graph *grap
 /* For each element of a text[] that is not null, the Ints of its terms. It warns where they are not one. */
 extern List *terms_of_names(Graph *graph, ArrayType *names);
 
-/* Whether is_a finds from below the node all that it finds from the node. A vocabulary may say otherwise. */
-static inline bool
-passes_ancestors_down(Graph *graph, int32 node)
-{
-	Edges		alone = edges_labelled(graph_edges(graph, node, FORWARD), LABEL_IS_A_ALONE, LABEL_IS_A_ALONE);
-
-	return alone.first == alone.end;
-}
-
 #endif

@@ -2,12 +2,10 @@
 
 import csv
 import gzip
-import re
 
 import pytest
 
 from tests.matching.plans import rows
-from tests.support import ROOT
 
 
 def lines(path):
