@@ -14,7 +14,9 @@ from pgont.client._rows import (
     Match,
     Member,
     Pair,
+    Score,
     Step,
+    Total,
     Translation,
 )
 from pgont.client._values import Individual
@@ -31,6 +33,8 @@ __all__ = [
     "Member",
     "Ontology",
     "Pair",
+    "Score",
     "Step",
+    "Total",
     "Translation",
 ]

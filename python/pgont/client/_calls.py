@@ -67,10 +67,14 @@ def _select(row: Any, source: str) -> str:
 
 
 def _records(row: Callable[..., T], call: str, *arguments: object) -> Call[list[T]]:
+    return _records_of(row, f"{{0}}.{call}", *arguments)
+
+
+def _records_of(row: Callable[..., T], source: str, *arguments: object) -> Call[list[T]]:
     def records(rows: list[Row]) -> list[T]:
         return [row(*(float(v) if isinstance(v, Decimal) else v for v in each)) for each in rows]
 
-    return Call(_select(row, f"{{0}}.{call}"), arguments, records)
+    return Call(_select(row, source), arguments, records)
 
 
 def _loaded(call: str, *arguments: object) -> Call[Loaded]:

@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import psycopg
 
-from pgont.client import _calls, _set_calls, _statements
+from pgont.client import _calls, _hierarchy_calls, _set_calls, _statements
 from pgont.client._calls import Call, Name, Row, Stream
 from pgont.client._server import FORM, Server
 from pgont.client._statements import Statement
@@ -128,6 +128,12 @@ class Ontology:
     distance = _blocking(_calls.distance)
     path = _blocking(_calls.path)
     why = _blocking(_calls.why)
+    create_closure = _blocking(_hierarchy_calls.create_closure)
+    ancestors = _blocking(_hierarchy_calls.ancestors)
+    common_ancestors = _blocking(_hierarchy_calls.common_ancestors)
+    similarity = _blocking(_hierarchy_calls.similarity)
+    rollup = _blocking(_hierarchy_calls.rollup)
+    similar = _blocking(_hierarchy_calls.similar)
     define_set = _blocking(_set_calls.define_set)
     drop_set = _blocking(_set_calls.drop_set)
     in_set = _blocking(_set_calls.in_set)
@@ -190,6 +196,12 @@ class AsyncOntology:
     distance = _awaited(_calls.distance)
     path = _awaited(_calls.path)
     why = _awaited(_calls.why)
+    create_closure = _awaited(_hierarchy_calls.create_closure)
+    ancestors = _awaited(_hierarchy_calls.ancestors)
+    common_ancestors = _awaited(_hierarchy_calls.common_ancestors)
+    similarity = _awaited(_hierarchy_calls.similarity)
+    rollup = _awaited(_hierarchy_calls.rollup)
+    similar = _awaited(_hierarchy_calls.similar)
     define_set = _awaited(_set_calls.define_set)
     drop_set = _awaited(_set_calls.drop_set)
     in_set = _awaited(_set_calls.in_set)

@@ -79,6 +79,24 @@ class Effect:
 
 
 @dataclass(frozen=True)
+class Total:
+    """How many rows or subjects have a term, and how many are at or under it."""
+
+    term: str
+    label: str | None
+    direct: int
+    total: int
+
+
+@dataclass(frozen=True)
+class Score:
+    """A subject, as text, and how similar it is to some terms."""
+
+    subject: str
+    score: float
+
+
+@dataclass(frozen=True)
 class Step:
     """A step in the proof of an answer, and the steps that it rests on."""
 

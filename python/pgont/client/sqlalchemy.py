@@ -9,21 +9,37 @@ from sqlalchemy import (
     BindParameter,
     ColumnElement,
     Dialect,
+    SelectBase,
     bindparam,
     cast,
     column,
     func,
     literal,
+    select,
     type_coerce,
     types,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, array
 from sqlalchemy.sql.expression import ClauseElement, ColumnClause, TableValuedAlias
-from sqlalchemy.types import Boolean, Integer, Text, TypeEngine
+from sqlalchemy.types import BigInteger, Boolean, Double, Integer, Text, TypeEngine
 
 from pgont.client._values import elements, is_collection, term_name, to_json
 
-__all__ = ["answers", "distance", "expand", "in_set", "label", "members", "path", "related"]
+__all__ = [
+    "ancestors",
+    "answers",
+    "common_ancestors",
+    "distance",
+    "expand",
+    "in_set",
+    "label",
+    "members",
+    "path",
+    "related",
+    "rollup",
+    "similar",
+    "similarity",
+]
 
 # A column or other expression, or a value, which is sent as a parameter.
 _Argument = Any
@@ -161,6 +177,45 @@ def expand(
         column("path", ARRAY(Text)),
         *(column(name, Text) for name in ("label1", "label2")),
     )
+
+
+def ancestors(term: _Argument, relation: _Argument, ontology: _Argument) -> ColumnElement[Any]:
+    """`ont_ancestors`: the term and all above it, the nearest first."""
+    return func.ont_ancestors(_term(term), _text(relation), _text(ontology), type_=ARRAY(Text))
+
+
+def _names(terms: _Argument) -> ColumnElement[Any]:
+    several = terms if _is_expression(terms) or is_collection(terms) else [terms]
+    return cast(_term(several), ARRAY(Text))
+
+
+def common_ancestors(
+    terms: _Argument, relation: _Argument, ontology: _Argument
+) -> TableValuedAlias:
+    """`ont_common_ancestors` as a table with the column `term`."""
+    call = func.ont_common_ancestors(_names(terms), _text(relation), _text(ontology))
+    return call.table_valued(column("term", Text)).render_derived()
+
+
+def similarity(term1: _Argument, term2: _Argument, ontology: _Argument) -> ColumnElement[float]:
+    """`ont_similarity`: shared ancestors over all their ancestors."""
+    return func.ont_similarity(_term(term1), _term(term2), _text(ontology), type_=Double)
+
+
+def rollup(rows: SelectBase, relation: _Argument, ontology: _Argument) -> TableValuedAlias:
+    """`ont_rollup` as a table. The statement selects the code, and may select a subject too."""
+    totals = select(func.ont_rollup(*rows.subquery().c, _text(relation), _text(ontology)))
+    return func.unnest(totals.scalar_subquery()).table_valued(
+        *(column(name, Text) for name in ("term", "label")),
+        *(column(name, BigInteger) for name in ("direct", "total")),
+    )
+
+
+def similar(rows: SelectBase, terms: _Argument, ontology: _Argument) -> TableValuedAlias:
+    """`ont_similar` as a table. The statement selects the code and the subject."""
+    scores = select(func.ont_similar(*rows.subquery().c, _names(terms), _text(ontology)))
+    columns: list[ColumnClause[Any]] = [column("subject", Text), column("score", Double)]
+    return func.unnest(scores.scalar_subquery()).table_valued(*columns)
 
 
 def answers(
