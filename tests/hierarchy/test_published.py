@@ -2,10 +2,12 @@
 
 import csv
 import gzip
+import re
 
 import pytest
 
 from tests.matching.plans import rows
+from tests.support import ROOT
 
 
 def lines(path):
@@ -66,3 +68,24 @@ def test_ranking_diseases(hpo, suite):
         best, worst = (1 + sum(s > score + gap for s in scores.values()) for gap in (1e-5, -1e-5))
         assert best <= int(case["rank_hpo3"]) <= worst
     assert cases
+
+
+def test_the_recipe_for_over_representation(db, shared, suite):
+    document = (shared / "data/ontologies/large/go-basic.obo.gz").read_bytes()
+    db.execute("SELECT ont_load('go', %b)", [document])
+    cells = (line.split("\t") for line in lines(shared / "data/databases/go/goa_human.gaf.gz"))
+    processes = {(c[2], c[4]) for c in cells if c[8] == "P" and "NOT" not in c[3].split("|")}
+    fill(db, "annotation (gene text, term text)", processes)
+    db.execute("""
+        DELETE FROM annotation a WHERE NOT ont_related(term, 'is_a', 'biological_process', 'go')""")
+    page, recipe = (ROOT / "docs/recipes.md").read_text("utf-8"), {}
+    exec(re.search(r"(?s)```python\n(from functools.*?)\nwith psycopg", page)[1], recipe)
+    study = (suite / "go-study-genes.txt").read_text().split()
+    found = recipe["over_represented"](db, go="go", study=study)
+    expected = {row["term"]: row for row in table(suite / "go-enrichment.tsv.gz")}
+    assert len(found) == len(expected) == 15_037
+    for p, corrected, (term, *counts) in found:
+        row = expected[term]
+        assert counts == [int(row["study_count"]), int(row["pop_count"])]
+        wanted = float(row["p_two_sided"]), float(row["p_two_sided_bh"])
+        assert (p, corrected) == pytest.approx(wanted, rel=1e-6, abs=0)
