@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import chain, product
 from typing import TypeVar
 
+from pgont.datatypes import data_ranges
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
 from pgont.model.searches import reachable
-from pgont.reasoner import datatypes
 from pgont.reasoner.automata import START
 from pgont.reasoner.budget import HEAVY
 from pgont.reasoner.paths import compose, follow
@@ -228,13 +228,15 @@ class _Rules:
         for node in reachable((*values, *ranges), self._children):
             above = self.subsumers.get(node, ())
             if id(above) not in verdicts:
-                known = [datatypes.value_of(values[n]) for n in above if n in values]
+                known = [data_ranges.value_of(values[n]) for n in above if n in values]
                 known = [value for value in known if value.is_known]
                 within = [ranges[n] for n in above if n in ranges]
                 verdicts[id(above)] = (
-                    len(known) > 1
-                    or datatypes.are_disjoint(within)
-                    or any(datatypes.contains(r, value) is False for r in within for value in known)
+                    data_ranges.are_distinct(known)
+                    or data_ranges.are_disjoint(within)
+                    or any(
+                        data_ranges.contains(r, value) is False for r in within for value in known
+                    )
                 )
             if verdicts[id(above)]:
                 yield node

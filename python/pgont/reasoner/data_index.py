@@ -6,8 +6,8 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
+from pgont.datatypes import data_ranges
 from pgont.model.axioms import Expression
-from pgont.reasoner import datatypes
 
 _NUMBER = itemgetter(0)
 
@@ -22,15 +22,15 @@ class DataIndex:
     def within(self, outer: Expression) -> list[int]:
         """Return the values and ranges that are sure to be in a range."""
         values, ranges = self._values, self._ranges
-        ends = datatypes.interval(outer)
+        ends = data_ranges.interval(outer)
         nodes = self._at(*ends) if ends else [*values, *ranges]
         return [
             node
             for node in nodes
             if (
-                datatypes.contains(outer, datatypes.value_of(values[node]))
+                data_ranges.contains(outer, data_ranges.value_of(values[node]))
                 if node in values
-                else datatypes.includes(outer, ranges[node])
+                else data_ranges.includes(outer, ranges[node])
             )
         ]
 
@@ -42,11 +42,11 @@ class DataIndex:
 
     @cached_property
     def _line(self) -> tuple[list[tuple[Any, int]], list[int]]:
-        values = ((datatypes.value_of(literal), node) for node, literal in self._values.items())
-        line = [(value.content, node) for value, node in values if value.space == "number"]
+        values = ((data_ranges.value_of(literal), node) for node, literal in self._values.items())
+        line = [(value.content, node) for value, node in values if data_ranges.is_decimal(value)]
         empty = []
         for node, data_range in self._ranges.items():
-            if ends := datatypes.interval(data_range):
+            if ends := data_ranges.interval(data_range):
                 if ends[0] > ends[1]:
                     empty.append(node)
                 else:

@@ -7,10 +7,10 @@ classes, and values the same way as individuals.
 
 from collections.abc import Iterator, Sequence
 
+from pgont.datatypes import data_ranges
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
-from pgont.reasoner import datatypes
 from pgont.reasoner.automata import START
 from pgont.reasoner.program import ANONYMOUS, CONCRETE, VALUE, Key, Link, Program, Rule
 
@@ -41,7 +41,7 @@ class Translator:
             if not name.startswith("_:"):
                 return program.individuals[name]
             return program.find(("anonymous", name)) or program.hide(("anonymous", name), ANONYMOUS)
-        value = datatypes.value_of(name)
+        value = data_ranges.value_of(name)
         key = ("value", value.space, value.canonical)
         node = program.find(key) or program.hide(key, VALUE)
         program.values.setdefault(node, name)

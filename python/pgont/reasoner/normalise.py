@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain, combinations, pairwise
 
+from pgont.datatypes import data_ranges
 from pgont.model import graph
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
-from pgont.reasoner import coverage, datatypes
+from pgont.reasoner import coverage
 from pgont.reasoner.automata import START
 from pgont.reasoner.data_index import DataIndex
 from pgont.reasoner.expressions import Translator
@@ -187,7 +188,7 @@ class Normaliser(Translator):
             program.budget.spend(len(inside), "which data ranges hold which")
             for node in inside:
                 program.subsume(node, parent)
-            for both in datatypes.pairs_within(outer, program.data_ranges):
+            for both in data_ranges.pairs_within(outer, program.data_ranges):
                 self.imply(both, parent)
 
     def _translate(self, axiom: Axiom) -> None:

@@ -6,6 +6,7 @@ Each part of the expression becomes the set of all nodes, hidden ones too, that 
 from functools import reduce
 from operator import and_, or_
 
+from pgont.datatypes import data_ranges
 from pgont.formats.draft import Scope
 from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.manchester.expressions import Expressions
@@ -16,7 +17,6 @@ from pgont.model.axioms import Expression
 from pgont.model.errors import LimitError, ParseError, UndefinedError, UnsupportedError
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse, role
 from pgont.model.vocabulary import LITERAL, NOTHING, THING
-from pgont.reasoner import datatypes
 from pgont.reasoner.automata import START
 from pgont.selection.graph import Graph
 
@@ -146,14 +146,16 @@ class _Evaluator:
             case ("DataUnionOf", *parts):
                 return reduce(or_, map(self._within, parts))
             case ("DataOneOf", *literals):
-                wanted = set(map(datatypes.value_of, literals))
+                wanted = set(map(data_ranges.value_of, literals))
                 return graph.below({n for n, value in graph.values.items() if value in wanted})
             case ("DatatypeRestriction", base, facet, bound, *others) if others:
                 # Each bound may follow from another axiom.
                 first, rest = (data_range[0], base, facet, bound), (data_range[0], base, *others)
                 return self._within(first) & self._within(rest)
-        values = {n for n, value in graph.values.items() if datatypes.contains(data_range, value)}
-        ranges = {n for n, own in graph.data_ranges.items() if datatypes.includes(data_range, own)}
+        values = {n for n, value in graph.values.items() if data_ranges.contains(data_range, value)}
+        ranges = {
+            n for n, own in graph.data_ranges.items() if data_ranges.includes(data_range, own)
+        }
         return graph.below(values | ranges)
 
     def _having(self, name: Expression, ends: set[int]) -> set[int]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pgont.answering.terms import encoding, literals
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import ANY, VALUE, Term
-from pgont.datatypes import NUMBER, Typed, named, numbers, ranges, table
+from pgont.datatypes import NUMBER, Typed, data_ranges, named, numbers, table
 from pgont.model.axioms import Expression as Range
 from pgont.relational.conditions import all_of, any_of, is_present, never_holds
 from pgont.relational.expressions import Expression
@@ -14,7 +14,7 @@ from pgont.store.catalog import Ontology
 
 def within(comparer: Comparer, term: Term, data_range: Range) -> Expression:
     """Return when a term is sure to be in a data range."""
-    tests = ((v, ranges.condition(data_range, v)) for v in _readings(term, comparer.ontology))
+    tests = ((v, data_ranges.condition(data_range, v)) for v in _readings(term, comparer.ontology))
     return any_of(all_of((is_present(v.sql), test)) for v, test in tests if not never_holds(test))
 
 
