@@ -25,6 +25,13 @@ typedef struct Walk
 	MemoryContext memory;		/* of the keys */
 } Walk;
 
+typedef struct Leaf
+{
+	int			count;
+	IndexTuple	entries[MaxIndexTuplesPerPage];
+	PGAlignedBlock bytes;
+} Leaf;
+
 static BlockNumber
 first_leaf(Relation index)
 {
@@ -59,43 +66,64 @@ keep(Walk *walk, Datum value)
 	MemoryContextSwitchTo(outer);
 }
 
-static void
-test_entries(Walk *walk, Page leaf)
+/* Copies the entries without their lists of rows, which are most of the page. Returns the next leaf. */
+static BlockNumber
+copy_entries(Relation index, BlockNumber block, Leaf *copy)
 {
-	TupleDesc	columns = RelationGetDescr(walk->index);
-	OffsetNumber last = PageGetMaxOffsetNumber(leaf);
+	Buffer		buffer = ReadBuffer(index, block);
+	Page		page = BufferGetPage(buffer);
+	BTPageOpaque links;
+	char	   *next = copy->bytes.data;
+	int			first;
 
-	for (OffsetNumber offset = P_FIRSTDATAKEY(BTPageGetOpaque(leaf)); offset <= last; offset++)
+	LockBuffer(buffer, BT_READ);
+	links = BTPageGetOpaque(page);
+	first = P_FIRSTDATAKEY(links);
+	copy->count = P_IGNORE(links) ? 0 : PageGetMaxOffsetNumber(page) + 1 - first;
+	for (int i = 0; i < copy->count; i++)
+		__builtin_prefetch(copy->entries[i] = (IndexTuple) PageGetItem(page, PageGetItemId(page, first + i)));
+	for (int i = 0; i < copy->count; i++)
+	{
+		IndexTuple	entry = copy->entries[i];
+		Size		size = BTreeTupleIsPosting(entry) ? BTreeTupleGetPostingOffset(entry) : IndexTupleSize(entry);
+
+		copy->entries[i] = memcpy(next, entry, size);
+		next += MAXALIGN(size);
+	}
+	block = links->btpo_next;
+	UnlockReleaseBuffer(buffer);
+	return block;
+}
+
+static void
+test_entries(Walk *walk, const Leaf *leaf)
+{
+	for (int i = 0; i < leaf->count; i++)
 	{
 		bool		isnull;
-		Datum		value = index_getattr((IndexTuple) PageGetItem(leaf, PageGetItemId(leaf, offset)), 1, columns, &isnull);
+		Datum		value = index_getattr(leaf->entries[i], 1, RelationGetDescr(walk->index), &isnull);
 
 		if (!isnull && walk->passes(value, walk->state))
 			keep(walk, value);
 	}
 }
 
-/* The test may read other tables, so it gets a copy of each leaf. A split moves entries only to the right. */
+/* The test may read other tables, so no leaf stays locked for it. A split moves entries only to the right. */
 Keys
 pruner_find(Pruner *pruner, ValueTest passes, void *state)
 {
 	Relation	index = index_open(pruner->index, NoLock);
 	Walk		walk = {index, passes, state, {palloc(64 * sizeof(Datum)), 0}, 64, CurrentMemoryContext};
 	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "ont leaf", ALLOCSET_DEFAULT_SIZES);
-	Page		leaf = palloc(BLCKSZ);
+	Leaf	   *leaf = palloc(sizeof(Leaf));
 
 	PredicateLockRelation(index, GetActiveSnapshot());
 	MemoryContextSwitchTo(scratch);
-	for (BlockNumber block = first_leaf(index); block != P_NONE; block = BTPageGetOpaque(leaf)->btpo_next)
+	for (BlockNumber block = first_leaf(index); block != P_NONE;)
 	{
-		Buffer		buffer = ReadBuffer(index, block);
-
-		LockBuffer(buffer, BT_READ);
-		memcpy(leaf, BufferGetPage(buffer), BLCKSZ);
-		UnlockReleaseBuffer(buffer);
 		CHECK_FOR_INTERRUPTS();
-		if (!P_IGNORE(BTPageGetOpaque(leaf)))
-			test_entries(&walk, leaf);
+		block = copy_entries(index, block, leaf);
+		test_entries(&walk, leaf);
 		MemoryContextReset(scratch);
 	}
 	MemoryContextSwitchTo(walk.memory);

@@ -13,6 +13,15 @@
 
 #define SETS_SAMPLED 20
 
+/* A row of ont._set_part, without its nodes. */
+typedef struct StoredPart
+{
+	int32		set;
+	Word		ontology;
+	int32		edition;
+	int64		token;
+} StoredPart;
+
 const Signature in_signature = {.terms = {0, -1}, .relation = -1, .ontology = 1};
 
 /* The relation of each term to itself alone. */
@@ -130,29 +139,87 @@ name_of_ontology(Datum id)
 	return word_of_text(name);
 }
 
-/* The scan is at a row of ont._set_part. Its nodes are read only if the connection lacks them. */
+static void
+scan_parts(TableScan *scan, int32 set)
+{
+	table_scan_open(scan, "_set_part");
+	table_scan_where(scan, "set", BTEqualStrategyNumber, F_INT4EQ, Int32GetDatum(set));
+	table_scan_start(scan, "_set_part_pkey");
+}
+
+static List *
+read_parts(int32 set)
+{
+	List	   *parts = NIL;
+	TableScan	scan;
+
+	for (scan_parts(&scan, set); table_scan_next(&scan);)
+	{
+		StoredPart *part = palloc(sizeof(StoredPart));
+
+		part->set = set;
+		part->ontology = name_of_ontology(table_value(&scan, table_column(&scan, "ontology")));
+		part->edition = DatumGetInt32(table_value(&scan, table_column(&scan, "edition")));
+		part->token = DatumGetInt64(table_value(&scan, table_column(&scan, "token")));
+		parts = lappend(parts, part);
+	}
+	table_scan_close(&scan);
+	return parts;
+}
+
+/* Planning one statement asks for the same set many times. The parts last until another is asked for. */
+static List *
+stored_parts(Word set)
+{
+	static MemoryContext memory;
+	static Moment read;
+	static text *name;
+	static List *parts;
+	MemoryContext outer;
+
+	if (name && is_now(&read) && word_equal(word_of_text(name), set))
+		return parts;
+	if (memory == NULL)
+		memory = AllocSetContextCreate(TopMemoryContext, "ont last set", ALLOCSET_SMALL_SIZES);
+	name = NULL;
+	MemoryContextReset(memory);
+	outer = MemoryContextSwitchTo(memory);
+	read = this_moment();
+	parts = read_parts(id_of_set(set));
+	name = keep_word(set, memory);
+	MemoryContextSwitchTo(outer);
+	return parts;
+}
+
+static Nodes
+read_members(Graph *graph, const StoredPart *part)
+{
+	Ints		nodes = {0};
+	TableScan	scan;
+
+	for (scan_parts(&scan, part->set); table_scan_next(&scan);)
+		if (DatumGetInt64(table_value(&scan, table_column(&scan, "token"))) == part->token)
+			known_nodes(graph, table_varlena(&scan, table_column(&scan, "nodes")), &nodes);
+	table_scan_close(&scan);
+	return ints_view(&nodes);
+}
+
 static Matcher *
-open_part(Membership *membership, Word set, TableScan *part)
+open_part(Membership *membership, Word set, const StoredPart *part)
 {
 	Matcher    *matcher = matcher_new(membership->signature, membership->arguments, BACKWARD, membership->memory);
-	int64		token = DatumGetInt64(table_value(part, table_column(part, "token")));
 	Graph	   *graph;
 
-	graph_handle_open(&matcher->handle, name_of_ontology(table_value(part, table_column(part, "ontology"))));
+	graph_handle_open(&matcher->handle, part->ontology);
 	graph = matcher->handle.graph;
-	if (graph->edition != DatumGetInt32(table_value(part, table_column(part, "edition"))))
+	if (graph->edition != part->edition)
 		ereport(ERROR,
 				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				 errmsg("set \"%.*s\" has not yet followed the load of ontology \"%s\"", set.length, set.data, graph->name)));
 	sets_trim(graph);
 	matcher->pattern = identity();
-	if ((matcher->reach = cached_members(graph, token)) == NULL)
-	{
-		Ints		nodes = {0};
-
-		known_nodes(graph, table_varlena(part, table_column(part, "nodes")), &nodes);
-		matcher->reach = keep_members(graph, token, matcher->pattern, ints_view(&nodes));
-	}
+	if ((matcher->reach = cached_members(graph, part->token)) == NULL)
+		matcher->reach = keep_members(graph, part->token, matcher->pattern, read_members(graph, part));
 	matcher->has_anchor = true;
 	return matcher;
 }
@@ -161,16 +228,10 @@ static List *
 open_parts(Membership *membership, Word set)
 {
 	List	   *parts = NIL;
-	int32		id = id_of_set(set);
-	TableScan	scan;
 	ListCell   *cell;
 
-	table_scan_open(&scan, "_set_part");
-	table_scan_where(&scan, "set", BTEqualStrategyNumber, F_INT4EQ, Int32GetDatum(id));
-	table_scan_start(&scan, "_set_part_pkey");
-	while (table_scan_next(&scan))
-		parts = lappend(parts, open_part(membership, set, &scan));
-	table_scan_close(&scan);
+	foreach(cell, stored_parts(set))
+		parts = lappend(parts, open_part(membership, set, lfirst(cell)));
 
 	/* A code that one ontology lacks may be of another. */
 	if (list_length(parts) > 1)
