@@ -1,7 +1,8 @@
 """Every plan finds the rows that plain Python does, whatever the ontology ignores."""
 
 import random
-from itertools import combinations
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations, cycle
 
 import psycopg
 import pytest
@@ -202,3 +203,43 @@ def test_the_values_of_an_index_stay_hidden(db):
             db.execute("SELECT ont._keys_in('s', NULL::text, 'plain')")
     finally:
         db.execute("RESET ROLE; DROP OWNED BY set_viewer; DROP ROLE set_viewer")
+
+
+def test_other_types_of_column(db):
+    db.execute("""CREATE EXTENSION citext; CREATE DOMAIN short AS varchar(9);
+        CREATE TYPE listed AS ENUM ('1.5', '15', '2.5', '25', '7');
+        SELECT ont_load_edges('o', $$VALUES ('1.5', 'top'), ('25', 'top'), ('2.5', 'other')$$);
+        SELECT ont_define_set('s', 'top'), ont_configure('o', '{"ignore": ["dots"]}')""")
+    for kind in ("short", "char(9)", "name", "citext", "numeric", "listed", "int2", "int8"):
+        values = ["15", "25", "7", *["1.5", "2.5"] * ("int" not in kind)]
+        db.execute(f"""DROP TABLE IF EXISTS t;
+            CREATE TABLE t (code {kind}) PARTITION BY LIST (code);
+            CREATE TABLE one PARTITION OF t FOR VALUES IN ('15');
+            CREATE TABLE rest PARTITION OF t DEFAULT; CREATE INDEX ON t (code)""")
+        db.execute(f"INSERT INTO t SELECT unnest(%s::text[])::{kind}", [values])
+        query = "SELECT code::text FROM t WHERE ont_in(code, 's')"
+        for settings in ("SELECT", *PLANS):
+            expected = sorted((value,) for value in values if value not in ("7", "2.5"))
+            assert rows(db, settings, query) == expected, kind
+        assert ("_keys_in" in plan(db, PLANS[0], query)) == (kind != "name"), kind
+
+
+def test_the_leaves_are_read_while_they_split(db, conninfo):
+    World(db, 3, rows=5000)
+    db.execute("CREATE INDEX ON t (code)")
+    configure(db, IGNORED)
+    writes = """DO $$ BEGIN FOR i IN 1..60 LOOP
+        INSERT INTO t (id, code) SELECT id, code || repeat(' ', i) FROM t
+            WHERE id % 60 = i LIMIT 300;
+        DELETE FROM t WHERE id % 97 = i; COMMIT; END LOOP; END $$"""
+    count = "SELECT count(*), sum(id) FROM t WHERE ont_in(code, 'set1')"
+    with psycopg.connect(conninfo, autocommit=True) as writer, ThreadPoolExecutor() as pool:
+        writing = pool.submit(writer.execute, writes)
+        for settings in cycle((*PLANS, PARALLEL)):
+            with db.transaction():
+                db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+                expected = db.execute(count.replace("code,", "code || '',")).fetchall()
+                assert rows(db, settings, count) == expected
+            if writing.done():
+                break
+        writing.result()

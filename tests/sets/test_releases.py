@@ -181,3 +181,23 @@ def test_a_reader_keeps_its_members(db, other):
     assert one(other, "SELECT ont_in(2, 's') AND NOT ont_in(3, 's')")
     other.commit()
     assert one(other, "SELECT ont_in(3, 's') AND NOT ont_in(2, 's')")
+
+
+def test_another_encoding_and_odd_settings(cluster):
+    with psycopg.connect(cluster.conninfo(), autocommit=True) as admin:
+        admin.execute("CREATE DATABASE latin_sets ENCODING 'LATIN1' TEMPLATE template0")
+    with psycopg.connect(cluster.conninfo("latin_sets"), autocommit=True) as db:
+        db.execute(r"""CREATE EXTENSION ont CASCADE; CREATE TABLE "é" (code text);
+            INSERT INTO "é" VALUES ('bé\'); SELECT ont_load_edges('ö', $$VALUES ('Bé\', 'A')$$);
+            SELECT ont_map('ö', '"é"', '{code}({code})');
+            SELECT ont_configure('ö', '{"ignore": ["case"]}'), ont_define_set('sé''', 'A')""")
+        db.execute("SET search_path = ''; SET standard_conforming_strings = off")
+        db.execute("SELECT public.ont_snapshot('ö', %s)", ["é\\'"])
+        db.execute("SELECT public.ont_load_edges('ö', 'VALUES (''A'', NULL)')")
+        db.execute("SET default_transaction_read_only = on")
+        assert db.execute("SELECT * FROM public.ont_impact(%s, 'ö')", ["ö@é\\'"]).fetchall() == [
+            ("sé'", "Bé\\", "leave", 'public."é".code', 1)
+        ]
+        assert len(db.execute("SELECT public.ont_diff('ö', %s)", ["ö@é\\'"]).fetchall()) == 2
+    with psycopg.connect(cluster.conninfo(), autocommit=True) as admin:
+        admin.execute("DROP DATABASE latin_sets WITH (FORCE)")
