@@ -66,6 +66,15 @@ CREATE FUNCTION ont._spelt(duration interval, zero text) RETURNS text
 CREATE FUNCTION ont._months(interval) RETURNS int4
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_months';
 
+-- How stored facts spell a duration: as months and seconds, which PostgreSQL reads too.
+CREATE FUNCTION ont._in_seconds(duration interval) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE SECURITY INVOKER
+    RETURN CASE WHEN isfinite(duration)
+        THEN 'P' || COALESCE(NULLIF(ont._months(duration), 0)::text || 'M', '') || 'T' || trim_scale(
+            extract(epoch FROM duration - make_interval(months => ont._months(duration))))::text || 'S'
+        ELSE ont._spelt(duration, '')
+    END;
+
 CREATE FUNCTION ont._add(interval, interval) RETURNS interval
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_add_durations';
 

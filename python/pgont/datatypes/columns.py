@@ -28,8 +28,8 @@ def in_a_sort(column: Expression, type_name: str, *, is_domain: bool, built_in: 
 
 
 def spelling(value: Expression, sort: str) -> Expression:
-    """Return the text of a column's value, which equal values share."""
-    return SORTS[sort].identity(value)
+    """Return the text of a column's value in a template."""
+    return SORTS[sort].spell(value)
 
 
 def converted(value: Expression, sql_type: str) -> Expression:

@@ -99,7 +99,7 @@ class Datatype:
         return f.cast(sql, "text")
 
     def identity(self, sql: Expression) -> Expression:
-        """Return the lexical form that identical values share."""
+        """Return a text that identical values share. Stored facts have it, so it must stay."""
         return self.spell(sql)
 
     def unspell(self, spelt: Expression, sort: str) -> Expression:

@@ -280,7 +280,7 @@ class Duration(Datatype):
         return sql if sql.type == "text" else f.SPELT(sql, zero)
 
     def identity(self, sql: Expression) -> Expression:
-        return f.SPELT(interval(sql), text("PT0S"))
+        return f.IN_SECONDS(interval(sql))
 
     def unspell(self, spelt: Expression, sort: str) -> Expression:
         return interval(spelt) if sort == "interval" else self.spell(interval(spelt))

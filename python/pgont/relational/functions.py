@@ -177,6 +177,7 @@ FROM_UTC = Function("ont._from_utc", "timestamptz", is_total=True)
 SUBTRACT, SCALED = Function("ont._subtract", "interval"), Function("ont._scaled")
 MONTHS, DURATION_ORDER = Function("ont._months", "int4"), Function("ont._duration_order", "int4")
 EPOCH = Function("extract(epoch FROM {0})", "numeric", is_total=True)
+IN_SECONDS = Function("ont._in_seconds", "text", is_total=True)
 IS_FINITE, OFFSET = Function("isfinite", "bool"), Function("ont._offset", "text")
 
 LENGTH, STRPOS = Function("length", "int4"), Function("strpos", "int4")

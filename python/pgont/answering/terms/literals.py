@@ -61,6 +61,15 @@ def constant(literal: Literal, db: Database) -> Term:
     return value_term(slot or text(spelt), iri)._replace(constant=literal)
 
 
+def decoded(encoded: str) -> Term:
+    """Return a value from its encoding, even one that has no lexical form, as `infinity`."""
+    if encoded[0] == "t":
+        iri, _, spelt = encoded[1:].partition(" ")
+        return value_term(datatypes.named(iri).unspell(text(spelt), "text"), iri)
+    sort = {"n": "numeric", "s": "text", "b": "bool"}[encoded[0]]
+    return value_term(Constant(encoded[1:], sort))
+
+
 def bound(parameter: Bound, db: Database) -> Term | None:
     """Return a literal parameter as a term, unless the SQL must have it as a constant."""
     assert isinstance(parameter.value, Literal)
