@@ -170,10 +170,19 @@ def _codes(ontology: Ontology, column: Column) -> str:
 
 def roll_up(ontology: Ontology, column: Column) -> tuple[Counter[str], Counter[str]]:
     """The rows that have each term, and those at or under it."""
+    codes = _codes(ontology, column)
     statement = f"""
         SELECT term, direct, total
-        FROM unnest((SELECT {{0}}.ont_rollup(code, 'is_a', %s) FROM {_codes(ontology, column)}))
+        FROM unnest((SELECT {{0}}.ont_rollup(code, 'is_a', %s) FROM {codes}))
     """
+    if ontology._known_server().is_hosted:
+        statement = f"""
+            SELECT term2, sum(n) FILTER (WHERE is_direct)::int8, sum(n)::int8
+            FROM (SELECT code, count(*) AS n FROM {codes} WHERE code IS NOT NULL GROUP BY 1) c,
+                LATERAL (SELECT term2, min(distance) = 0 AS is_direct
+                         FROM {{0}}.ont_expand(code, 'is_a', NULL, %s) GROUP BY 1) above
+            GROUP BY 1
+        """
     rows = ontology._rows(statement, [ontology.name])
     own = Counter({term: direct for term, direct, _ in rows if direct})
     return own, Counter({term: total for term, _, total in rows})
