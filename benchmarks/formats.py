@@ -1,12 +1,13 @@
 """Formats and selection.
 
 An invented terminology is loaded from each format, beside the same content in functional syntax.
-The RF2 release also has three descriptions for each concept, and two dialects. `ont_select` is
-beside recursive SQL over indexed tables of the same edges.
+The RF2 release also has three descriptions for each concept, and two dialects, and is loaded
+without and with its inferred relationships. `ont_select` is beside SQL over indexed tables of the
+same rows.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +24,7 @@ _HEADERS = {
     "Description": "conceptId languageCode typeId term",
     "Language": "refsetId referencedComponentId acceptabilityId",
     "OWLExpression": "refsetId referencedComponentId owlExpression",
+    "Relationship": "sourceId destinationId relationshipGroup typeId",
 }
 
 _TABLES = """
@@ -49,9 +51,14 @@ def cases(bench: Bench) -> Iterator[Case]:
             path = bench.scratch / format
             path.write_text(write(read_files([str(functional)]), format))
             yield Case(f"Load {format}", partial(_load, bench, db, path), plain, 1, warm_up=False)
-        if bench.wants("Select"):
+        if bench.wants("Select") or bench.wants("inferred"):
             db.execute("SELECT ont_load_file('sct', %s)", [str(release)])
             yield from _selections(db, text)
+            _infer(db, text, release)
+            load = partial(_load, bench, db, release)
+            yield Case("Load RF2 with inferred relationships", load, plain, 1, warm_up=False)
+            db.execute("SELECT ont_load_file('sct', %s)", [str(release)])
+            yield from _selections_of_rows(db, text)
 
 
 def _load(bench: Bench, db: Connection, path: Path) -> Run:
@@ -66,7 +73,9 @@ def _load(bench: Bench, db: Connection, path: Path) -> Run:
 
 
 def _release(functional: str, folder: Path) -> Path:
-    rows: dict[str, list[tuple[object, ...]]] = {table: [] for table in _HEADERS}
+    rows: dict[str, list[tuple[object, ...]]] = {
+        table: [] for table in _HEADERS if table != "Relationship"
+    }
     for code, label in re.findall(r'rdfs:label :(\d+) "(.*)"', functional):
         rows["Concept"].append((code, "900000000000074008"))
         kinds = (snomed.SYNONYM, snomed.FULL_NAME, snomed.SYNONYM)
@@ -79,12 +88,43 @@ def _release(functional: str, folder: Path) -> Path:
     for number, axiom in enumerate(re.findall(r"(?m)^(?:Sub|Equiv|Trans).*", functional)):
         rows["OWLExpression"].append((number, "733073007", _terminology.ROOT, axiom))
     folder.mkdir()
-    for table, header in _HEADERS.items():
-        with (folder / f"sct2_{table}_Snapshot_INT_20240101.txt").open("w", newline="\r\n") as file:
-            print(*f"id effectiveTime active moduleId {header}".split(), sep="\t", file=file)
-            for first, *cells in rows[table]:
-                print(first, "20240101", 1, "900000000000207008", *cells, sep="\t", file=file)
+    for table, own in rows.items():
+        _write(folder, table, own)
     return folder
+
+
+def _write(folder: Path, table: str, rows: Iterable[tuple[object, ...]]) -> None:
+    with (folder / f"sct2_{table}_Snapshot_INT_20240101.txt").open("w", newline="\r\n") as file:
+        print(*f"id effectiveTime active moduleId {_HEADERS[table]}".split(), sep="\t", file=file)
+        for first, *cells in rows:
+            print(first, "20240101", 1, "900000000000207008", *cells, sep="\t", file=file)
+
+
+def _infer(db: Connection, functional: str, folder: Path) -> None:
+    """Add the classified parents and the finding sites to the release, and make the last table."""
+    rows = [(*edge, 0, snomed.IS_A) for edge in db.execute("TABLE is_a")]
+    for code, definition in re.findall(r"(?m)^(?:SubClassOf|Equiv\w+)\(:(\d+)(.*)", functional):
+        sites = enumerate(re.findall(r":363698007 :(\d+)", definition), 1)
+        rows += [(code, site, group, "363698007") for group, site in sites]
+    _write(folder, "Relationship", ((number, *row) for number, row in enumerate(rows)))
+    db.execute("""
+        CREATE TABLE description AS SELECT term AS concept, unnest(label || synonyms) AS text
+        FROM ont.terms WHERE ontology = 'sct';
+        ANALYZE description""")
+
+
+def _selections_of_rows(db: Connection, functional: str) -> Iterator[Case]:
+    finding = min(re.findall(r'"Invented finding (\d+)"', functional))
+    subtree = "WITH RECURSIVE " + _UNDER.format("found", f"""SELECT '{finding}' COLLATE "C" """)
+    twice = "SELECT concept FROM site JOIN found ON concept = term GROUP BY 1 HAVING count(*) > 1"
+    search = r"SELECT DISTINCT concept FROM description WHERE text ~* ALL ('{\\mmeth,\\malso}')"
+    for name, expression, peer in (
+        ("a subtree", f"<< {finding}", f"{subtree} TABLE found"),
+        ("by a cardinality", f"<< {finding} : [2..*] 363698007 = *", f"{subtree} {twice}"),
+        ("by a description", '* {{ term = "meth also" }}', search),
+    ):
+        ours = query(db, f"SELECT * FROM ont_select('{expression}', 'sct')")
+        yield Case(f"Select {name} of an inferred release", ours, {"SQL": query(db, peer)})
 
 
 def _selections(db: Connection, functional: str) -> Iterator[Case]:

@@ -3,6 +3,7 @@
 -- @part 09-predicates.sql
 -- @part 10-ontology-tables.sql
 -- @part 11-stated-tables.sql
+-- @part 14-release-tables.sql
 
 -- In place of the extension's lexicon: each name of each term, under its best claim.
 CREATE TABLE ont._name (

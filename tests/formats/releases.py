@@ -11,6 +11,7 @@ HEADERS = {
     "Language": "refsetId referencedComponentId acceptabilityId",
     "Association": "refsetId referencedComponentId targetComponentId",
     "Simple": "refsetId referencedComponentId",
+    "ExtendedMap": "refsetId referencedComponentId mapGroup mapTarget correlationId",
 }
 HEADERS["StatedRelationship"] = HEADERS["Relationship"]
 PRIMITIVE = "900000000000074008"
@@ -23,8 +24,8 @@ class Release:
         self.kind, self.date, self.maker = kind, date, maker
         self.rows = {}
 
-    def add(self, table, key, *cells, active=True):
-        row = (key, self.date, int(active), "900000000000207008", *cells)
+    def add(self, table, key, *cells, active=True, date=None, module="900000000000207008"):
+        row = (key, self.date if date is None else date, int(active), module, *cells)
         self.rows.setdefault(table, []).append("\t".join(map(str, row)))
 
     def concept(self, code, *parents, name=None, defined=False, active=True):

@@ -2,7 +2,6 @@
 
 import math
 
-import psycopg
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,6 +19,10 @@ def load(db, name, release):
     for attribute in (SITE, SHAPE, LATERALITY):
         release.concept(attribute, snomed.OBJECT_ATTRIBUTE)
     release.concept(DIRECT_SITE, SITE)
+    load_as_it_is(db, name, release)
+
+
+def load_as_it_is(db, name, release):
     db.execute("SELECT ont_load(%s, %s)", [name, zipped(release.files())])
 
 
@@ -89,6 +92,11 @@ EXAMPLES = {
     "< 1 : [2..*] << 20 = *": {5},
     "< 1 : [1..1] { * = * }": {2, 3, 6},
     "< 1 : << 20 = (< 10 : 272741003 = 16)": {5},
+    "* : 116680003 = 2": {3},
+    "3 . 116680003": {2, 6},
+    "< 1 : [2..2] 116680003 = *": {3},
+    "top (< 1)": {2, 5, 6},
+    "< 1 {{ C definitionStatus = defined }}": {6},
     "* : R 20 = < 2": {11},
     "* : [3..3] R20 = *": {11},
     "< 1 . 20": {10, 11},
@@ -125,18 +133,11 @@ def test_an_unknown_concept_is_a_warning(sct):
 
 def test_the_examples_of_the_specification(sct, shared):
     paths = sorted((shared / "data/suites/snomed-ecl/examples").rglob("*.txt"))
-    refused = {}
     for path in paths:
         text = path.read_text(encoding="utf-8-sig")
         assert is_ecl(text), path
-        try:
-            select(sct, text)
-        except psycopg.errors.FeatureNotSupported as error:
-            refused[path.name] = error.diag.message_primary
+        select(sct, text)
     assert len(paths) == 121
-    filters = {path.name for path in paths if "Filter" in path.name}
-    assert refused.keys() == filters | {"1.10_AlternateIdentifier.txt"}
-    assert all("filters" in refused[name] or "fields" in refused[name] for name in filters)
 
 
 # Random releases, against the definitions of the specification. Concepts 1-4 are disorders, and
@@ -197,7 +198,7 @@ def cardinality(bound):
     return "[{}..{}]".format(*bound).replace("inf", "*")
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(
     is_a,
     st.lists(role_groups, min_size=4, max_size=4),
@@ -211,7 +212,14 @@ def test_refinements_against_the_definitions(module_db, edges, groups, questions
         for number, group in enumerate(own, 1):
             for pair in sorted(group):
                 release.relate(code, *pair, number)
-    load(module_db, "random", release)
+    load(module_db, "stated", release)
+    for code in range(1, 5):
+        for number, group in enumerate(oracle.groups(code), 1):
+            for pair in sorted(group):
+                release.relate(code, *pair, number, table="Relationship")
+    rows = release.rows["StatedRelationship"]
+    release.rows.setdefault("Relationship", []).extend(r for r in rows if snomed.IS_A in r)
+    load_as_it_is(module_db, "inferred", release)
     for bound, conjunction in questions:
         text = ", ".join(
             f"{cardinality(b)} {of_name} {name} {sign} {of_value} {value}"
@@ -220,10 +228,11 @@ def test_refinements_against_the_definitions(module_db, edges, groups, questions
         loose, grouped = set(), set()
         for code in range(1, 5):
             own = oracle.groups(code)
-            if oracle.holds(set().union(*own), conjunction):
+            if oracle.holds([pair for group in own for pair in group], conjunction):
                 loose.add(code)
             if bound[0] <= sum(oracle.holds(group, conjunction) for group in own) <= bound[1]:
                 grouped.add(code)
-        focus = "(1 OR 2 OR 3 OR 4) :"
-        assert select(module_db, f"{focus} {text}", "random") == loose
-        assert select(module_db, f"{focus} {cardinality(bound)} {{ {text} }}", "random") == grouped
+        for name in ("stated", "inferred"):
+            focus = "(1 OR 2 OR 3 OR 4) :"
+            assert select(module_db, f"{focus} {text}", name) == loose
+            assert select(module_db, f"{focus} {cardinality(bound)} {{ {text} }}", name) == grouped

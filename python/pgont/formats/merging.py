@@ -1,6 +1,7 @@
 """Joining documents."""
 
 from pgont.model.document import Document
+from pgont.model.releases import Rows
 
 
 def merge(into: Document, other: Document) -> None:
@@ -13,7 +14,12 @@ def merge(into: Document, other: Document) -> None:
     into.imports = [iri for iri in dict.fromkeys(into.imports + other.imports) if iri not in merged]
     for kind, declared in other.declared.items():
         into.declared[kind].update(declared)
+    rest = other if into.release else into
+    into.release = into.release or other.release
+    if into.release and rest.axioms:
+        into.release.relationships = Rows()  # which know nothing of these axioms
     into.axioms += other.axioms
     into.annotations += other.annotations
     into.ignored += other.ignored
     into.doubts += other.doubts
+    into.sets = other.sets | into.sets

@@ -3,6 +3,7 @@
 from pgont.model.vocabulary import SKOS
 
 NAMESPACE = "http://snomed.info/id/"
+SYSTEM = "http://snomed.info/sct"
 
 ROOT = "138875005"
 IS_A = "116680003"
@@ -31,10 +32,21 @@ GB_ENGLISH = "900000000000508004"
 OWL_AXIOMS = "733073007"
 
 # Historical associations.
+HISTORICAL_ASSOCIATION = "900000000000522004"
 SAME_AS = "900000000000527005"
 REPLACED_BY = "900000000000526001"
 WAS_A = "900000000000528000"
 PARTIALLY_EQUIVALENT_TO = "1186924009"
+#: Those above, with POSSIBLY EQUIVALENT TO, POSSIBLY REPLACED BY, MOVED TO, MOVED FROM, SIMILAR TO,
+#: ALTERNATIVE and REFERS TO.
+HISTORY = (
+    *(SAME_AS, REPLACED_BY, WAS_A, PARTIALLY_EQUIVALENT_TO),
+    *("900000000000523009", "1186921001", "900000000000524003", "900000000000525002"),
+    *("900000000000529008", "900000000000530003", "900000000000531004"),
+)
+
+#: The one field of an alternate identifier, which is stored as a member of its scheme.
+ALTERNATE_IDENTIFIER = "alternateidentifier"
 
 #: The annotation from a reference set to each of its concepts.
 MEMBER = SKOS + "member"

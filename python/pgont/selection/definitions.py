@@ -3,9 +3,9 @@
 This is SNOMED CT's *necessary normal form*, worked out from the canonical model on demand.
 """
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cache, lru_cache
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from pgont.model.graph import BROADER, NOTHING_NODE, UNDER
@@ -20,10 +20,10 @@ _CACHED_GROUPS = 20_000
 
 
 class Definition(NamedTuple):
-    """A concept's role groups, and all its attributes, in groups or not."""
+    """A concept's role groups, and all its attributes. One that two groups have is there twice."""
 
-    groups: list[frozenset[Pair]]
-    pairs: frozenset[Pair]
+    groups: Sequence[Set[Pair]]
+    pairs: Sequence[Pair]
 
 
 class Definitions:
@@ -93,7 +93,7 @@ class Definitions:
         groups = {self._group(target) for label, target in links if label in self._group_labels}
         kept = _least(groups, lambda own, other: other <= self._implied(own))
         bare = self._pairs(link for link in links if link[0] not in self._group_labels)
-        return Definition(kept, bare.union(*kept))
+        return Definition(kept, [*bare, *chain.from_iterable(kept)])
 
     def _pairs(self, links: Iterable[Pair]) -> frozenset[Pair]:
         pairs = {

@@ -6,43 +6,26 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from pgont.model.errors import LimitError, OntError, ParseError, UnsupportedError
+from pgont.selection.ecl_tokens import COMPARISONS, JOINTS, Tokens, brief, is_name, words
+from pgont.selection.filter_syntax import FilterParser, concrete_value
+from pgont.selection.searches import Searches
 
 #: A constraint is one of these tuples:
-#:   ("concept", name)  ("*",)  ("^", c)  (hierarchy operator, c)  ("and" | "or" | "minus", c, …)
-#:   (":", c, refinement)  (".", c, attribute)  ("history", c, profile or c)
+#:   ("concept", name)  ("alternate", scheme, code)  ("*",)  (hierarchy operator, c)
+#:   ("^", c, field or None, conditions)  ("^R", c, None, conditions)
+#:   ("and" | "or" | "minus", c, …)  (":", c, refinement)  (".", c, attribute, …)
+#:   ("filter", c, ("c" | "d", conditions), …)  ("history", c, profile or c)
 #: A refinement is ("and" | "or", refinement, …), an `Attribute` or a `Group`.
 Constraint: TypeAlias = tuple[Any, ...]
 
 HIERARCHY = ("<", "<<", "<!", "<<!", ">", ">>", ">!", ">>!", "!!>", "!!<")
-MAX_NESTING = 50
 
-_COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
-_LONG = {
-    "descendantof": "<",
-    "descendantorselfof": "<<",
-    "childof": "<!",
-    "childorselfof": "<<!",
-    "ancestorof": ">",
-    "ancestororselfof": ">>",
-    "parentof": ">!",
-    "parentorselfof": ">>!",
-    "memberof": "^",
-    "reverseof": "R",
-    "any": "*",
-    "<>": "!=",
-    ",": "and",
-    **{word: word for word in ("and", "or", "minus")},
-}
-_TOKEN = re.compile(
-    r"""(?>(?:\s++|/\*.*?\*/)*)(
-      \|[^|]*+\| | "(?:[^"\\]|\\.)*+" | '[^']*+' | \#[+-]?\d{1,100}(?:\.\d{1,100})?
-    | \[[^\]]*+\] | \d++ | [^\W\d][\w-]*+(?:[:#]\w[\w-]*+)?
-    | !![<>] | <<!? | >>!? | [<>][!=] | <> | != | \{\{ | \}\} | . | \Z)""",
-    re.VERBOSE | re.DOTALL,
-)
+#: These are operators only before a concept, so terms may have them as names.
+_ENDS = {"top": "!!>", "bottom": "!!<"}
 _CARDINALITY = re.compile(r"\[\s*(\d{1,9})\s*(?:\.\.|to)\s*(?:(\d{1,9})|\*|many)\s*\]", re.I)
-_FILTERS = {"c": "concept", "m": "member", "d": "description"}
+_FIELD = re.compile(r"\[\s*((?!any\s*\])[a-z][a-z\d]*)\s*\]")
+_ALTERNATE = re.compile(r"([A-Za-z][A-Za-z\d-]*)#(.+)")
+_CODED = re.compile(r'"?[A-Z]+#\d')
 _MANCHESTER = frozenset(("some", "only", "value", "min", "max", "exactly", "self", "that"))
 
 
@@ -54,7 +37,7 @@ class Attribute(NamedTuple):
     is_reversed: bool
     name: Constraint
     comparison: str
-    value: Constraint | Fraction | str | bool
+    value: Constraint | Fraction | Searches | bool
 
 
 class Group(NamedTuple):
@@ -67,137 +50,115 @@ class Group(NamedTuple):
 
 def is_ecl(text: str) -> bool:
     """Tell ECL from Manchester syntax. Codes that are only joined by `and` and `or` are ECL."""
-    words = [_LONG.get(word.lower(), word) for word in _TOKEN.findall(text) if word not in "()"]
-    if "{{" in words:
+    every = [brief(word) for word, _ in words(text, str.isdigit)]
+    found = [word for word in every if word not in "()"]
+    if "{{" in found:
         return True
-    if re.search(r"<[A-Za-z][\w+.-]*:[^\s<>]*>", text) or _MANCHESTER & set(map(str.lower, words)):
+    if re.search(r"<[A-Za-z][\w+.-]*:[^\s<>]*>", text) or _MANCHESTER & set(map(str.lower, found)):
         return False
-    marks = (*HIERARCHY, "^", "*", "=", "!=", "minus")
-    has_mark = any(word in marks or word[0] == "|" for word in words)
-    return has_mark or (
-        bool(words) and all(w.isdigit() or w in ("and", "or", ".", ":") for w in words)
-    )
+    marks = (*HIERARCHY, "^", "^R", "*", "=", "!=", "minus")
+    if any(word in marks or word[0] == "|" or _CODED.match(word) for word in found):
+        return True
+    if every[0].lower() in _ENDS and (every[1] == "(" or every[1].isdigit()):
+        return True
+    return bool(found) and all(w.isdigit() or w in ("and", "or", ".", ":") for w in found)
 
 
-def parse(text: str) -> Constraint:
-    """Parse an expression constraint."""
-    parser = _Parser(text)
-    constraint = parser.constraint()
-    parser.expect("")
+def parse(text: str, is_known: Callable[[str], bool] = lambda _: False) -> Constraint:
+    """Parse an expression constraint. The names that are known settle where a code ends."""
+    tokens = Tokens(text, is_known)
+    constraint = _Parser(tokens).constraint()
+    tokens.expect("")
     return constraint
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        found = list(_TOKEN.finditer(text))
-        self._words = [_LONG.get(token[1].lower(), token[1]) for token in found] + [""]
-        self._written = [(token[1], token.start(1)) for token in found]
-        self._place = 0
-        self._depth = 0
-
-    @property
-    def _next(self) -> str:
-        return self._words[self._place]
-
-    def _take(self) -> str:
-        self._place += 1
-        return self._words[self._place - 1]
-
-    def _accept(self, word: str) -> bool:
-        found = self._next == word
-        self._place += found
-        return found
-
-    def expect(self, word: str) -> None:
-        if not self._accept(word):
-            raise self._unexpected(f'"{word}"' if word else "the end")
-
-    def _unexpected(self, wanted: str, hint: str | None = None) -> OntError:
-        word, start = self._written[self._place]
-        found = f'"{word[:40]}"' if word else "the end"
-        message = (
-            f"syntax error at character {start + 1} of the ECL: expected {wanted}, not {found}"
-        )
-        return ParseError(message, hint=hint)
-
-    def _unsupported(self, feature: str, hint: str | None = None) -> OntError:
-        start = self._written[self._place][1]
-        message = f"ECL {feature} are not supported (at character {start + 1})"
-        return UnsupportedError(message, hint=hint)
-
-    def _nested(self, read: Callable[[], Constraint], closing: str) -> Constraint:
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise LimitError(f"the ECL is nested over {MAX_NESTING} deep")
-        inner = read()
-        self.expect(closing)
-        self._depth -= 1
-        return inner
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+        self._filters = FilterParser(tokens, self._concept, self._simple)
 
     def _joined(self, first: Constraint, read: Callable[[], Constraint], *words: str) -> Constraint:
-        joint, parts = self._next, [first]
-        while joint in words and self._accept(joint):
+        tokens = self._tokens
+        joint, parts = tokens.next, [first]
+        while joint in words and tokens.accept(joint):
             parts.append(read())
-        if self._next in words:
-            raise self._unexpected(joint.upper(), "To mix AND, OR and MINUS, use brackets.")
+        if tokens.next in words:
+            raise tokens.unexpected(joint.upper(), "To mix AND, OR and MINUS, use brackets.")
         return (joint, *parts) if parts[1:] else first
 
     def constraint(self) -> Constraint:
         first = self._simple()
-        if self._accept(":"):
+        if self._tokens.accept(":"):
             return (":", first, self._refinement())
-        if self._next != ".":
-            return self._joined(first, self._simple, "and", "or", "minus")
+        if self._tokens.next != ".":
+            return self._joined(first, self._simple, *JOINTS)
         attributes = []
-        while self._accept("."):
+        while self._tokens.accept("."):
             attributes.append(self._simple())
         return (".", first, *attributes)
 
     def _simple(self) -> Constraint:
-        operator = self._take() if self._next in HIERARCHY else None
-        is_members = self._accept("^")
-        if is_members and self._next.startswith("["):
-            raise self._unsupported("selections of reference set fields")
-        constraint = self._focus()
-        if is_members:
-            constraint = ("^", constraint)
+        tokens = self._tokens
+        follower = tokens.ahead(1)
+        if tokens.next.lower() in _ENDS and (is_name(follower) or follower in ("(", "*", "^")):
+            tokens.replace(_ENDS[tokens.next.lower()])
+        operator = tokens.take() if tokens.next in HIERARCHY else None
+        constraint = self._members() if tokens.next in ("^", "^R") else self._focus()
         if operator:
             constraint = (operator, constraint)
-        return self._supplemented(constraint) if self._accept("{{") else constraint
+        filters = []
+        while kind := self._filters.kind():
+            if kind == "m":
+                hint = "A member filter comes right after a reference set: ^ X {{ M ... }}."
+                raise tokens.unexpected("no member filter", hint)
+            filters.append((kind, self._filters.read(kind)))
+        if filters:
+            constraint = ("filter", constraint, *filters)
+        return self._supplemented(constraint) if tokens.accept("{{") else constraint
+
+    def _members(self) -> Constraint:
+        tokens = self._tokens
+        operator, field = tokens.take(), None
+        if operator == "^" and tokens.next.startswith("["):
+            if not (found := _FIELD.fullmatch(tokens.next.lower())):
+                raise tokens.unsupported("selections of several fields", "Ask for one at a time.")
+            tokens.take()
+            field = found[1]
+        focus = self._focus()
+        conditions: Constraint = ()
+        while self._filters.kind() == "m":
+            conditions += self._filters.read("m")
+        return (operator, focus, field, conditions)
 
     def _focus(self) -> Constraint:
-        word = self._next
-        if self._accept("("):
-            return self._nested(self.constraint, ")")
-        if self._accept("*"):
-            return ("*",)
-        if (word[:1].isalnum() and "#" in word) or (word[:1] == '"' and "#" in word):
-            raise self._unsupported("alternate identifiers")
-        if word[1:] and word[0] in "'\"":
-            word = word[1:-1]
-        elif not word[:1].isalnum() or word in ("and", "or", "minus"):
-            raise self._unexpected("a concept")
-        self._take()
-        if self._next[1:] and self._next[0] == "|":
-            self._take()
-        return ("concept", word)
+        if self._tokens.accept("("):
+            return self._tokens.nested(self.constraint, ")")
+        return ("*",) if self._tokens.accept("*") else self._concept()
+
+    def _concept(self) -> Constraint:
+        tokens = self._tokens
+        if not is_name(tokens.next):
+            raise tokens.unexpected("a concept")
+        word = tokens.take()
+        name = word[1:-1] if word[0] in "'\"" else word
+        if tokens.next == "#" and is_name(tokens.ahead(1)):
+            name += tokens.take() + tokens.take().strip('"')
+        if tokens.next[1:] and tokens.next[0] == "|":
+            tokens.take()
+        alternate = word[0] != "'" and _ALTERNATE.fullmatch(name)
+        return ("alternate", *alternate.groups()) if alternate else ("concept", name)
 
     def _supplemented(self, constraint: Constraint) -> Constraint:
-        if not self._accept("+"):
-            kind = _FILTERS.get(self._next.lower())
-            keyword = self._words[self._place + bool(kind)]
-            if not keyword:
-                raise self._unexpected("+ HISTORY")
-            hint = "Join the result to ont.terms or ont.annotations, and filter in SQL."
-            raise self._unsupported(f'{kind or "description"} filters ("{keyword[:40]}")', hint)
-        history = re.fullmatch(r"history(?:[-_](min|mod|max))?", self._next.lower())
+        tokens = self._tokens
+        tokens.expect("+")
+        history = re.fullmatch(r"history(?:[-_](min|mod|max))?", tokens.next.lower())
         if not history:
-            raise self._unexpected("HISTORY, HISTORY-MIN, HISTORY-MOD or HISTORY-MAX")
-        self._take()
-        is_subset = not history[1] and self._accept("(")
-        profile = self._nested(self.constraint, ")") if is_subset else history[1] or "max"
-        self.expect("}}")
-        return ("history", constraint, profile)
+            raise tokens.unexpected("HISTORY, HISTORY-MIN, HISTORY-MOD or HISTORY-MAX")
+        tokens.take()
+        is_subset = not history[1] and tokens.accept("(")
+        profile = tokens.nested(self.constraint, ")") if is_subset else history[1] or "max"
+        tokens.expect("}}")
+        return ("history", constraint, "max" if profile == ("*",) else profile)
 
     def _refinement(self, in_group: bool = False) -> Constraint:
         def part() -> Constraint:
@@ -206,54 +167,34 @@ class _Parser:
         return self._joined(part(), part, "and", "or")
 
     def _refinement_part(self, in_group: bool) -> Constraint:
-        if self._next == "(" and self._after_brackets() not in (*_COMPARISONS, "{{"):
-            self._take()
-            return self._nested(lambda: self._refinement(in_group), ")")
+        tokens = self._tokens
+        if tokens.next == "(" and tokens.after_brackets().lower() not in (
+            *COMPARISONS,
+            "{{",
+            "not",
+        ):
+            tokens.take()
+            return tokens.nested(lambda: self._refinement(in_group), ")")
         least, most = self._cardinality()
-        if not in_group and self._accept("{"):
-            return Group(least, most, self._nested(lambda: self._refinement(True), "}"))
+        if not in_group and tokens.accept("{"):
+            return Group(least, most, tokens.nested(lambda: self._refinement(True), "}"))
         # `R` may be written with no space after it.
-        if reverse := re.fullmatch(r"R(\d*)", self._next):
+        if reverse := re.fullmatch(r"R(\d*)", tokens.next):
             if in_group:
-                raise self._unsupported("reverse attributes inside a group")
-            self._words[self._place] = reverse[1]
-            self._accept("")
+                raise tokens.unsupported("reverse attributes inside a group")
+            tokens.replace(reverse[1])
+            tokens.accept("")
         name = self._simple()
-        if self._next.lower() == "not" and self._words[self._place + 1] == "=":
-            self._take()
-            self._words[self._place] = "!="
-        if self._next not in _COMPARISONS:
-            raise self._unexpected('"="')
-        comparison = self._take()
-        return Attribute(least, most, bool(reverse), name, comparison, self._value(comparison))
-
-    def _after_brackets(self) -> str:
-        depth = 0
-        for place in range(self._place, len(self._words) - 1):
-            depth += {"(": 1, ")": -1}.get(self._words[place], 0)
-            if depth == 0:
-                return self._words[place + 1]
-        return ""
+        comparison = tokens.comparison()
+        concrete = concrete_value(tokens, comparison)
+        value = self._simple() if concrete is None else concrete
+        return Attribute(least, most, bool(reverse), name, comparison, value)
 
     def _cardinality(self) -> tuple[int, float]:
-        if not self._next.startswith("["):
+        if not self._tokens.next.startswith("["):
             return 1, math.inf
-        found = _CARDINALITY.fullmatch(self._next)
+        found = _CARDINALITY.fullmatch(self._tokens.next)
         if not found:
-            raise self._unexpected("a cardinality, such as [1..*]")
-        self._take()
+            raise self._tokens.unexpected("a cardinality, such as [1..*]")
+        self._tokens.take()
         return int(found[1]), int(found[2]) if found[2] else math.inf
-
-    def _value(self, comparison: str) -> Constraint | Fraction | str | bool:
-        word = self._next
-        if word[1:] and word[0] == "#":
-            return Fraction(self._take()[1:])
-        if comparison not in ("=", "!="):
-            raise self._unexpected("a number, such as #5")
-        if word[1:] and word[0] == '"':
-            return re.sub(r"\\(.)", r"\1", self._take()[1:-1])
-        if word.lower() in ("true", "false"):
-            return self._take().lower() == "true"
-        if word.lower() in ("match", "wild"):
-            raise self._unsupported("searches in string values")
-        return self._simple()

@@ -49,6 +49,14 @@ class Graph:
             warn_if_ambiguous(self.db, self._name, name, kind or "cip")
         return set(nodes)
 
+    def has_name(self, name: str) -> bool:
+        """Tell whether some term has a name."""
+        return bool(self.with_iri(name))
+
+    def with_iri(self, iri: str) -> set[int]:
+        """Return the terms that have an IRI, with no warning if they are several."""
+        return set(self.db.column("SELECT node FROM ont._lookup($1, $2)", iri, self._name))
+
     def suggestion(self, name: str, kinds: str) -> str | None:
         """Word a hint with the names that are nearest to one that is unknown."""
         return did_you_mean(nearest_terms(self.db, self._name, name, kinds))
@@ -62,6 +70,11 @@ class Graph:
         """Return every term that is not retired."""
         sql = "SELECT node FROM ont._term WHERE edition = $1::int4 AND node > 1 AND NOT obsolete"
         return set(self.db.value(f"SELECT ARRAY({sql})", self._edition))
+
+    def all_terms(self) -> set[int]:
+        """Return every term."""
+        sql = "SELECT ARRAY(SELECT node FROM ont._term WHERE edition = $1::int4 AND node > 1)"
+        return set(self.db.value(sql, self._edition))
 
     def ids(self, nodes: Iterable[int], kind: str | None = None) -> list[str]:
         """Return the ids of the terms among the nodes, of one kind or of any, in order."""
@@ -171,3 +184,7 @@ class Graph:
         """
         rows = self.db.rows(sql, sorted(set(map(property_of, self.roles.rows))), self._name)
         return [(row["class"], row["property"]) for row in rows]
+
+    def with_twins(self, terms: set[int]) -> set[int]:
+        """Return the terms, and those that have the IRI of one of them."""
+        return terms.union(*(pair for pair in self.twins if not terms.isdisjoint(pair)))

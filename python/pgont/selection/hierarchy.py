@@ -35,9 +35,6 @@ class Hierarchy:
             found = self._strictly(terms, down=down)
         return found | terms if operator.startswith(("<<", ">>")) else found
 
-    def _with_twins(self, terms: set[int]) -> set[int]:
-        return terms.union(*(pair for pair in self._graph.twins if not terms.isdisjoint(pair)))
-
     def _other_properties(self, terms: set[int], *, down: bool) -> set[int]:
         """Return the properties that are strictly below, or above, one of the terms."""
         step = self._roles.children if down else self._roles.parents
@@ -54,10 +51,10 @@ class Hierarchy:
         while fresh:
             fresh = self._step(fresh, down=down) - reached
             if down and self._is_all_subsumption:
-                below = self._with_twins(self._graph.below(fresh)) | fresh
+                below = self._graph.with_twins(self._graph.below(fresh)) | fresh
                 fresh = (below - reached) & self._properties
                 reached |= below
-            fresh = self._with_twins(fresh)
+            fresh = self._graph.with_twins(fresh)
             reached |= fresh
         reached |= self._alone(terms, down=down)
         # A term that has an equivalent is reached from itself.
@@ -70,7 +67,8 @@ class Hierarchy:
         tops = self._graph.targets(terms, _ALONE)
         return tops | self._graph.above(tops) if tops else tops
 
-    def _parents_of(self, term: int) -> set[int]:
+    def parents_of(self, term: int) -> set[int]:
+        """Return the parents of a term that has been fetched."""
         if term not in self._properties:
             return self._definitions.parents(term)
         above = self._other_properties({term}, down=False)
@@ -78,7 +76,9 @@ class Hierarchy:
 
     def _parents(self, terms: set[int]) -> set[int]:
         self._definitions.fetch(terms, links=False)
-        return self._with_twins({parent for term in terms for parent in self._parents_of(term)})
+        return self._graph.with_twins(
+            {parent for term in terms for parent in self.parents_of(term)}
+        )
 
     def _children(self, terms: set[int]) -> set[int]:
         # A stated edge may be redundant, and a child may hang under an equivalent.
@@ -88,4 +88,4 @@ class Hierarchy:
             near |= self._step(near, down=True)
         near = self._graph.terms(near)
         self._definitions.fetch(near, links=False)
-        return self._with_twins({term for term in near if self._parents_of(term) & terms})
+        return self._graph.with_twins({term for term in near if self.parents_of(term) & terms})

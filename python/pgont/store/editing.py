@@ -18,6 +18,7 @@ from pgont.store import (
     journal,
     loading,
     patch_writing,
+    releases,
     stated,
 )
 from pgont.store.catalog import Ontology
@@ -187,6 +188,8 @@ class _Edit:
                 return loading.rebuild(db, ontology, own)
             if implied:
                 frames.replace(db, ontology.edition, IMPLIED, implied, program)
+            if self._added or self._removed:
+                releases.forget_relationships(db, ontology.edition)
             touched = patch_writing.write(db, ontology, patch)
         axioms = [*self._added, *(axiom for frame in implied for axiom in frame.axioms)]
         notes = {iri: new for iri, (new, _) in self._notes.items()}

@@ -12,12 +12,13 @@ from pgont.model.axioms import Axiom
 from pgont.model.document import ENTITY_KINDS, Document
 from pgont.model.graph import REPLACED_BY
 from pgont.model.progress import stage
+from pgont.model.releases import Release, Rows
 from pgont.model.vocabulary import STRING
 from pgont.reasoner import normalise
 from pgont.reasoner.classification import classify, is_consistent
 from pgont.reasoner.program import Modularity, Program
 from pgont.reasoner.taxonomy import Taxonomy
-from pgont.store import catalog, frames, integrity, rows, uninherited
+from pgont.store import catalog, frames, integrity, releases, rows, uninherited
 from pgont.store.catalog import Ontology
 from pgont.store.copying import NULL, text
 from pgont.store.database import Database
@@ -37,6 +38,8 @@ _TABLES = {
     "rule": "edition, head",
     "assertion": "edition, role, subject, object",
     **dict.fromkeys(("value", "data_range", "frame", "hidden"), "edition, node"),
+    **dict.fromkeys(("rf2_concept", "rf2_relationship", "rf2_description"), "edition, node"),
+    "rf2_member": "edition, refset",
     **dict.fromkeys(("annotation_property", "ignored", "contested"), "edition"),
 }
 #: From this many nodes on, the planner needs to know of an edition at once. It takes an unknown
@@ -61,8 +64,14 @@ class Edition:
 def write(db: Database, parts: Mapping[str, Document], prefixes: Mapping[str, str]) -> Edition:
     """Classify and store documents, given by origin. They are emptied, to save memory."""
     writer = _Writer(db, prefixes)
+    release = parts[frames.OWN].release
+    if release and any(part.axioms for origin, part in parts.items() if origin != frames.OWN):
+        release.relationships = Rows()  # which know nothing of those axioms
     writer.state(parts)
-    writer.infer()
+    writer.infer(release)
+    if release:
+        with stage("storing the release"):
+            releases.write(db, writer.edition.number, writer.program, release)
     with stage("indexing"):
         note_growth(db, 0, len(writer.program.kinds))
         writer.program.clear()
@@ -214,11 +223,16 @@ class _Writer:
         self._newcomers = {i for i in implied.newcomers if sum(i in each for each in kinds) == 1}
         return implied.document
 
-    def infer(self) -> None:
+    def infer(self, release: Release | None) -> None:
         """Classify, and store the graph and the rules."""
         db, program, edition = self.db, self.program, self.edition
         number = edition.number
         saturation = classify(program)
+        if release and (missing := releases.unentailed(release, program, saturation.parents)):
+            del saturation
+            releases.state(db, number, missing)
+            normalise.normalise(program, missing)
+            saturation = classify(program)
         edition.consistent = is_consistent(saturation)
         is_modular = edition.consistent and not self._has_shortcuts
         edition.modularity = program.modularity() if is_modular else Modularity.NONE

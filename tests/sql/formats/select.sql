@@ -34,9 +34,29 @@ SELECT is(selected(expression), expected, expression) FROM (VALUES
     ('calories some integer[>= 500]', 'Margherita'),
     ('likes Self', 'Cook'),
     ('owl:Nothing', ''),
+    ('<< Pizza {{ term = "pie piz", type = syn }}', 'Pizza'),
+    ('<< Pizza {{ term != "pie" }}', ''),
+    ('< Pizza {{ C active = 1 }}', 'Margherita Marinara'),
     ('< Pizza', 'Margherita Marinara'),
     ('<< Pizza : << hasPart = << Cheese', 'Margherita'),
     ('(< Pizza . hasTopping) MINUS Tomato', 'Mozzarella')
+) v (expression, expected);
+
+SELECT FROM ont_load_edges('icd', $$VALUES ('E11.6', 'is_a', 'E11'), ('E11.61', 'is_a', 'E11.6'), ('E11.9', 'is_a', 'E11'),
+    ('250.01', 'is_a', '250'), ('S72.001A', 'is_a', '1A00'), ('E11.9', 'site', 'top'), ('bottom', 'is_a', 'top')$$);
+SELECT is(array_to_string(ARRAY(SELECT ont_select(expression, 'icd')), ' '), expected, expression) FROM (VALUES
+    ('<< E11.9', 'E11.9'),
+    ('<< E11 MINUS E11.9', 'E11 E11.6 E11.61'),
+    ('<< E11.6 MINUS << E11.61', 'E11.6'),
+    ('<< E11.6 MINUS << E11.69', 'E11.6 E11.61'),
+    ('> 250.01', '250'),
+    ('250.01', '250.01'),
+    ('< 1A00', 'S72.001A'),
+    ('>> S72.001A', '1A00 S72.001A'),
+    ('<< E11.9.site', 'top'),
+    ('<< E11.site', 'top'),
+    ('<< top MINUS bottom', 'top'),
+    ('bottom (<< top)', 'bottom')
 ) v (expression, expected);
 
 SELECT FROM ont_load('thesaurus', $$ @prefix : <urn:t:> .
@@ -57,8 +77,8 @@ SELECT throws_ok($$ SELECT selected('hasTopping only Cheese') $$, '0A000',
     'ont_select does not support only');
 SELECT throws_ok($$ SELECT selected('< Pizza OR < Cheese AND < Milk') $$, '42601',
     'syntax error at character 21 of the ECL: expected OR, not "AND"');
-SELECT throws_ok($$ SELECT selected('< Pizza {{ term = "ma" }}') $$, '0A000',
-    'ECL description filters ("term") are not supported (at character 12)');
+SELECT throws_ok($$ SELECT selected('< Pizza {{ C moduleId = 1 }}') $$, '0A000',
+    'ECL filters on moduleid need the rows of a SNOMED CT release, which ontology "food" does not have');
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || 'Pizza') $$, '54000');
 SELECT throws_ok($$ SELECT selected(repeat('(', 5000) || '< Pizza') $$, '54000');
 SELECT throws_ok($$ SELECT selected('< Pizza {{') $$, '42601');

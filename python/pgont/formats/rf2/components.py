@@ -27,6 +27,7 @@ class Components:
         self.relationships: list[Table] = []
         self.languages: list[Table] = []
         self.axioms: list[Table] = []
+        self.identifiers: list[Table] = []
         #: The reference sets other than those of languages and axioms.
         self.reference_sets: list[Table] = []
         for source in sources:
@@ -41,8 +42,7 @@ class Components:
             table.source.doubt(table.header.line, cause)
             return
         if table.has("identifierSchemeId"):
-            for line, _ in table.rows(Column("identifierSchemeId", nullable=True)):
-                table.source.doubt(line, "an alternate identifier is left out")
+            self.identifiers.append(table)
             return
         by_any_column = (
             ("definitionStatusId", self.concepts),

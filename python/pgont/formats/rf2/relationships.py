@@ -12,6 +12,7 @@ from pgont.formats.tables import Table
 from pgont.formats.tables.columns import Choice, Column, Count, Flag, Id, Need, is_empty, shown
 from pgont.model import snomed
 from pgont.model.axioms import Axiom, Expression
+from pgont.model.releases import Rows
 from pgont.model.snomed import NAMESPACE
 from pgont.model.vocabulary import BOOLEAN, XSD
 
@@ -28,6 +29,7 @@ _CHECKED = (
     Choice("characteristicTypeId", snomed.DEFINING + snomed.NOT_DEFINING, Need.OPTIONAL),
     Choice("modifierId", (snomed.EXISTENTIAL, snomed.UNIVERSAL), Need.OPTIONAL),
 )
+_GROUP_DIGITS = 9
 _NUMBER = re.compile(r"#([+-]?\d+(\.\d+)?)")
 
 
@@ -40,11 +42,19 @@ class Relationships:
         self._concepts = concepts
         #: The rows that define nothing, each with the reason.
         self.ignored: list[tuple[str, str]] = []
+        #: The files that have stated rows, and those that have inferred ones.
+        self.stating: set[Table] = set()
+        self.inferring: set[Table] = set()
+        #: The ids in inferred rows that no concept file has.
+        self.unlisted: set[str] = set()
         self._parents: dict[str, list[str]] = {}
         self._groups: dict[str, dict[int, list[Axiom]]] = {}
 
-    def read(self, undescribed: Set[str]) -> None:
-        """Take the stated rows, and the inferred ones of concepts that have nothing stated."""
+    def read(self, undescribed: Set[str], published: Rows) -> None:
+        """Take the stated rows, and the inferred ones of concepts that have nothing stated.
+
+        All the inferred ones are added to `published`.
+        """
         tables = self._files.relationships
         for table in tables:
             table.require(*_COLUMNS)
@@ -52,25 +62,45 @@ class Relationships:
                 table.require(Id("destinationId"))
         stated = [table for table in tables if is_named(table, "Stated")]
         for table, line, _, active, cells in latest(stated, *_COLUMNS, checked=_CHECKED):
+            self.stating.add(table)
             if active:
                 self._add(table, line, *cells)
         wanted = undescribed - self._parents.keys()
-        if wanted or not self._files.concepts:
-            inferred = [table for table in tables if table not in stated]
-            for table, line, _, active, cells in latest(inferred, *_COLUMNS, checked=_CHECKED):
-                if active and (not wanted or cells[0] in wanted):
-                    self._add(table, line, *cells)
-                elif active:
-                    self._concepts.find(cells[0], table, line)
+        inferred = [table for table in tables if table not in stated]
+        for table, line, _, active, cells in latest(inferred, *_COLUMNS, checked=_CHECKED):
+            if cells[2]:
+                self.inferring.add(table)
+            if not active:
+                continue
+            if cells[0] in wanted or not self._files.concepts:
+                self._add(table, line, *cells)
+            elif not self._concepts.find(cells[0], table, line):
+                continue
+            if self._is_published(table, line, *cells):
+                source, attribute, destination, value, group = cells[:5]
+                published.append((source, int(group), attribute, destination, value))
+
+    def _is_published(self, table: Table, line: int, *cells: str) -> bool:
+        source, attribute, destination, value, group, characteristic, _ = cells
+        if source in self._concepts.retired or characteristic in snomed.NOT_DEFINING:
+            return False
+        if len(group) > _GROUP_DIGITS:
+            raise table.error(f"the relationshipGroup {group} is too large", line)
+        if not destination:
+            _require_value(table, line, attribute, value)
+            _literal(value, table, line)
+        for code in (source, destination or source, attribute):
+            if code not in self._concepts and code != snomed.IS_A:
+                self._concepts.expect(code, table, line)
+                self.unlisted.add(code)
+        return True
 
     def _add(self, table: Table, line: int, *cells: str) -> None:
         source, attribute, destination, value, group, characteristic, modifier = cells
         if self._concepts.is_retired(source, table, line):
             return
-        if not destination and (is_empty(value) or attribute == snomed.IS_A):
-            raise table.error(
-                f"{'value' if table.has('value') else 'destinationId'} is empty", line
-            )
+        if not destination:
+            _require_value(table, line, attribute, value)
         if characteristic in snomed.NOT_DEFINING:
             row = f"{source} : {attribute} = {destination or value}"
             self.ignored.append((row, "an additional or qualifying relationship defines nothing"))
@@ -152,6 +182,11 @@ class Relationships:
 
 def _all(parts: list[Expression]) -> Expression:
     return ("ObjectIntersectionOf", *parts) if len(parts) > 1 else parts[0]
+
+
+def _require_value(table: Table, line: int, attribute: str, value: str) -> None:
+    if is_empty(value) or attribute == snomed.IS_A:
+        raise table.error(f"{'value' if table.has('value') else 'destinationId'} is empty", line)
 
 
 def _literal(value: str, table: Table, line: int) -> Axiom:

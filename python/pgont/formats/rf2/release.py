@@ -9,30 +9,26 @@ from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.names import Expander
 from pgont.formats.rf2 import descriptions, groups
 from pgont.formats.rf2.components import Components
-from pgont.formats.rf2.references import Concepts, is_of_a_concept
+from pgont.formats.rf2.members import Members
+from pgont.formats.rf2.references import Concepts
 from pgont.formats.rf2.relationships import Relationships
 from pgont.formats.rf2.versions import latest
 from pgont.formats.source import Source
 from pgont.formats.tables import Table
-from pgont.formats.tables.columns import Choice, Column, Id, Need
+from pgont.formats.tables.columns import Choice, Column, Id
 from pgont.model import snomed
 from pgont.model import vocabulary as v
-from pgont.model.document import IRI_TAG, Document
+from pgont.model.document import Document
 from pgont.model.errors import DocumentError
+from pgont.model.releases import Release, Rows
 from pgont.model.snomed import NAMESPACE
 
 _HEADER = re.compile(r"\s*(?:Prefix\(\s*([\w.-]*):\s*=\s*<(.*)>\s*\)|Ontology\(\s*<(.*?)>.*)\s*")
+_PACKAGE = re.compile(r"[^_]*_\d{8}(?=\.)")
 _DATE = re.compile(r"_(\d{8})\.")
 _PROPERTY_AXIOMS = {"SubObjectPropertyOf": "ObjectProperty", "SubDataPropertyOf": "DataProperty"}
 _STATUS = Choice("definitionStatusId", (snomed.PRIMITIVE, snomed.DEFINED))
 _COMPONENT = Id("referencedComponentId")
-_MEMBER = (Id("refsetId"), _COMPONENT, Id("targetComponentId", Need.OPTIONAL, nullable=True))
-#: The column without which the members of a well-known reference set say nothing.
-_NEEDS = {
-    **dict.fromkeys((snomed.US_ENGLISH, snomed.GB_ENGLISH), "acceptabilityId"),
-    **dict.fromkeys((snomed.SAME_AS, snomed.REPLACED_BY), "targetComponentId"),
-    snomed.OWL_AXIOMS: "owlExpression",
-}
 
 
 def read(sources: list[Source]) -> Document:
@@ -50,13 +46,20 @@ class _Release:
         self._names = Expander(sources[0], Scope(self._document.prefixes))
         self._concepts = Concepts()
         self._defined: set[str] = set()
+        self._rows = self._document.release = Release()
+        #: The files that have OWL axioms.
+        self._stating: set[Table] = set()
 
     def read(self) -> Document:
         self._read_concepts()
         described = self._read_owl()
         relationships = Relationships(self._files, self._names, self._concepts)
         active = self._concepts.keys() - self._concepts.retired
-        relationships.read(active - described - {snomed.ROOT})
+        relationships.read(active - described - {snomed.ROOT}, self._rows.relationships)
+        stating = set(map(_package, self._stating | relationships.stating))
+        if not stating <= set(map(_package, relationships.inferring)):
+            # Some axioms were never classified, and the inferred rows know nothing of them.
+            self._rows.relationships = Rows()
         self._document.ignored += relationships.ignored
         self._document.axioms += relationships.axioms(self._defined, self._document.axioms)
         if not self._concepts and not self._document.axioms:
@@ -66,12 +69,17 @@ class _Release:
             )
         self._declare()
         self._document.axioms += groups.shortcuts(self._document.axioms)
-        self._document.annotations += descriptions.read(self._files, self._concepts)
-        self._read_reference_sets()
+        self._document.annotations += descriptions.read(
+            self._files, self._concepts, self._rows.descriptions
+        )
+        Members(self._document, self._rows, self._names, self._concepts).read(self._files)
+        self._note_unlisted(relationships.unlisted if self._rows.relationships else set())
         return self._document
 
     def _read_concepts(self) -> None:
-        for _, _, _, active, (code, status) in latest(self._files.concepts, Id("id"), _STATUS):
+        versions = latest(self._files.concepts, Id("id"), _STATUS, stamped=True)
+        for _, _, _, active, (time, module, code, status) in versions:
+            self._rows.concepts.append((code, time, active, module, status))
             iri = self._concepts[code] = self._names[":" + code]
             if not active:
                 self._concepts.retired.add(code)
@@ -90,6 +98,7 @@ class _Release:
                 continue
             if not (header := _HEADER.fullmatch(text)):
                 rows.append((table, line, code, text))
+                self._stating.add(table)
             elif header[3]:
                 document.iri = header[3]
             elif names.prefixes.get(header[1]) != header[2]:
@@ -106,6 +115,9 @@ class _Release:
                 if text[end:].strip():
                     raise MalformedError("there is more after the axiom")
                 statements.add(document, axiom)
+                if axiom[0] == "SubAnnotationPropertyOf" and axiom[-1].startswith(NAMESPACE):
+                    # Such attributes are concepts too, and this is all that places them.
+                    document.axioms.append(("SubClassOf", *axiom[-2:]))
             except TooDeepError as error:
                 raise table.source.too_much(str(error), line) from None
             except MalformedError as error:
@@ -131,29 +143,19 @@ class _Release:
             {iri: None for iri in self._concepts.values() if iri not in properties}
         )
 
-    def _read_reference_sets(self) -> None:
-        annotate, concepts = self._document.annotations.append, self._concepts
-        members: dict[tuple[str, str], None] = {}
-        for table, line, _, active, (refset, code, target) in latest(
-            self._files.reference_sets, *_MEMBER
-        ):
-            if active and refset in _NEEDS and not target:
-                table.require(Column(_NEEDS[refset]))
-            if not active or not self._is_member(code, table, line):
-                continue
-            members[self._names[":" + refset], concepts[code]] = None
-            if not target and table.has("targetComponentId"):
-                table.source.doubt(line, "targetComponentId is empty")
-            elif target and self._is_member(target, table, line):
-                annotate((concepts[target], snomed.ASSOCIATED + refset, concepts[code], IRI_TAG))
-                if refset in (snomed.SAME_AS, snomed.REPLACED_BY):
-                    annotate((concepts[code], v.REPLACED_BY, concepts[target], IRI_TAG))
-        for refset, member in members:
-            self._document.declared["Class"].setdefault(refset)
-            annotate((refset, snomed.MEMBER, member, IRI_TAG))
+    def _note_unlisted(self, in_relationships: set[str]) -> None:
+        """Note the ids that are used but are in no concept file, and make each a term."""
+        declared = self._document.declared
+        properties = declared["ObjectProperty"].keys() | declared["DataProperty"].keys()
+        for code in sorted(in_relationships):
+            if (iri := self._names[":" + code]) not in properties:
+                declared["Class"].setdefault(iri)
+        if self._concepts:
+            used = {name[1:] for name in self._names if name[0] == ":" and name[1:].isdigit()}
+            self._rows.unlisted = sorted(used - self._concepts.keys())
 
-    def _is_member(self, code: str, table: Table, line: int) -> bool:
-        """Tell whether a component is a concept. Reference sets hold descriptions too."""
-        if code not in self._concepts and is_of_a_concept(code):
-            self._concepts.find(code, table, line)
-        return code in self._concepts
+
+def _package(table: Table) -> str:
+    """Return the maker and the date, which the files of one release or extension share."""
+    found = _PACKAGE.search(table.source.name.rpartition("/")[2])
+    return found[0].lower() if found else ""

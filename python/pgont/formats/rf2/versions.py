@@ -7,32 +7,46 @@ from typing import TypeAlias
 
 from pgont.formats.rf2.components import is_named
 from pgont.formats.tables import Table
-from pgont.formats.tables.columns import Column, Date, Flag, Key, Need, shown
+from pgont.formats.tables.columns import Column, Date, Flag, Key, Need, Typed, shown
 
 #: A row's table and line, its id, whether it is active, and the columns that were asked for.
 Version: TypeAlias = tuple[Table, int, str, bool, tuple[str, ...]]
 
+
+class Module(Typed):
+    """Only filters read a row's module, so a cell that holds no id stops no load."""
+
+    def _parse(self, text: str) -> str:
+        return text if text.isascii() and text.isdigit() and len(text) < 19 else ""
+
+
 _ID = Key("id")
-_TIME = Date("effectiveTime", Need.EXPECTED, nullable=True)
+TIME = Date("effectiveTime", Need.EXPECTED, nullable=True)
+MODULE = Module("moduleId", Need.OPTIONAL, nullable=True)
 _ACTIVE = Flag("active")
 #: A row with no date is not yet published, and so is the newest.
 _UNPUBLISHED = "99999999"
 
 
 def latest(
-    tables: list[Table], *columns: Column, checked: Sequence[Column] = ()
+    tables: list[Table], *columns: Column, checked: Sequence[Column] = (), stamped: bool = False
 ) -> Iterator[Version]:
-    """Yield the newest version of each row. Of two with one date, a delta's wins."""
+    """Yield the newest version of each row. Of two with one date, a delta's wins.
+
+    If `stamped`, its effectiveTime and its moduleId come before the columns.
+    """
+    columns = (MODULE, *columns) if stamped else columns
     tables = sorted(tables, key=lambda t: (is_named(t, "Delta"), not is_named(t, "_INT_")))
     # Most rows have one version, and need not be held.
     repeated = _repeated(tables)
     newest: dict[str, tuple[str, Version]] = {}
     for table in tables:
         for lines, keys, times, flags, *cells in table.batches(
-            _ID, _TIME, _ACTIVE, *columns, checked=checked
+            _ID, TIME, _ACTIVE, *columns, checked=checked
         ):
             states = map("1".__eq__, flags)
-            versions = zip(repeat(table), lines, keys, states, zip(*cells, strict=True))
+            rows = zip(*[times] * stamped, *cells, strict=True)
+            versions = zip(repeat(table), lines, keys, states, rows)
             if repeated.isdisjoint(map(hash, keys)):
                 yield from versions
                 continue

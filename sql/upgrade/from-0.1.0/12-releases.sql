@@ -1,0 +1,1 @@
+-- @part 14-release-tables.sql
