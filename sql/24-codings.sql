@@ -10,6 +10,10 @@ CREATE FUNCTION ont._code(iri text, alternative_ids text[]) RETURNS text
 CREATE FUNCTION ont._system_uri(system text) RETURNS text
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_system_uri';
 
+-- The vocabulary_id that OMOP would have for a system, or null.
+CREATE FUNCTION ont._vocabulary(system text) RETURNS text
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_vocabulary';
+
 -- The names, such as system|code, in a FHIR Coding or CodeableConcept.
 CREATE FUNCTION ont._names_in(codings jsonb) RETURNS text[]
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_names_in';

@@ -403,6 +403,15 @@ ont_code(PG_FUNCTION_ARGS)
 	return text_or_null(fcinfo, PG_ARGISNULL(0) ? WORD("") : coding_of_arguments(fcinfo).code);
 }
 
+PG_FUNCTION_INFO_V1(ont_vocabulary);
+Datum
+ont_vocabulary(PG_FUNCTION_ARGS)
+{
+	Word		vocabulary = vocabulary_of_system(WORD_ARG(0));
+
+	return text_or_null(fcinfo, memchr(vocabulary.data, ':', vocabulary.length) ? WORD("") : vocabulary);
+}
+
 PG_FUNCTION_INFO_V1(ont_system_uri);
 Datum
 ont_system_uri(PG_FUNCTION_ARGS)

@@ -84,6 +84,20 @@ names_like(Graph *graph, Word name)
 	return descent.names;
 }
 
+/* Of two names that fold to the same, whether they differ in case. */
+static bool
+differs_in_case(const Graph *graph, Word a, Word b)
+{
+	for (int i = 0, j = 0; i < a.length && j < b.length;)
+		if (graph->folding[(uint8) a.data[i]] == '\0')
+			i++;
+		else if (graph->folding[(uint8) b.data[j]] == '\0')
+			j++;
+		else if (a.data[i++] != b.data[j++])
+			return true;
+	return false;
+}
+
 /* In `system|code` only the code is folded. */
 static void
 add_terms_like(Graph *graph, Word system, Word code, Ints *nodes)
@@ -93,6 +107,7 @@ add_terms_like(Graph *graph, Word system, Word code, Ints *nodes)
 	foreach(cell, names_like(graph, code))
 	{
 		Word		name = word_of_text(lfirst(cell));
+		bool		is_doubtful = graph->caseless && differs_in_case(graph, name, code);
 		int32		room;
 		Nodes		named;
 
@@ -100,7 +115,8 @@ add_terms_like(Graph *graph, Word system, Word code, Ints *nodes)
 			name = word_of_string(psprintf("%.*s%.*s", system.length, system.data, name.length, name.data));
 		named = lexicon_find_exactly(graph, name, &room);
 		for (int i = 0; i < named.count; i++)
-			ints_add(nodes, named.items[i]);
+			if (!is_doubtful || is_of_caseless_system(graph, named.items[i]))
+				ints_add(nodes, named.items[i]);
 	}
 }
 

@@ -34,6 +34,9 @@ extern Nodes find_by_folding(Graph *graph, Word name);
 /* settings.c */
 extern void graph_apply_settings(Graph *graph);
 
+/* For a graph that folds the case of only some code systems. */
+extern bool is_of_caseless_system(Graph *graph, int32 node);
+
 /* Whether any ontology has the setting. */
 extern bool some_ontology_folds(void);
 

@@ -141,6 +141,7 @@ typedef struct Graph
 	/* What each byte of a name counts as, or zero for nothing. NULL if names have to be exact. */
 	const char *folding;
 	struct Folds *folds;
+	struct JsonbContainer *caseless;	/* if case is folded only for some code systems, their URLs */
 
 	/* What matching has worked out and keeps. */
 	struct SetCache *sets;

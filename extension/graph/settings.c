@@ -19,19 +19,34 @@ setting(TableScan *ontology, const char *key)
 }
 
 static bool
+holds(JsonbContainer *array, Word word)
+{
+	JsonbValue	wanted = {.type = jbvString, .val.string = {word.length, (char *) word.data}};
+
+	return findJsonbValueFromContainer(array, JB_FARRAY, &wanted) != NULL;
+}
+
+static bool
 lists(const JsonbValue *array, char *word)
 {
-	JsonbValue	wanted = {.type = jbvString, .val.string = {strlen(word), word}};
+	return array && array->type == jbvBinary && holds(array->val.binary.data, word_of_string(word));
+}
 
-	return array->type == jbvBinary && findJsonbValueFromContainer(array->val.binary.data, JB_FARRAY, &wanted);
+bool
+is_of_caseless_system(Graph *graph, int32 node)
+{
+	Word		iri = word_of_text(graph_term(graph, node)->iri);
+
+	while (iri.length > 0 && iri.data[--iri.length] != '#')
+		continue;
+	return holds(graph->caseless, iri);
 }
 
 /* In every encoding that a server can have, a byte below 128 is that character of ASCII. */
 static const char *
-folding_for(const JsonbValue *ignored, MemoryContext memory)
+folding_for(const JsonbValue *ignored, bool ignores_case, MemoryContext memory)
 {
 	char	   *folding = MemoryContextAlloc(memory, 256);
-	bool		ignores_case = lists(ignored, "case");
 
 	for (int byte = 0; byte < 256; byte++)
 		folding[byte] = ignores_case ? pg_ascii_tolower(byte) : byte;
@@ -70,7 +85,6 @@ void
 graph_apply_settings(Graph *graph)
 {
 	TableScan	scan;
-	JsonbValue *ignored;
 
 	table_scan_open(&scan, "_ontology");
 	table_scan_where(&scan, "name", BTEqualStrategyNumber, F_TEXTEQ,
@@ -78,8 +92,14 @@ graph_apply_settings(Graph *graph)
 	table_scan_start(&scan, "_ontology_name_key");
 	if (table_scan_next(&scan))
 	{
-		if ((ignored = setting(&scan, "ignore")))
-			graph->folding = folding_for(ignored, graph->memory);
+		JsonbValue *ignored = setting(&scan, "ignore");
+		JsonbValue *caseless = setting(&scan, "caseless");
+
+		if (ignored || caseless)
+			graph->folding = folding_for(ignored, caseless || lists(ignored, "case"), graph->memory);
+		if (caseless && !lists(ignored, "case"))
+			graph->caseless = memcpy(MemoryContextAlloc(graph->memory, caseless->val.binary.len),
+									 caseless->val.binary.data, caseless->val.binary.len);
 		if (setting(&scan, "unsatisfiable"))
 			exclude_unsatisfiable(graph);
 	}
@@ -95,7 +115,7 @@ some_ontology_folds(void)
 	table_scan_open(&scan, "_ontology");
 	table_scan_start(&scan, "_ontology_pkey");
 	while (!found && table_scan_next(&scan))
-		found = setting(&scan, "ignore") != NULL;
+		found = setting(&scan, "ignore") || setting(&scan, "caseless");
 	table_scan_close(&scan);
 	return found;
 }

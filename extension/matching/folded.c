@@ -67,6 +67,8 @@ matcher_distance_folded(Matcher *matcher, Datum value)
 	if ((like = name_table_find(reach->folded, folded(graph, name, room))) == NULL)
 		return UNRELATED;
 	exact = lexicon_find_exactly(graph, name, &node);
+	if (exact.count == 0 && graph->caseless)
+		return matcher_distance_in_general(matcher, value);
 	return exact.count > 0 ? reach_nearest(reach, exact) : like->value;
 }
 

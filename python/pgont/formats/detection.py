@@ -3,7 +3,7 @@
 import re
 
 from pgont.formats.grammar import SIGNATURES
-from pgont.formats.source import Source
+from pgont.formats.source import HEAD, Source
 
 #: The name given to an XML catalog, which is no ontology but says where imports are.
 CATALOG = "catalog"
@@ -57,6 +57,14 @@ _BY_BODY = (
     ("turtle", rf"\A{_GRAPH}\}}\s*+\S"),
     ("functional", r"\A[A-Z][A-Za-z]+\(\s*[\w<:]"),
 )
+_FHIR_RESOURCES = ("CodeSystem", "ValueSet", "ConceptMap")
+_FHIR_NAMESPACE = re.compile(r"""xmlns(?::\w+)?\s*=\s*["']http://hl7\.org/fhir["']""")
+_FHIR_TYPE = re.compile(r'"resourceType"\s*:\s*"([A-Z][A-Za-z]+)"')
+#: How a large resource starts whose type comes late.
+_FHIR_CONTENT = (
+    r'"(?:concept|element)"\s*:\s*\[\s*\{\s*"(?:code|extension|id)"\s*:'
+    r'|"compose"\s*:\s*\{\s*"(?:exclude|include|inactive)"\s*:'
+)
 
 
 def detect(source: Source) -> str | None:
@@ -92,6 +100,8 @@ def _xml_format(text: str) -> str | None:
     if root is None:
         return "rdfxml"  # its reader will say what is wrong, and where
     name, attributes = root.groups()
+    if _FHIR_NAMESPACE.search(attributes):
+        return _fhir_format(name, text)
     if name == "catalog":
         return CATALOG
     if name == "Ontology" and not re.search(r"\w:(?:about|ID)\s*=", attributes):
@@ -100,7 +110,23 @@ def _xml_format(text: str) -> str | None:
     return "rdfxml" if is_rdf else None
 
 
+def _fhir_format(resource: str, text: str) -> str | None:
+    """Other resources are no ontologies, nor is a Bundle that is seen to hold only those."""
+    if resource == "Bundle":
+        is_whole = len(text) < HEAD // 2
+        return None if is_whole and not re.search("|".join(_FHIR_RESOURCES), text) else "fhir"
+    return "fhir" if resource in _FHIR_RESOURCES else None
+
+
 def _json_format(text: str) -> str | None:
+    is_linked_data = re.search(r'"@(?:context|id|graph)"\s*:', text[:8192])
+    if not is_linked_data and (types := _FHIR_TYPE.findall(text)):
+        # With its keys in the order of the alphabet, a resource has its type after those inside it.
+        is_first = re.match(r'[\[\s]*\{\s*"resourceType"', text)
+        formats = (_fhir_format(each, text) for each in types[: 1 if is_first else None])
+        return next(filter(None, formats), None)
+    if not is_linked_data and re.search(_FHIR_CONTENT, text):
+        return "fhir"
     # OBO Graphs may have a context too.
     found = re.search(r'"(?:(graphs|nodes|edges)"\s*:\s*\[|@(context|id|graph|type)"\s*:)', text)
     if found and found[2] == "context":

@@ -15,7 +15,7 @@ _RDF = {
     "jsonld": "rdf.jsonld",
 }
 #: These are spread over several files, which are read together.
-TABLE_FORMATS = ("rf2", "omop")
+TABLE_FORMATS = ("rf2", "fhir", "omop")
 FORMATS = (*_RDF, "owlxml", "functional", "manchester", "obo", "obographs", *TABLE_FORMATS)
 
 _ALIASES = {

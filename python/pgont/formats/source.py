@@ -12,7 +12,7 @@ from pgont.formats.limits import MAX_FILE_BYTES, MAX_STATEMENT_BYTES, MAX_WHOLE_
 from pgont.model.errors import DocumentError, LimitError
 
 CHUNK = MEGABYTE
-_HEAD = 65_536
+HEAD = 65_536
 _GUESS = "encoding"
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -46,7 +46,7 @@ class Source:
         text = ""
         for chunk in self._decoded():
             text += chunk
-            if len(text) >= _HEAD:
+            if len(text) >= HEAD:
                 break
         return text
 

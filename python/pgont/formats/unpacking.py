@@ -1,4 +1,4 @@
-"""From paths and bytes to the files inside them: folders, gzip and zip.
+"""From paths and bytes to the files inside them: folders, gzip, zip and FHIR packages.
 
 Nothing is written to disk, so a member's name is only ever a label.
 """
@@ -7,6 +7,7 @@ import gzip
 import io
 import os
 import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -34,11 +35,21 @@ _GZIP = b"\x1f\x8b"
 # From Python 3.12, gzip takes this much of its input before it needs it.
 _GZIP_READ_AHEAD = 128 * 1024
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeError)
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    UnicodeError,
+)
 # The others are unpacked without a bound on each step's output.
 _ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_TAR = rb"(?s).{257}ustar(?:\0|  \0)"
+#: The resources of a FHIR package. Its folders hold examples, and the same in other forms.
+_IN_PACKAGE = re.compile(r"(?:\./)?package/([^./][^/]*)")
 _UNREADABLE = {
-    "a tar archive": rb"(?s).{257}ustar(?:\0|  \0)",
+    "a tar archive": _TAR,
     "packed with bzip2": rb"BZh[1-9]1AY&SY",
     "packed with xz": rb"\xfd7zXZ\0",
     "packed with Zstandard": rb"\x28\xb5\x2f\xfd",
@@ -120,6 +131,8 @@ class Unpacker:
             return self._unpack(name, self._gunzipped(name, opener), depth + 1)
         if magic.startswith(_ZIP):
             return self._members(name, opener, depth + 1)
+        if re.match(_TAR, magic) and (sources := self._package(name, opener, depth + 1)):
+            return sources
         for kind, pattern in _UNREADABLE.items():
             if re.match(pattern, magic):
                 raise _UnreadableError(kind)
@@ -157,6 +170,20 @@ class Unpacker:
                 )
             sources += self._member(inner, partial(archive.open, member), depth)
         return sources
+
+    def _package(self, name: str, opener: _Opener, depth: int) -> list[Source]:
+        """A tar archive can only be read from its start, so its files are kept, compressed."""
+        files = {}
+        with _reading(name), opener() as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
+            for count, member in enumerate(archive, self._files):
+                if count > MAX_FILES:
+                    raise LimitError(f"a load takes at most {MAX_FILES} files, and {name} has more")
+                if member.isreg() and not member.issparse() and _IN_PACKAGE.fullmatch(member.name):
+                    files[member.name.removeprefix("./")] = _kept(archive.extractfile(member))
+            while stream.read(CHUNK):
+                pass  # gzip checks that it is whole only at its end
+        openers = ((f"{name}/{path}", partial(_reopened, files[path])) for path in sorted(files))
+        return [source for inner, own in openers for source in self._member(inner, own, depth)]
 
     def _grow(self, name: str, key: object, size: int) -> None:
         """Note that a packed stream has reached a size. Reading it again costs nothing more."""
@@ -201,6 +228,18 @@ class _Gunzipped(io.RawIOBase):
     def close(self) -> None:
         self._packed.close()
         super().close()
+
+
+def _kept(stream: IO[bytes] | None) -> bytes:
+    packed = io.BytesIO()
+    with gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=1) as packer:
+        while stream and (data := stream.read(CHUNK)):
+            packer.write(data)
+    return packed.getvalue()
+
+
+def _reopened(packed: bytes) -> IO[bytes]:
+    return io.BufferedReader(_Gunzipped(io.BytesIO(packed), lambda _size: None))
 
 
 def _chunks(name: str, opener: _Opener) -> Iterator[bytes]:

@@ -52,7 +52,9 @@ def _moves(db: Database, old: Ontology, new: Ontology) -> Iterator[tuple[str, di
         before, after = (
             set(sets.members(db, own[name].name, reading.ontology) or ())
             if name in own
-            else set(members.evaluate(reading, every[name]).nodes)
+            else set(
+                members.evaluate(reading, every[name]._replace(ontology=reading.ontology.id)).nodes
+            )
             for reading, own in sides
         )
         moved = differences.counterparts(db, old.edition, new.edition, sorted(before))

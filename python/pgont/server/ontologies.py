@@ -7,7 +7,7 @@ from pgont.formats import reading
 from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, PermissionDeniedError
-from pgont.server import changes
+from pgont.server import changes, sets
 from pgont.server.entry import entry
 from pgont.store import (
     catalog,
@@ -35,7 +35,7 @@ def load(
 ) -> Row | None:
     """`ont_load`."""
     with without_collector():
-        return _finish(db, loading.from_document(db, name, content, format))
+        return _replace(db, name, loading.read(db, name, content, format))
 
 
 @entry
@@ -61,7 +61,7 @@ def load_files(
 def load_edges(db: Database, name: str | None, query: str | None) -> Row | None:
     """`ont_load_edges`."""
     with without_collector():
-        return _finish(db, loading.from_edges(db, name, query))
+        return _loaded(db, loading.from_edges(db, name, query))
 
 
 @entry
@@ -70,7 +70,7 @@ def load_omop(
 ) -> Row | None:
     """`ont_load_omop`."""
     with without_collector():
-        return _finish(db, omop.load(db, name, schema, vocabularies))
+        return _loaded(db, omop.load(db, name, schema, vocabularies))
 
 
 @entry
@@ -92,7 +92,15 @@ def drop(db: Database, name: str | None, cascade: bool | None) -> None:
 
 
 def _replace(db: Database, name: str | None, document: Document) -> Row | None:
-    return _finish(db, loading.replace(db, name, document))
+    return _loaded(db, loading.replace(db, name, document), document.sets)
+
+
+def _loaded(
+    db: Database, ontology: Ontology, brought: dict[str, tuple[str, str]] | None = None
+) -> Row | None:
+    """The sets that came with the last load give way to those of this one."""
+    with sets.bringing(db, ontology, brought or {}):
+        return _finish(db, ontology)
 
 
 def _edit(
@@ -107,7 +115,11 @@ def _edit(
     if text is None:
         raise ArgumentError("the axioms must not be null")
     kind_of, iri_of = partial(stated.kind_of, db, old), partial(stated.iri_of, db, old)
-    new = apply(db, name, reading.read_axioms(text, format, old.prefixes, kind_of, iri_of))
+    document = reading.read_axioms(text, format, old.prefixes, kind_of, iri_of)
+    if document.sets:
+        hint = "Use ont_define_set or ont_drop_set."
+        raise ArgumentError("a ValueSet is no part of an edit", hint=hint)
+    new = apply(db, name, document)
     if new.edition != old.edition:
         return _finish(db, new)
     # An edit in place neither makes nor mends a contradiction.

@@ -3,6 +3,9 @@
 `pgont.sets` is imported only where there are sets, since it brings the readers of expressions.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pgont.model.collector import without_collector
 from pgont.model.errors import ArgumentError, UndefinedError
 from pgont.server import mappings
@@ -52,6 +55,21 @@ def follow(db: Database, ontology: Ontology) -> None:
 
         with without_collector():
             members.follow(db, ontology)
+
+
+@contextmanager
+def bringing(
+    db: Database, ontology: Ontology, definitions: dict[str, tuple[str, str]]
+) -> Iterator[None]:
+    """Set the sets that a load holds. The block lets all else follow that load."""
+    sql = "SELECT true FROM ont._set WHERE ontology = $1::int4 AND origin IS NULL LIMIT 1"
+    changed = []
+    if definitions or db.value(sql, ontology.id):
+        from pgont.sets import defining
+
+        changed = defining.bring(db, ontology, definitions)
+    yield
+    _changed(db, [catalog.by_id(db, each.id) for each in changed if each.id != ontology.id])
 
 
 def dropping(db: Database, ontology: Ontology) -> None:

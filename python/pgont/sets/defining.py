@@ -36,7 +36,6 @@ def define(
         for each, text in definitions.items()
     ]
     for named in new:
-        FORMATS[format].check(db, named.name, named.definition)
         change.evaluate(named, is_new=True)
     return change.finish()
 
@@ -74,11 +73,14 @@ def bring(
             new.append(change.add(name, text, ontology, format, spans=FORMATS[format].spans))
     for named in new:
         try:
-            FORMATS[named.format].check(db, named.name, named.definition)
             change.evaluate(named, is_new=True)
         except OntError as error:
             db.warning(f'set "{named.name}" was not loaded: {error.message}', hint=error.hint)
             change.remove([named])
+    for named in earlier:
+        # Whether other ontologies add to it depends on the systems that this one has.
+        if named.name in kept and named.spans:
+            change.evaluate(named, is_new=False, but_for=ontology.id)
     return change.finish()
 
 
@@ -142,6 +144,8 @@ class _Change:
         self._readings: dict[int, Reading] = {}
         self._names: set[str] = set()
         self._changed: set[int] = set()
+        #: The code systems that are not loaded, each with a set that needs it.
+        self._missing: dict[str, str] = {}
         self._lock(ontology_ids)
 
     def _lock(self, ids: list[int] | None) -> list[int]:
@@ -189,8 +193,12 @@ class _Change:
         self._names.add(name)
         return NamedSet(number, *row, None)
 
-    def evaluate(self, named: NamedSet, *, is_new: bool) -> None:
-        for reading in self._readings_of(named):
+    def evaluate(self, named: NamedSet, *, is_new: bool, but_for: int | None = None) -> None:
+        readings = [each for each in self._readings_of(named) if each.ontology.id != but_for]
+        if is_new:
+            for system in FORMATS[named.format].check(readings, named):
+                self._missing[system] = self._missing.get(system, named.name)
+        for reading in readings:
             ontology = reading.ontology
             part = members.evaluate(reading, named, is_new=is_new)
             if is_new and part.unknown:
@@ -207,6 +215,12 @@ class _Change:
 
     def finish(self) -> list[Ontology]:
         """A definition notes all the sets that it reaches, so one round is enough."""
+        if self._missing:
+            self._db.warning(
+                f"code system {members.listed(list(self._missing))} is not loaded",
+                detail=f'Set "{next(iter(self._missing.values()))}" needs it.',
+                hint="A set gains its concepts when it is.",
+            )
         users = """tag IS NULL AND name <> ALL ($1::text[])
             AND id IN (SELECT set FROM ont._set_use WHERE name = ANY ($1))"""
         for named in sets.where(self._db, users, list(self._names)) if self._names else ():

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from pgont.model.errors import ArgumentError
 from pgont.selection import ecl_syntax
-from pgont.sets import atlas, expressions, lists
+from pgont.sets import atlas, expressions, fhir, lists
 from pgont.sets.reading import Reading
-from pgont.store.database import Database
+from pgont.store.sets import NamedSet
 
 
 class Format(NamedTuple):
@@ -22,11 +22,13 @@ class Format(NamedTuple):
     #: Whether a definition says where its codes are from, so that it needs no ontology. It is then
     #: read in every one.
     spans: bool = False
-    #: Called once for a new set, with its name and definition, to refuse it or to warn of it.
-    check: Callable[[Database, str, str], None] = lambda db, name, definition: None
+    #: May refuse a new set, given the ontologies that it is read in. Returns the code systems that
+    #: it needs and none of them has.
+    check: Callable[[list[Reading], NamedSet], list[str]] = lambda readings, named: []
 
 
 FORMATS = {
+    "fhir": Format(fhir.is_value_set, fhir.members, spans=True, check=fhir.check),
     "atlas": Format(atlas.is_atlas, atlas.members, atlas.split),
     "list": Format(lists.is_list, lists.members),
     "ecl": Format(ecl_syntax.is_ecl, expressions.ecl_members),

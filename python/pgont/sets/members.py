@@ -27,7 +27,7 @@ class Part(NamedTuple):
 
 def evaluate(reading: Reading, named: NamedSet, *, is_new: bool = False) -> Part:
     """Read a definition. Only a new one raises, since a set must not stand in a load's way."""
-    reading.start(is_new=is_new)
+    reading.start(named, is_new=is_new)
     try:
         nodes = reading.terms(FORMATS[named.format].members(reading, named.definition))
     except OntError as error:

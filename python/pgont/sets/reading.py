@@ -1,12 +1,15 @@
 """An ontology as the definition of a set reads it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 from pgont.selection.graph import Graph
 from pgont.store import sets, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.sets import NamedSet
+
+T = TypeVar("T")
 
 
 class Reading(Graph):
@@ -15,10 +18,17 @@ class Reading(Graph):
     def __init__(self, db: Database, ontology: Ontology) -> None:
         super().__init__(db, ontology)
         self.excluded = settings.excluded(db, ontology)
-        self.start(is_new=False)
+        self._kept: dict[object, Any] = {}
 
-    def start(self, *, is_new: bool) -> None:
-        """Get ready for another definition."""
+    def kept(self, key: object, make: Callable[[], T]) -> T:
+        """Return what several definitions share, which is made once."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return cast("T", self._kept[key])
+
+    def start(self, named: NamedSet, *, is_new: bool) -> None:
+        """Get ready for the definition of a set."""
+        self.named_set = named
         #: Whether the definition is being given now. Only then may it be refused or warned of.
         self.is_new = is_new
         #: The definition's names that name nothing. Its format adds them.

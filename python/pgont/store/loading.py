@@ -12,7 +12,18 @@ from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, DuplicateError
 from pgont.model.progress import stage
-from pgont.store import catalog, checks, edges, editions, imports, integrity, stated, versions
+from pgont.store import (
+    catalog,
+    checks,
+    edges,
+    editions,
+    imports,
+    integrity,
+    releases,
+    settings,
+    stated,
+    versions,
+)
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN, SUPPLIED
@@ -50,11 +61,17 @@ def from_document(
     db: Database, name: str | None, content: str | bytes | None, format: str | None
 ) -> Ontology:
     """Read a document, and make it the ontology's axioms."""
+    return replace(db, name, read(db, name, content, format))
+
+
+def read(
+    db: Database, name: str | None, content: str | bytes | None, format: str | None
+) -> Document:
+    """Read a document that is to be loaded under a name."""
     catalog.require_right_to_load(db, name)
     if content is None:
         raise ArgumentError("the document must not be null")
-    kinds = partial(imports.kinds, db, name)
-    return replace(db, name, reading.read_document(content, format, kinds))
+    return reading.read_document(content, format, partial(imports.kinds, db, name))
 
 
 def from_edges(db: Database, name: str | None, query: str | None) -> Ontology:
@@ -83,11 +100,13 @@ def replace(
 ) -> Ontology:
     """Make a document the ontology's axioms, creating it if need be. The document is emptied."""
     old, is_new = reserved or reserve(db, name, will_import=bool(document.imports))
+    if document.sets and db.is_hosted:
+        document.doubts.append("its ValueSets: named sets need the extension")
     warn_of_doubts(db, document.doubts)
     link_imports(db, old, document.imports)
     document.prefixes[""] = home_namespace(document) or empty(old.name).prefixes[""]
     datatypes = checks.datatypes_of(document)
-    new = rebuild(db, old, document, report=not is_new)
+    new = rebuild(db, old, document, report=not is_new, is_load=True)
     checks.warn_of_datatypes_as_classes(db, new, datatypes)
     return new
 
@@ -116,6 +135,7 @@ def rebuild(
     *,
     supplied: Document | None = None,
     report: bool = False,
+    is_load: bool = False,
 ) -> Ontology:
     """Write a new edition and swap it in. What is not given stays as it was stated."""
     old = catalog.lock(db, old)
@@ -130,6 +150,8 @@ def rebuild(
                 parts[origin] = part
                 own.prefixes = part.prefixes | own.prefixes
         new = editions.write(db, parts, own.prefixes)
+    if not is_load:
+        releases.carry(db, old.edition, new.number)
     integrity.warn(db, old.name, new.violations)
     if report:
         versions.report(db, old, new.number)
@@ -145,7 +167,7 @@ def rebuild(
         *(old.id, new.number, own.iri, own.version, json_text(own.prefixes)),
         *(new.terms, new.relationships, new.ignored, new.consistent, int(new.modularity)),
     )
-    return catalog.by_id(db, old.id)
+    return settings.note_caseless(db, catalog.by_id(db, old.id))
 
 
 def refresh_importers(db: Database, ontology: Ontology) -> list[Ontology]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from pgont.model import fhir
 from pgont.model.errors import ArgumentError
 from pgont.model.graph import NOTHING_NODE
 from pgont.store import catalog
@@ -38,6 +39,7 @@ def _any_of(*words: str) -> Setting:
 SETTINGS = {
     "ignore": _any_of("case", "blanks", "dots"),
     "unsatisfiable": _one_of("include", "exclude"),
+    "caseless": Setting([], lambda _: None, "the CodeSystems that say they are not case sensitive"),
 }
 
 
@@ -51,20 +53,41 @@ def change(db: Database, ontology: Ontology, options: object) -> Ontology:
     """Set the keys that the options have, in a locked ontology. A null restores the default."""
     if not isinstance(options, dict):
         raise ArgumentError("the options must be a JSON object")
+    return _store(db, ontology, {key: _parsed(key, value) for key, value in options.items()})
+
+
+def note_caseless(db: Database, ontology: Ontology) -> Ontology:
+    """Call this for a new edition, to set "caseless" as its CodeSystems say."""
+    sql = """
+        SELECT DISTINCT iri FROM ont._frame
+        WHERE EXISTS (SELECT FROM ont._annotation_property WHERE edition = $1::int4 AND name = $2)
+            AND edition = $1 AND node = -1 AND strpos(annotations, $2) > 0 ORDER BY iri
+    """
+    systems = db.column(sql, ontology.edition, fhir.IGNORES_CASE)
+    return ontology if db.is_hosted else _store(db, ontology, {"caseless": systems})
+
+
+def folds(db: Database, ontology: Ontology) -> bool:
+    """Tell whether a name need not be exact."""
+    values = of(db, ontology)
+    return bool(values["ignore"] or values["caseless"])
+
+
+def _store(db: Database, ontology: Ontology, changes: dict[str, Any]) -> Ontology:
     before = of(db, ontology)
-    values = before | {key: _parsed(key, value) for key, value in options.items()}
+    values = before | changes
     stored = {key: value for key, value in values.items() if value != SETTINGS[key].default}
     sql = """UPDATE ont._ontology SET settings = $2::jsonb, token = ont._new_token()
              WHERE id = $1::int4 AND settings <> $2"""
     db.execute(sql, ontology.id, json_text(stored))
-    if values["ignore"] != before["ignore"]:
+    if any(values[key] != before[key] for key in ("ignore", "caseless")):
         db.execute("SELECT ont._discard_plans()")
     return catalog.by_id(db, ontology.id)
 
 
 def discard_plans_if_folding(db: Database, ontology: Ontology) -> None:
     """Call this when a name may have come to mean the ontology. `ignore` rules some indexes out."""
-    if of(db, ontology)["ignore"]:
+    if folds(db, ontology):
         db.execute("SELECT ont._discard_plans()")
 
 

@@ -62,7 +62,7 @@ class Space:
                 if isinstance(part, Test):
                     tests[part.input].add(part)
         self.inputs = sorted(tests)
-        if any(i.kinds for i in tests) and settings.of(program.db, program.ontology)["ignore"]:
+        if any(i.kinds for i in tests) and settings.folds(program.db, program.ontology):
             raise NotLocalError('the setting "ignore" gives a term too many spellings to list')
         self._names = cache(self._all_names)
         self.groups = {i: self._groups(i, tests[i], valued.get(i)) for i in self.inputs}

@@ -9,12 +9,14 @@ from pgont.answering.sparql.syntax import queries
 from pgont.client import chasebench
 from pgont.enrichment.alignments import read_alignment
 from pgont.formats import grammar, obda, r2rml, rules
+from pgont.formats.fhir import value_sets
 from pgont.formats.reading import read_axioms, read_document
 from pgont.formats.source import Source
 from pgont.model.errors import LimitError
 from pgont.selection import ecl_syntax
 from tests.formats.damage import mutations
-from tests.formats.samples import EX, TEXT_FORMATS
+from tests.formats.samples import EX, TEXT_FORMATS, zipped
+from tests.selection import test_releases
 
 #: What the samples of mappings, matches and queries refer to.
 WORLD = f"""
@@ -36,6 +38,7 @@ SELECT ont_load('codes', 'Prefix(:=<http://snomed.info/id/>) Ontology(
     SubClassOf(:100002 :100001) SubClassOf(:100004 :100003)
     SubClassOf(:100002 ObjectSomeValuesFrom(:609096000 ObjectSomeValuesFrom(:100005 :100004)))
     SubClassOf(:100002 DataHasValue(:100006 "7"^^xsd:integer)))');
+SELECT ont_load('sct', decode('{zipped(test_releases.files()).hex()}', 'hex'));
 """
 
 #: The SQLSTATEs, or their starts, of clear errors.
@@ -137,6 +140,14 @@ _ANSWER = "SELECT ont_answer('q(x) :- Animal(x)', 'zoo')"
 
 READERS = {
     "ontology": Reader(_parse_ontology, _serve_ontology, _OF_DOCUMENTS, takes_bytes=True),
+    "package": Reader(
+        _parse_ontology, _serve_ontology, _OF_DOCUMENTS, takes_bytes=True, pack=mutations.tarred
+    ),
+    "value set": Reader(
+        lambda text, _: value_sets.parse(text),
+        _running("SELECT ont_define_set('mutant', %s, NULL, 'fhir')"),
+        (*_OF_QUERIES, "22000"),
+    ),
     "edit": Reader(
         lambda text, format: read_axioms(text, format, {"": EX}, lambda iri: None),
         _serve_edit,
@@ -172,6 +183,7 @@ READERS = {
         _OF_QUERIES,
     ),
     "ecl": Reader(_parse_ecl, _running("SELECT ont_select(%s, 'codes')"), _OF_QUERIES),
+    "ecl of a release": Reader(_parse_ecl, _running("SELECT ont_select(%s, 'sct')"), _OF_QUERIES),
     "class": Reader(None, _running("SELECT ont_select(%s, 'zoo')"), _OF_QUERIES),
     "relation": Reader(None, _running("SELECT ont_expand(NULL, %s, NULL, 'zoo')"), _OF_QUERIES),
 }
