@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from benchmarks.harness import Bench, Case, Connection, Figure, query
 
-# Ten vocabularies, each a tree in which concept n has the parent n / 4. In each, one in 20 concepts
+# Ten vocabularies, each a tree in which concept n has the parent n / 4. In each, one in five concepts
 # is also under a class, and so are two thirds of its descendants.
 _TABLES = """
 CREATE UNLOGGED TABLE concept AS
@@ -26,7 +26,7 @@ CREATE TEMPORARY TABLE tree AS
 INSERT INTO tree
     SELECT DISTINCT ON (below, class) class, below, up + 1
     FROM tree, LATERAL (VALUES (1 + above % 3)) c (class)
-    WHERE above > 3 AND above % 20 = 0 AND (up = 0 OR below % 3 > 0)
+    WHERE above > 3 AND above % 5 = 0 AND (up = 0 OR below % 3 > 0)
         AND class <> (SELECT below >> 2 * floor(log(4, below))::int)
     ORDER BY below, class, up;
 CREATE UNLOGGED TABLE concept_ancestor AS
