@@ -19,10 +19,16 @@
 void
 ints_grow(Ints *list)
 {
-	int			capacity = Max(16, 2 * list->capacity);
+	Size		capacity = Max(16, 2 * (Size) list->capacity);
 	Size		size = capacity * sizeof(int32);
 
-	list->items = list->items ? repalloc(list->items, size) : palloc(size);
+	if (capacity > PG_INT32_MAX)
+		ereport(ERROR,
+				(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				 errmsg("a list of nodes or edges is longer than %d", list->capacity)));
+
+	/* The edges of all of OMOP take over a gigabyte while they are packed. */
+	list->items = list->items ? repalloc_huge(list->items, size) : palloc(size);
 	list->capacity = capacity;
 }
 

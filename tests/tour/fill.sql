@@ -50,6 +50,9 @@ name: process
 id: GE:2
 name: cell growth
 alt_id: GE:9
+def: "Getting bigger." []
+namespace: process
+xref: MESH:1
 synonym: "swelling" EXACT []
 is_a: GE:1
 [Term]
@@ -63,6 +66,10 @@ SELECT ont_load('foods', $$@prefix : <http://example.org/foods/> .
 :food a skos:Concept ; skos:prefLabel "Food"@en .
 :dairy a skos:Concept ; skos:prefLabel "Dairy"@en ; skos:broader :food .
 :cheese a skos:Concept ; skos:prefLabel "Cheese"@en ; skos:broader :dairy .$$);
+
+SELECT ont_load('codes', $$concept_id_1,concept_id_2,relationship_id,invalid_reason
+7,8,Maps to,
+$$);
 
 SELECT ont_load_edges('shop', 'SELECT n, n / 2 FROM generate_series(2, 200) n');
 SELECT ont_create('bare');

@@ -52,6 +52,7 @@ def old(released, programs, tmp_path_factory):
         with connect(cluster) as db:
             db.execute("CREATE DATABASE continued TEMPLATE toured")
             db.execute("CREATE DATABASE edited TEMPLATE toured")
+            db.execute("CREATE DATABASE described TEMPLATE toured")
         with connect(cluster, "continued") as db:
             tour.go_on(db)
             later = tour.answers(db)
@@ -124,6 +125,17 @@ def test_a_thesaurus_gains_what_skos_entails_with_its_next_link(old):
         db.execute("SELECT ont_add('foods', ':brie skos:broader :dairy .')")
         sql = "SELECT term2 FROM ont_expand('food', 'skos:narrowerTransitive', NULL, 'foods')"
         assert sorted(db.execute(sql)) == [("brie",), ("dairy",)]
+
+
+def test_stored_terms_gain_descriptions_successors_and_translations(old):
+    update(old.cluster, "described")
+    sql = """SELECT definition, namespace, xrefs, ont_current('GE:3', 'genes'),
+                 (SELECT term FROM ont_translate(7, 'codes'))
+             FROM ont.terms WHERE ontology = 'genes' AND term = 'GE:2'"""
+    with connect(old.cluster, "described") as db:
+        assert db.execute(sql).fetchall() == [
+            ("Getting bigger.", "process", ["MESH:1"], "GE:2", "8")
+        ]
 
 
 def test_an_update_closes_what_default_privileges_opened(old):

@@ -6,6 +6,7 @@ import gzip
 import pytest
 
 from pgont.formats.omop.ancestors import Hierarchy
+from tests.support.postgres import restored
 from tests.vocabularies.omop import closed, composed, generated, painkillers
 
 EDIT = "SubClassOf(:4 :mine) AnnotationAssertion(rdfs:comment :3 'x') SubClassOf(:3 :yours)"
@@ -143,6 +144,29 @@ def test_edits_and_exports_keep_the_edges(db):
     counts = """SELECT relationships, count(*) FROM ont.ontologies JOIN ont.relationships
                 USING (ontology) WHERE ontology = 'omop' GROUP BY 1"""
     assert numbers(db, counts) == {(19, 19)}
+
+
+def test_a_module_keeps_the_ancestors_and_mappings_of_its_terms(db):
+    load(db, painkillers())
+    db.execute("SELECT ont_module('omop', '{3,6,4,1}', 'part', 'bottom')")
+    assert related(db, "is_a", "part") == {p for p in painkillers().is_a() if not {5, 7} & {*p}}
+    assert related(db, "Maps to", "part") == {(3, 3), (4, 4), (6, 4)}
+    assert numbers(db, "SELECT count(*) FROM ont.terms WHERE label IS NULL") == {0}
+
+
+def test_a_restore_keeps_the_edges(db, cluster):
+    load(db, painkillers())
+    with restored(cluster, db) as copy:
+        assert related(copy, "is_a") == painkillers().is_a()
+        assert numbers(copy, "SELECT term FROM ont_translate(6, 'omop')") == {4}
+
+
+def test_a_closure_table_follows_the_table(db):
+    load(db, painkillers())
+    db.execute("SELECT ont_create_closure('under', 'omop', type => 'int')")
+    for seed in range(3):
+        load(db, generated(seed))
+        assert numbers(db, "SELECT term1, term2 FROM under") == generated(seed).is_a()
 
 
 def test_eunomia(db, shared):

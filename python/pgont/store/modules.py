@@ -1,7 +1,8 @@
 """Modules of a stored ontology. A bottom or star module reads little more than itself."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 
+from pgont.model import omop
 from pgont.model.axioms import Axiom
 from pgont.model.document import Document
 from pgont.model.progress import stage
@@ -33,16 +34,25 @@ def extract(db: Database, ontology: Ontology, signature: Collection[str], method
     """Return the module as an ontology, with the declarations and annotations of its entities."""
     with stage(f'extracting a module of "{ontology.name}"'):
         module = Document(prefixes=dict(ontology.prefixes))
-        entities = {
-            *signature,
-            *modules.signature_of(axioms := _axioms(db, ontology, signature, method)),
-        }
-        sql = _FRAMES.format("annotations, NULL AS axioms")
-        for row in db.stream(sql, ontology.edition, sorted(entities)):
-            Frame.of(row).add_to(module)
+        # No axiom leads to the ancestors that a concept of OMOP has alone.
+        edges = (n for f in _described(db, ontology, signature) for n in f.notes if omop.is_edge(n))
+        seeds = {*signature, *(note[1] for note in edges if note[0] == omop.ANCESTOR)}
+        entities = seeds | modules.signature_of(axioms := _axioms(db, ontology, seeds, method))
+        mappings: set[str] = set()
+        for frame in _described(db, ontology, entities):
+            frame.notes = [n for n in frame.notes if not omop.is_edge(n) or n[1] in entities]
+            mappings.update(note[0] for note in frame.notes if omop.is_edge(note))
+            frame.add_to(module)
+        for frame in _described(db, ontology, mappings - entities):
+            frame.add_to(module)
     module.axioms = axioms
     module.annotations = list(dict.fromkeys(module.annotations))
     return module
+
+
+def _described(db: Database, ontology: Ontology, iris: Iterable[str]) -> Iterator[Frame]:
+    sql = _FRAMES.format("annotations, NULL AS axioms")
+    return map(Frame.of, db.stream(sql, ontology.edition, sorted(iris)))
 
 
 def steadily(
