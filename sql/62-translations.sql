@@ -71,7 +71,8 @@ CREATE FUNCTION ont._coded(wanted_system text, wanted_code text, ontology text, 
     LANGUAGE sql STABLE PARALLEL SAFE SECURITY INVOKER ROWS 1
 BEGIN ATOMIC
     SELECT t.edition, t.id, t.label
-    FROM ont._lookup(wanted_system || '|' || wanted_code, ontology) l, ont._term_at(wanted_edition, l.node) t
+    FROM ont._lookup(ont._system_uri(wanted_system) || '|' || wanted_code, ontology) l,
+        ont._term_at(wanted_edition, l.node) t
     UNION ALL
     SELECT t.edition, t.id, t.label FROM ont._lookup(wanted_code, ontology) l, ont._term_at(wanted_edition, l.node) t
     WHERE (wanted_system IS NULL OR t.system IS NULL) AND wanted_code COLLATE "C" IN (t.id, t.code);

@@ -76,6 +76,12 @@ def test_maps_to_is_one_step_and_not_inherited(db):
     assert translated(db, 4, "omop") == translated(db, None, "omop") == []
 
 
+def test_the_target_may_be_another_form_of_the_same_system(db):
+    with db.transaction(force_rollback=True):
+        db.execute("SELECT ont_load('sct', 'SubClassOf(<http://snomed.info/id/22> owl:Thing)')")
+        assert translated(db, 3, "omop", "sct") == [("22", "22", "SNOMED", "Pallor", "Maps to")]
+
+
 def test_rows_of_maps(db):
     outside = (None, "11", SCT, "as the map has it", "equivalent")
     inside = ("blood", "blood", LOCAL, "blood!", "related-to")

@@ -2,8 +2,10 @@
 
 import re
 
+from pgont.formats import terminologies
 from pgont.formats.grammar import SIGNATURES
 from pgont.formats.source import HEAD, Source
+from pgont.formats.taxonomies import paths, roles
 
 #: The name given to an XML catalog, which is no ontology but says where imports are.
 CATALOG = "catalog"
@@ -71,18 +73,19 @@ def detect(source: Source) -> str | None:
     """Return the name of a file's format, or None if it has none of ours."""
     head = source.head
     text = head[_end(_COMMENTS, head) :]
-    if re.match(r"<[?!]|<[\w.:-]+\s+[\w:.-]+\s*=", text):
+    if re.match(r"<[?!]|<[\w.:-]+\s+[\w:.-]+\s*=|<ICD10CM\.", text):
         return _xml_format(text)
     found = next((name for name, pattern in _BY_START if re.match(pattern, text[:8192])), None)
     # A table's title may start as these do, with "date:" or "Ontology:".
     if found in (None, "obo", "manchester") and not re.search(_NO_TITLE, text[:8192]):
-        from pgont.formats import terminologies
-
+        if roles.find(source):
+            return "table"
         if terminology := terminologies.recognise(source):
             return terminology
     if found:
         return _json_format(text) if found == "json" else found
-    return next((name for name, pattern in _BY_BODY if re.search(pattern, text[:65536])), None)
+    found = next((name for name, pattern in _BY_BODY if re.search(pattern, text[:65536])), None)
+    return found or ("table" if paths.has_paths(source) else None)
 
 
 def is_blank(source: Source) -> bool:
@@ -102,6 +105,8 @@ def _xml_format(text: str) -> str | None:
     name, attributes = root.groups()
     if _FHIR_NAMESPACE.search(attributes):
         return _fhir_format(name, text)
+    if name == "ICD10CM.tabular":
+        return "icd10cm"
     if name == "catalog":
         return CATALOG
     if name == "Ontology" and not re.search(r"\w:(?:about|ID)\s*=", attributes):

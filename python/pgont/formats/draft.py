@@ -25,6 +25,8 @@ class Scope:
     prefixes: Mapping[str, str] = field(default_factory=dict)
     iri_of: Lookup = unknown
     is_fragment: bool = False
+    #: The IRI of an ontology whose file has no IRIs at all.
+    own_iri: str = DEFAULT_BASE
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import re
 from importlib import import_module
 
+from pgont.formats import taxonomies
 from pgont.formats.draft import Draft, Scope
 from pgont.formats.source import Source
 from pgont.model.document import Document
@@ -14,8 +15,8 @@ _RDF = {
     "ntriples": "rdf.turtle",
     "jsonld": "rdf.jsonld",
 }
-#: These are spread over several files, which are read together.
-TABLE_FORMATS = ("rf2", "fhir", "omop")
+#: These may be spread over several files, which are read together. None is exported.
+TABLE_FORMATS = ("rf2", "fhir", "omop", "icd10cm", "table")
 FORMATS = (*_RDF, "owlxml", "functional", "manchester", "obo", "obographs", *TABLE_FORMATS)
 
 _ALIASES = {
@@ -68,7 +69,9 @@ def read(format: str, source: Source, scope: Scope) -> Draft:
     return draft
 
 
-def read_tables(format: str, sources: list[Source]) -> Document:
+def read_tables(format: str, sources: list[Source], scope: Scope) -> Document:
     """Read the files of one terminology."""
+    if format == "table":
+        return taxonomies.read(sources, scope)
     document: Document = import_module(f"pgont.formats.{format}").read(sources)
     return document

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from pgont.formats import catalogs, imports, readers, standards
 from pgont.formats.catalogs import Catalogs, Location, absolute
 from pgont.formats.detection import CATALOG, detect, is_blank
-from pgont.formats.draft import Draft, Lookup, Scope, unknown
+from pgont.formats.draft import DEFAULT_BASE, Draft, Lookup, Scope, unknown
 from pgont.formats.limits import MEGABYTE
 from pgont.formats.merging import merge
 from pgont.formats.namespaces import home_namespace
@@ -34,10 +34,13 @@ _KINDS_BY_PRIORITY = sorted(ENTITY_KINDS, key=lambda kind: not kind.endswith("Pr
 
 
 def read_document(
-    content: str | bytes, format: str | None = None, imported_kinds: ImportedKinds | None = None
+    content: str | bytes,
+    format: str | None = None,
+    imported_kinds: ImportedKinds | None = None,
+    own_iri: str = DEFAULT_BASE,
 ) -> Document:
     """Read a document. Bytes may be in any encoding, and may be gzip or zip."""
-    with _reading(format, Scope()) as load:
+    with _reading(format, Scope(own_iri=own_iri)) as load:
         if isinstance(content, str):
             load.add([Source(_UNNAMED, content)], _UNNAMED)
         else:
@@ -46,12 +49,15 @@ def read_document(
 
 
 def read_files(
-    paths: Sequence[str], format: str | None = None, imported_kinds: ImportedKinds | None = None
+    paths: Sequence[str],
+    format: str | None = None,
+    imported_kinds: ImportedKinds | None = None,
+    own_iri: str = DEFAULT_BASE,
 ) -> Document:
     """Read files and folders as one document, with the imports that a catalog finds beside them."""
     if not paths or not all(paths):
         raise ArgumentError("the path must not be null or empty")
-    with _reading(format, Scope()) as load:
+    with _reading(format, Scope(own_iri=own_iri)) as load:
         for path in map(Path, dict.fromkeys(paths)):
             load.add(load.unpacker.from_path(path), str(path))
             load.folders.append(path if path.is_dir() else path.parent)
@@ -120,6 +126,9 @@ class _Load:
             formats = [self._format_of_named(sources[0])]
         else:
             formats = [self._format_of_member(source) for source in sources]
+            # Beside an ontology, a table is likely to be a report or the data.
+            if set(formats) - {None, "table"}:
+                formats = [None if format == "table" else format for format in formats]
         if not set(formats) - {None, CATALOG} and not (is_named and formats == [CATALOG]):
             raise _no_ontology(sources[0] if is_named else None, name, self._format)
         for source, format in zip(sources, formats, strict=True):
@@ -163,7 +172,7 @@ class _Load:
         """Resolve imports, complete the drafts and merge them."""
         for format, sources in self._tables.items():
             with stage(f"reading the {format} tables"):
-                draft = Draft(readers.read_tables(format, sources))
+                draft = Draft(readers.read_tables(format, sources, self._scope))
             self._files.append(_File(format, draft, set(), True))
         if not self._files:
             raise DocumentError("a catalog is no ontology", hint="Load the folder that holds it.")

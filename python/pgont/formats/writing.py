@@ -18,7 +18,7 @@ def write(document: Document, format: str) -> str:
     if format in readers.TABLE_FORMATS:
         others = ", ".join(name for name in readers.FORMATS if name not in readers.TABLE_FORMATS)
         raise UnsupportedError(
-            f"{format} is a set of tables, which can be loaded but not exported",
+            f"{format} can be loaded but not exported",
             hint=f"The formats for export are {others}.",
         )
     with stage(f"writing {format}"):

@@ -54,7 +54,8 @@ def load_files(
         raise ArgumentError("the array of paths must have one dimension")
     with without_collector():
         kinds = partial(imports.kinds, db, name)
-        return _replace(db, name, reading.read_files(paths or (), format, kinds))
+        document = reading.read_files(paths or (), format, kinds, loading.own_iri(name))
+        return _replace(db, name, document)
 
 
 @entry

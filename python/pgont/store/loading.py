@@ -33,9 +33,14 @@ from pgont.store.quoting import json_text
 _DOUBTS_SHOWN = 20
 
 
+def own_iri(name: str | None) -> str:
+    """Return the IRI of an ontology that is given none."""
+    return OWN_SCHEME + quote(name or "", safe="")
+
+
 def empty(name: str) -> Document:
     """Return a document with a namespace of its own, for an ontology that comes from no file."""
-    iri = OWN_SCHEME + quote(name, safe="")
+    iri = own_iri(name)
     return Document(iri, prefixes={"": iri + "#"})
 
 
@@ -71,7 +76,7 @@ def read(
     catalog.require_right_to_load(db, name)
     if content is None:
         raise ArgumentError("the document must not be null")
-    return reading.read_document(content, format, partial(imports.kinds, db, name))
+    return reading.read_document(content, format, partial(imports.kinds, db, name), own_iri(name))
 
 
 def from_edges(db: Database, name: str | None, query: str | None) -> Ontology:

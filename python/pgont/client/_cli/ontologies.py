@@ -44,7 +44,7 @@ _WRITTEN = sorted(set(_BY_SUFFIX.values()))
 @click.argument("files", nargs=-1, required=True, type=click.Path(allow_dash=True), metavar="FILE…")
 @click.option(
     "--format",
-    type=click.Choice([*_WRITTEN, "rf2", "omop"]),
+    type=click.Choice([*_WRITTEN, "rf2", "omop", "fhir", "icd10cm", "table"]),
     metavar="FORMAT",
     help="Detected from the content unless given.",
 )
