@@ -110,7 +110,7 @@ class _Translator:
         child = self._tables.get(triples_map.source, is_table=triples_map.is_table)
         table, objects = child, child
         if parent := triples_map.parent:
-            table, objects = self._tables.joined(child, parent)
+            table, objects = self._tables.joined(child, parent, triples_map.triples)
         groups: dict[str, list[Atom]] = {}
         for subject, predicate, target in triples_map.triples:
             computed: dict[str, str] = {}

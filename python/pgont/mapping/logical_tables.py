@@ -1,17 +1,20 @@
 """The tables and queries that a mapping document reads. They run with the caller's rights."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pgont.formats.triples_maps import Parent
+from pgont.formats.triples_maps import Parent, TermMap
 from pgont.mapping import registry, select_lists
 from pgont.mapping.identifiers import as_sql_reads, is_quoted, no_such_column
 from pgont.mapping.select_lists import NAME, Origin
 from pgont.model.errors import DocumentError
+from pgont.model.logic import columns_of
 from pgont.store.database import Database
 from pgont.store.quoting import identifier
 
+#: A view has at most 1,600 columns, and some may be computed on top of a join.
+_WIDEST_JOIN = 1_500
 _QUALIFIED = re.compile(rf'(?:({NAME})\.)+("(?:[^"]|"")+"|[^".]+)')
 
 
@@ -70,6 +73,19 @@ class LogicalTable:
         source = f"SELECT *, {more} FROM {self.item} source"
         return replace(self, source=source, item=f"({source})")
 
+    def narrowed(self, written: Iterable[str]) -> "LogicalTable":
+        """Keep only the columns that a document's identifiers mean."""
+        types = {name: self.types[name] for name in map(self.column, written)}
+        source = f"SELECT {', '.join(map(identifier, types))} FROM {self.item} source"
+        return replace(
+            self,
+            source=source,
+            item=f"({source})",
+            types=types,
+            names={name: own for name, own in self.names.items() if own in types},
+            origins={origin: own for origin, own in self.origins.items() if own in types},
+        )
+
     def where(self, condition: str) -> str:
         """Return a source for the rows that meet a condition, if there is one."""
         return f"SELECT * FROM {self.item} source WHERE {condition}" if condition else self.source
@@ -115,9 +131,15 @@ class LogicalTables:
             warn=self._warn,
         )
 
-    def joined(self, child: LogicalTable, parent: Parent) -> tuple[LogicalTable, LogicalTable]:
+    def joined(
+        self, child: LogicalTable, parent: Parent, triples: Sequence[tuple[TermMap, ...]]
+    ) -> tuple[LogicalTable, LogicalTable]:
         """Return a join twice: with the child's names for its columns, and with the parent's."""
         other = self.get(parent.source)
+        if len(child.types) + len(other.types) > _WIDEST_JOIN:
+            child_keys, parent_keys = zip(*parent.columns, strict=True)
+            child = child.narrowed([*child_keys, *_read(t for ts in triples for t in ts[:2])])
+            other = other.narrowed([*parent_keys, *_read(triple[2] for triple in triples)])
         renamed = {name: f"parent {number}" for number, name in enumerate(other.types, 1)}
         columns = ", ".join(
             f"parent.{identifier(a)} AS {identifier(b)}" for a, b in renamed.items()
@@ -153,6 +175,10 @@ class LogicalTables:
         sql += f" AND {condition} ORDER BY {texts} LIMIT {limit or 'ALL'}"
         for row in list(self._db.stream_as(self._db.caller, sql)):
             yield list(map(str, row))
+
+
+def _read(terms: Iterable[TermMap]) -> list[str]:
+    return [column for term in terms for column in columns_of(term)]
 
 
 def _null_row(item: str) -> str:
