@@ -7,5 +7,7 @@ CREATE TABLE ont._predicate (
     arity    int4 NOT NULL,
     PRIMARY KEY (ontology, iri, arity)
 );
+CREATE INDEX ON ont._predicate (id, ontology);
+CREATE INDEX ON ont._predicate (pg_catalog.substring(iri, '[^#/]*$'), ontology);
 
 GRANT SELECT ON ont._predicate TO PUBLIC;

@@ -3,6 +3,9 @@
 CREATE FUNCTION ont._qualify_query(role oid, search_path text, query text) RETURNS text
     LANGUAGE c STRICT STABLE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_qualify_query';
 
+CREATE FUNCTION ont._tables_of(query text) RETURNS oid[]
+    LANGUAGE c STRICT STABLE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_tables_of';
+
 CREATE FUNCTION ont._describe_source(anchor regclass, alias text) RETURNS text
     LANGUAGE c STRICT STABLE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_describe_source';
 
@@ -32,7 +35,7 @@ CREATE FUNCTION ont._column_names(relation oid, numbers int2[]) RETURNS text[]
 $$;
 
 REVOKE ALL ON FUNCTION ont._qualify_query, ont._describe_source, ont._describe_join,
-    ont._source_generation, ont._depend_on_extension FROM PUBLIC;
+    ont._tables_of, ont._source_generation, ont._depend_on_extension FROM PUBLIC;
 
 CREATE FUNCTION @extschema@.ont_map(ontology text, source text, target text) RETURNS int4
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$

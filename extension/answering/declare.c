@@ -11,16 +11,20 @@
 #include "commands/extension.h"
 #include "fmgr.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "parser/analyze.h"
 #include "parser/parse_relation.h"
 #include "tcop/tcopprot.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 
+#include "answering/statements.h"
 #include "runtime/runtime.h"
 
 PG_FUNCTION_INFO_V1(ont_qualify_query);
+PG_FUNCTION_INFO_V1(ont_tables_of);
 PG_FUNCTION_INFO_V1(ont_depend_on_extension);
 
 /* Reading such a constant can run a domain's checks, with the rights of whoever parses it. */
@@ -77,6 +81,25 @@ ont_qualify_query(PG_FUNCTION_ARGS)
 				 errdetail("A mapping outlives the connection that made it.")));
 	refuse_structured_constants((Node *) query, NULL);
 	PG_RETURN_TEXT_P(cstring_to_text(pg_get_querydef(query, false)));
+}
+
+/* The tables and views that a qualified query names, each once. */
+Datum
+ont_tables_of(PG_FUNCTION_ARGS)
+{
+	Query	   *query = analyze_generated(text_to_cstring(PG_GETARG_TEXT_PP(0)), NULL, 0);
+	ArrayBuildState *result = initArrayResult(OIDOID, CurrentMemoryContext, false);
+	List	   *tables;
+	List	   *functions;
+	bool		has_policies;
+	ListCell   *cell;
+
+	extract_query_dependencies((Node *) query, &tables, &functions, &has_policies);
+	list_sort(tables, list_oid_cmp);
+	list_deduplicate_oid(tables);
+	foreach(cell, tables)
+		accumArrayResult(result, ObjectIdGetDatum(lfirst_oid(cell)), false, OIDOID, CurrentMemoryContext);
+	return makeArrayResult(result, CurrentMemoryContext);
 }
 
 Datum

@@ -109,3 +109,19 @@ def test_warnings(load, document, warning):
 def test_errors(load, document, error):
     with pytest.raises(psycopg.Error, match=error):
         load(document)
+
+
+def test_a_join_of_wide_tables(module_db, load):
+    columns = ", ".join(f"{n} AS c{n}" for n in range(1_599))
+    module_db.execute(f"CREATE TABLE wide AS SELECT 7 AS id, {columns}")
+    join = 'rr:parentTriplesMap <urn:m> ; rr:joinCondition [ rr:child "c7" ; rr:parent "id" ]'
+    assert load(r2rml(join, 'rr:tableName "wide"')) == ([("urn:x:7", "urn:x:7")], [])
+
+
+@pytest.mark.parametrize("query", ["q(n) :- :called(p, n)", "SELECT ?n { ?p :called ?n }"])
+def test_a_declared_predicate_goes_by_its_local_name(module_db, load, query):
+    with module_db.transaction(force_rollback=True):
+        document = r2rml().replace("urn:x:p", "http://e/called")
+        module_db.execute("SELECT ont_create('new'), ont_map_load('new', %s::text)", [document])
+        answers = module_db.execute("SELECT ont_answer(%s, 'new')", [query])
+        assert answers.fetchall() == [({"n": "Tom"},)]

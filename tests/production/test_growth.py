@@ -111,6 +111,28 @@ def test_many_rules(check):
     check(work, 40)
 
 
+@pytest.mark.parametrize("own_predicates", [0, 20])
+def test_many_tables(check, own_predicates):
+    def work(db, n):
+        db.execute("SELECT ont_create('o')")
+        calls = []
+        for table in (f"t_{own_predicates}_{n}_{i}" for i in range(n)):
+            db.execute(f"CREATE TABLE {table} (id int)")
+            target = ", ".join(
+                ["A({id})", *(f"{table}_{i}({{id}})" for i in range(own_predicates))]
+            )
+            calls.append(f"ont_map('o', '{table}', '{target}')")
+        first, rest = (f"SELECT {', '.join(some)}" for some in (calls[:-4], calls[-4:]))
+        db.execute(first)
+        counts = counting.cost(db, rest)
+        rows = counting.rows_read(db, rest.replace("A(", "B("))
+        assert db.execute(rest).fetchall() == db.execute(rest).fetchall()
+        assert db.execute("SELECT FROM ont.mappings").rowcount == n + 4
+        return {"calls": n * counts["calls"], "rows": n * rows}
+
+    check(work, 20)
+
+
 @pytest.mark.parametrize("loaded", [1_200, 400])
 def test_a_lookup_does_not_read_a_whole_ontology_that_is_new_or_has_grown(db, loaded):
     db.execute("SELECT ont_load('known', %s)", [document("A fan of classes", 1_200)])

@@ -9,12 +9,16 @@ from pgont.model import vocabulary as v
 from pgont.model.errors import ParseError, UndefinedError
 from pgont.model.logic import Atom, Individual, Name
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, Row
 from pgont.store.hints import closest, did_you_mean, nearest_terms, warn_if_ambiguous
 
 _MAX_REMEMBERED = 100_000
-#: So many declared predicates are looked up one by one, before all are read.
-_FEW_LOOKUPS = 16
+#: So many declared predicates can be read together for the cost of looking one up.
+_READ_PER_LOOKUP = 16
+_COLUMNS = "SELECT id, iri, arity FROM ont._predicate WHERE ontology = $1::int4"
+_SPELT = " UNION ".join(
+    f"{_COLUMNS} AND {spelling} = $2" for spelling in ("id", "iri", "substring(iri, '[^#/]*$')")
+)
 _KIND_BY_ARITY = {1: "c", 2: "p"}
 
 #: What the names of a stored mapping or rule stood for. None for names that a user gives now.
@@ -61,15 +65,16 @@ class _Declared:
         self._ontology = ontology
         self._by_text: dict[str, dict[int, Predicate]] = {}
         self._is_complete = False
+        self._lookups = 0
 
     def named(self, text: str) -> dict[int, Predicate]:
         """Return the predicates that a text spells, by arity."""
         if text not in self._by_text and not self._is_complete:
-            if len(self._by_text) < _FEW_LOOKUPS:
-                found = self._read("AND (id = $2 OR right(iri, length($2)) = $2)", text)
-                self._by_text[text] = found.get(text, {})
-            else:
-                self.spellings()
+            rows = self._db.rows(_SPELT, self._ontology.id, text)
+            self._by_text[text] = _by_spelling(rows).get(text, {})
+            self._lookups += 1
+            if self._lookups >= _READ_PER_LOOKUP and self._lookups.bit_count() == 1:
+                self._read_all(at_most=self._lookups * _READ_PER_LOOKUP)
         return self._by_text.get(text, {})
 
     def add(self, text: str, predicate: Predicate) -> None:
@@ -79,20 +84,24 @@ class _Declared:
     def spellings(self) -> list[str]:
         """Return every text that spells one."""
         if not self._is_complete:
-            self._by_text = self._read("") | {t: own for t, own in self._by_text.items() if own}
-            self._is_complete = True
+            self._read_all()
         return list(self._by_text)
 
-    def _read(self, condition: str, *arguments: str) -> dict[str, dict[int, Predicate]]:
-        sql = f"""SELECT id, iri, arity FROM ont._predicate
-            WHERE ontology = $1::int4 {condition} ORDER BY iri"""
-        rows = self._db.rows(sql, self._ontology.id, *arguments)
-        spellings = [(local_name(row["iri"]), row) for row in rows]
-        spellings += [(row[key], row) for key in ("id", "iri") for row in rows]
-        found: dict[str, dict[int, Predicate]] = {}
-        for text, row in spellings:
-            found.setdefault(text, {})[row["arity"]] = Predicate(row["iri"], row["arity"])
-        return found
+    def _read_all(self, at_most: int | None = None) -> None:
+        rows = self._db.rows(f"{_COLUMNS} LIMIT $2::int8", self._ontology.id, at_most)
+        if len(rows) != at_most:
+            self._by_text = _by_spelling(rows) | {t: own for t, own in self._by_text.items() if own}
+            self._is_complete = True
+
+
+def _by_spelling(rows: list[Row]) -> dict[str, dict[int, Predicate]]:
+    rows.sort(key=lambda row: row["iri"])
+    spellings = [(local_name(row["iri"]), row) for row in rows]
+    spellings += [(row[key], row) for key in ("id", "iri") for row in rows]
+    found: dict[str, dict[int, Predicate]] = {}
+    for text, row in spellings:
+        found.setdefault(text, {})[row["arity"]] = Predicate(row["iri"], row["arity"])
+    return found
 
 
 class Names:
@@ -139,9 +148,10 @@ class Names:
                 if meant is None:
                     self._warn_if_several(spelling, terms)
                 return [Predicate(term.iri, arity, term.node) for term in terms]
-        named = self._declared.named
-        declared = named(iri).get(arity) or named(name.text).get(arity)
-        return [declared] if declared else []
+        for spelling in (iri, *self._spellings(name)):
+            if declared := self._declared.named(spelling).get(arity):
+                return [declared]
+        return []
 
     def get(self, name: Name, arity: int) -> list[Predicate]:
         """Return the same, or raise with the nearest names."""
@@ -159,7 +169,8 @@ class Names:
 
     def refuse_other_arity(self, name: Name, arity: int) -> None:
         """Raise if the name is that of a predicate with another number of arguments."""
-        declared = self._declared.named(self.expand(name)) | self._declared.named(name.text)
+        spellings = (self.expand(name), *self._spellings(name))
+        declared = {other for spelling in spellings for other in self._declared.named(spelling)}
         for other in sorted({1, 2, *declared} - {arity}):
             if self.find(name, other):
                 plural = "" if other == 1 else "s"

@@ -17,6 +17,17 @@ from pgont.store.row_copies import copy_rows
 
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s".()]+)'
 _RELATION = re.compile(rf"\s*{_NAME}(?:\s*\.\s*{_NAME}){{0,2}}\s*")
+#: Many tables can be mapped with one target, so these are found from the tables' side.
+_READING_TABLES = """
+    SELECT id FROM (
+        SELECT (SELECT substring(ev_class::regclass::text, '^ont."mapping ([0-9]+)"$')::int4
+            FROM pg_rewrite WHERE oid = objid) AS id
+        FROM pg_depend
+        WHERE refclassid = 'pg_class'::regclass AND refobjid = ANY ($3::oid[])
+            AND classid = 'pg_rewrite'::regclass
+        GROUP BY objid HAVING count(DISTINCT refobjid) = cardinality($3::oid[]) OFFSET 0) anchors
+    WHERE (SELECT ontology = $1::int4 AND digest = $2::uuid FROM ont._mapping m
+        WHERE m.id = anchors.id)"""
 
 
 @dataclass(frozen=True)
@@ -51,8 +62,7 @@ def add(
             raise ParseError("a column can only name a class, which takes one argument")
     query = _query(db, source, atoms)
     digest = declaring.digest(atoms)
-    same_target = "SELECT id FROM ont._mapping WHERE ontology = $1::int4 AND digest = $2::uuid"
-    for other in db.column(same_target, ontology.id, digest):
+    for other in _alike(db, ontology, digest, query):
         definition = db.value("SELECT pg_get_viewdef($1::text)", _anchor(other))
         if _qualified(db, with_explicit_escapes(definition)) == query:
             return int(other)
@@ -151,6 +161,18 @@ def used_columns(atoms: tuple[Atom, ...]) -> list[str]:
     """Return the columns that a target reads, as written."""
     parts = (part for atom in atoms for part in (atom.predicate, *atom.arguments))
     return list(dict.fromkeys(column for part in parts for column in columns_of(part)))
+
+
+def _alike(db: Database, ontology: Ontology, digest: str, query: str) -> list[int]:
+    """Return the mappings with that target whose source may be that query."""
+    same_target = "SELECT id FROM ont._mapping WHERE ontology = $1::int4 AND digest = $2::uuid"
+    some = db.column(f"{same_target} LIMIT 2", ontology.id, digest)
+    if len(some) < 2:
+        return some
+    tables = db.value("SELECT ont._tables_of($1)", query)
+    if not tables:
+        return db.column(same_target, ontology.id, digest)
+    return db.column(_READING_TABLES, ontology.id, digest, tables)
 
 
 def _anchor(mapping_id: int) -> str:
