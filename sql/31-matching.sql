@@ -71,10 +71,25 @@ CREATE FUNCTION ont._pairs(text, text, text, text)
 CREATE FUNCTION ont._relations(ontology text) RETURNS SETOF text
     LANGUAGE c STRICT STABLE PARALLEL SAFE ROWS 5 AS 'MODULE_PATHNAME', 'ont_relations';
 
+-- The outermost operator of an expression, or '' for a name; the texts of its operands; and the nodes
+-- that a name names or that NOT leaves, with 0 for is_a and 1 for replaced_by.
+CREATE FUNCTION ont._parse_relation(relation text, ontology text,
+        OUT operator text, OUT operands text[], OUT relations int4[])
+    LANGUAGE c STRICT STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_parse_relation';
+
+CREATE FUNCTION ont._closure_relations_support(internal) RETURNS internal
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_closure_relations_support';
+
+-- The planner passes the relations that a query's filter asks for, and an expression is refused.
+CREATE FUNCTION ont._closure_relations(ontology text, asked text[]) RETURNS SETOF text
+    LANGUAGE c STABLE PARALLEL SAFE ROWS 5 SUPPORT ont._closure_relations_support
+    AS 'MODULE_PATHNAME', 'ont_closure_relations';
+
 CREATE VIEW ont.closure AS
 SELECT o.name COLLATE pg_catalog."default" AS ontology, p.term1,
     r.relation COLLATE pg_catalog."default" AS relation, p.term2, p.distance
-FROM ont._ontology o, ont._relations(o.name) AS r (relation), ont._pairs(NULL, r.relation, NULL, o.name) p;
+FROM ont._ontology o, ont._closure_relations(o.name, NULL) AS r (relation),
+    ont._pairs(NULL, r.relation, NULL, o.name) p;
 COMMENT ON VIEW ont.closure IS 'Every related pair of terms, for every relation, with its distance';
 
 GRANT SELECT ON ont.closure TO PUBLIC;

@@ -9,10 +9,14 @@
 #include "postgres.h"
 
 #include "access/parallel.h"
+#include "catalog/pg_type.h"
+#include "funcapi.h"
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "parser/scansup.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
 
 #include "matching/pattern.h"
 
@@ -37,6 +41,7 @@ typedef struct Parser
 	const char *source;
 	const char *start;			/* of the token */
 	const char *next;
+	const char *end;			/* of the token before */
 	Token		token;
 	Word		name;
 	bool		is_plain;		/* no token so far was more than a bare word */
@@ -89,6 +94,7 @@ advance(Parser *parser)
 	char		first;
 
 	CHECK_FOR_INTERRUPTS();
+	parser->end = parser->next;
 	while (scanner_isspace(*parser->next))
 		parser->next++;
 	parser->start = parser->next;
@@ -197,6 +203,7 @@ parse_operand(Parser *parser, bool allows_not)
 {
 	Token		token = parser->token;
 	Word		name = parser->name;
+	const char *start = parser->start;
 	Expression *result;
 
 	check_limit(++parser->depth, MAX_DEPTH, "levels");
@@ -223,6 +230,8 @@ parse_operand(Parser *parser, bool allows_not)
 		if ((result = resolve(parser->graph, name)) == NULL)
 			report_unknown(parser->graph, name);
 	}
+	if (token != TOKEN_OPEN)
+		result->source = (Word) {start, parser->end - start};
 	parser->depth--;
 	return result;
 }
@@ -230,7 +239,9 @@ parse_operand(Parser *parser, bool allows_not)
 static Expression *
 parse_list(Parser *parser, Token separator)
 {
+	const char *start = parser->start;
 	List	   *operands = NIL;
+	Expression *list;
 
 	for (;; advance(parser))
 	{
@@ -241,7 +252,9 @@ parse_list(Parser *parser, Token separator)
 	}
 	if (list_length(operands) == 1)
 		return linitial(operands);
-	return make_expression(separator == TOKEN_OR ? EXPRESSION_OR : EXPRESSION_AND, operands);
+	list = make_expression(separator == TOKEN_OR ? EXPRESSION_OR : EXPRESSION_AND, operands);
+	list->source = (Word) {start, parser->end - start};
+	return list;
 }
 
 Expression *
@@ -267,4 +280,53 @@ expression_parse(Graph *graph, Word source)
 	if (parser.token != TOKEN_END)
 		fail(&parser, "OR or AND");
 	return expression;
+}
+
+bool
+expression_is_compound(Graph *graph, Word source)
+{
+	Parser		parser = {.graph = graph};
+
+	if (lexicon_find_among(graph, source, KIND_PROPERTY).count > 0)
+		return false;
+	parser.next = parser.source = pnstrdup(source.data, source.length);
+	do
+		advance(&parser);
+	while (parser.token == TOKEN_NAME || parser.token == TOKEN_OPEN || parser.token == TOKEN_CLOSE);
+	return parser.token != TOKEN_END;
+}
+
+/* The outermost level of (relation, ontology), for Python. */
+PG_FUNCTION_INFO_V1(ont_parse_relation);
+Datum
+ont_parse_relation(PG_FUNCTION_ARGS)
+{
+	static const char *const operators[] = {
+		[EXPRESSION_NAME] = "", [EXPRESSION_INVERSE] = "^", [EXPRESSION_NOT] = "NOT",
+		[EXPRESSION_AND] = "AND", [EXPRESSION_OR] = "OR"
+	};
+	Graph	   *graph = graph_for_call(fcinfo, 1);
+	Expression *expression = expression_parse(graph, WORD_ARG(0));
+	Bitmapset  *set = relations_in(graph, expression);
+	ArrayBuildState *operands = initArrayResult(TEXTOID, CurrentMemoryContext, false);
+	Ints		relations = {0};
+	Datum		values[3];
+	bool		nulls[3] = {0};
+	TupleDesc	columns;
+	ListCell   *cell;
+
+	foreach(cell, expression->operands)
+	{
+		Word		source = ((Expression *) lfirst(cell))->source;
+
+		accumArrayResult(operands, PointerGetDatum(cstring_to_text_with_len(source.data, source.length)),
+						 false, TEXTOID, CurrentMemoryContext);
+	}
+	for (int32 relation = -1; (relation = bms_next_member(set, relation)) >= 0;)
+		ints_add(&relations, relation);
+	values[0] = CStringGetTextDatum(operators[expression->kind]);
+	values[1] = makeArrayResult(operands, CurrentMemoryContext);
+	values[2] = PointerGetDatum(nodes_to_array(ints_view(&relations)));
+	get_call_result_type(fcinfo, NULL, &columns);
+	return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(columns), values, nulls));
 }

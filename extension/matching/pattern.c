@@ -194,8 +194,7 @@ build_relation(Builder *builder, int32 relation, int from, int to, Direction alo
 	}
 }
 
-/* The expression as a set of relations, which is how NOT reads its operand. */
-static Bitmapset *
+Bitmapset *
 relations_in(Graph *graph, const Expression *expression)
 {
 	Bitmapset  *set = NULL;

@@ -27,10 +27,17 @@ typedef struct Expression
 	ExpressionKind kind;
 	Nodes		relations;		/* those that a name names */
 	List	   *operands;
+	Word		source;			/* what was parsed, less any parentheses round it */
 } Expression;
 
 extern Expression *expression_parse(Graph *graph, Word source);
 extern Expression *expression_of_relation(int32 relation);
+
+/* Whether the text has an operator, and is not a relation's name. */
+extern bool expression_is_compound(Graph *graph, Word source);
+
+/* The expression as a set of relations, which is how NOT reads its operand. */
+extern Bitmapset *relations_in(Graph *graph, const Expression *expression);
 
 typedef enum MoveKind
 {

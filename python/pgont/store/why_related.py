@@ -1,11 +1,9 @@
 """From a relation between two terms to the consequences that make it hold.
 
-Matching says whether a relation holds, and along which path. This module only takes a relation
-expression apart, until each stretch of the path is one relation, and so one axiom to justify.
+Matching says whether a relation holds, and along which path. This module only follows the parts of
+a relation expression, until each stretch of the path is one relation, and so one axiom to justify.
 """
 
-import re
-from collections.abc import Iterator
 from itertools import pairwise, product
 
 from pgont.model import graph, omop, skos
@@ -18,9 +16,10 @@ from pgont.store.describing import Meanings
 from pgont.store.graph import StoredGraph, pairs
 from pgont.store.justification import justify, spelled
 from pgont.store.naming import is_successor
-from pgont.store.quoting import identifier
 
-_TOKEN = re.compile(r'"(?:[^"]|"")*"|<[^>]*>|[\^()]|[^\s^()"]+')
+#: What ont._parse_relation gives for the built-in relations, and a name of each.
+_IS_A, _REPLACED_BY = graph.THING_NODE, graph.NOTHING_NODE
+_BUILT_IN = {_IS_A: "rdfs:subClassOf", _REPLACED_BY: "replaced_by"}
 
 
 def why_related(
@@ -36,19 +35,6 @@ def why_related(
     # What SKOS itself says is not stated by the ontology, and cannot be removed from it.
     known = set(skos.axioms_for(skos.TERMS))
     return spelled(ontology, [*explainer.annotations, *(a for a in axioms or () if a not in known)])
-
-
-def _operands(tokens: list[str], operator: str) -> list[str]:
-    """Split at an operator, outside parentheses."""
-    operands: list[list[str]] = [[]]
-    depth = 0
-    for token in tokens:
-        depth += (token == "(") - (token == ")")
-        if token == operator and not depth:
-            operands.append([])
-        else:
-            operands[-1].append(token)
-    return [" ".join(operand) for operand in operands]
 
 
 class _Explainer:
@@ -70,48 +56,30 @@ class _Explainer:
 
     def explain(self, source: str, relation: str, target: str) -> None:
         """Collect what makes a relation hold between two ids. It is known to hold."""
-        tokens = _TOKEN.findall(relation)
-        if properties := self._nodes(relation, "p"):
-            self._explain_property(source, properties, target)
-        elif len(alternatives := _operands(tokens, "OR")) > 1:
-            self._explain_stretches(source, relation, target, alternatives)
-        elif len(conjuncts := _operands(tokens, "AND")) > 1:
-            for conjunct in conjuncts:
-                self.explain(source, conjunct, target)
-        elif tokens[0] == "NOT":
-            self._explain_stretches(source, relation, target, list(self._all_but(tokens[1:])))
-        elif tokens[0] == "^":
-            self.explain(target, " ".join(tokens[1:]), source)
-        elif tokens[0] == "(":
-            self.explain(source, " ".join(tokens[1:-1]), target)
-        elif properties := self._nodes(self._name(tokens[0]), "p"):
-            self._explain_property(source, properties, target)
-        elif self._name(tokens[0]) == "replaced_by":
-            for step in pairwise(self.path(source, relation, target) or ()):
-                self._explain_replacement(*step)
-        else:
-            self._explain_is_a(self.path(source, relation, target) or [])
-
-    @staticmethod
-    def _name(token: str) -> str:
-        return token[1:-1].replace('""', '"') if token[0] in '"<' else token
+        sql = "SELECT * FROM ont._parse_relation($1, $2)"
+        (parsed,) = self._db.rows(sql, relation, self._ontology.name)
+        operands, relations = parsed["operands"], parsed["relations"]
+        match parsed["operator"]:
+            case "OR":
+                self._explain_stretches(source, relation, target, operands)
+            case "AND":
+                for conjunct in operands:
+                    self.explain(source, conjunct, target)
+            case "NOT":
+                others = [_BUILT_IN.get(node) or self._iri(node) for node in relations]
+                self._explain_stretches(source, relation, target, others)
+            case "^":
+                self.explain(target, operands[0], source)
+            case _ if relations == [_IS_A]:
+                self._explain_is_a(self.path(source, relation, target) or [])
+            case _ if relations == [_REPLACED_BY]:
+                for step in pairwise(self.path(source, relation, target) or ()):
+                    self._explain_replacement(*step)
+            case _:
+                self._explain_property(source, relations, target)
 
     def _nodes(self, name: str, kinds: str = "ci") -> list[int]:
         return self._db.column("SELECT ont._nodes_of($1, $2, $3)", name, self._ontology.name, kinds)
-
-    def _all_but(self, tokens: list[str]) -> Iterator[str]:
-        def meaning(name: str) -> object:
-            is_built_in = name != "replaced_by" and not self._nodes(name, "p")
-            return "is_a" if is_built_in else tuple(self._nodes(name, "p"))
-
-        operators = ("OR", "AND", "NOT", "^", "(", ")")
-        excluded = {meaning(self._name(token)) for token in tokens if token not in operators}
-        if tokens[0] == "NOT":
-            yield " ".join(tokens[1:])
-            return
-        for name in self._db.column("SELECT ont._relations($1)", self._ontology.name):
-            if meaning(name) not in excluded:
-                yield identifier(name)
 
     def _explain_stretches(
         self, source: str, relation: str, target: str, alternatives: list[str]

@@ -23,6 +23,10 @@ SELECT is(term1s('is_a OR ^is_a', 'C'), 'A B C', 'a path does not turn round at 
 SELECT set_eq($$SELECT term1 FROM ont.closure WHERE term2 = 'B'$$, '{B,C}'::text[], 'a filter on the closure');
 SELECT is_empty($$SELECT FROM ont.closure WHERE term2 = 'owl:Thing' UNION ALL
                   SELECT FROM ont.closure WHERE term1 = 'http://example.org/C'$$, 'finds no rows that a scan lacks');
+SELECT throws_ok('SELECT FROM ont.closure WHERE ' || filter, '0A000', NULL, 'it has no expressions: ' || filter)
+FROM unnest(ARRAY[$$relation = 'is_a OR part_of'$$, $$'^is_a' = relation AND term1 = 'A'$$,
+    $$relation IN ('is_a', 'NOT is_a')$$, $$relation = (SELECT 'is_a AND is_a')$$]) filter;
+SELECT is_empty($$SELECT FROM ont.closure WHERE relation IN ('part of (a)', NULL)$$, 'a name that it lacks is no error');
 
 SELECT FROM given('SubClassOf(:C :B) Declaration(Class(:A))');
 SELECT is((TABLE pairs), 'AA0 BB0 CB1 CC0', 'a new version loses the pairs that rested on an edge');

@@ -18,6 +18,8 @@ SELECT is(why('A', 'is_a AND (q)', 'C'), 'SubClassOf(:A :C) SubClassOf(:A Object
 SELECT is(why('Old', 'is_a OR replaced_by', 'C'),
     'AnnotationAssertion(<http://purl.obolibrary.org/obo/IAO_0100001> :Old :B) SubClassOf(:B :C)');
 SELECT is(why('B', 'NOT q', 'D'), 'SubClassOf(:B :C) SubClassOf(:C ObjectSomeValuesFrom(:near :D))');
+SELECT is(why('B', 'NOT (q AND near)', 'D'), why('B', 'near', 'D'), 'NOT leaves what matching says it does');
+SELECT is(why('B', '^(^"is_a" OR (^near))', 'D'), why('B', 'near', 'D'), 'nested parts');
 SELECT is(why('x', 'is_a', 'z'), 'ObjectPropertyAssertion(skos:broader :x :y) ObjectPropertyAssertion(skos:broader :y :z)');
 SELECT is(why('Odd', 'is_a', 'owl:Nothing'), 'DisjointClasses(:Odd :C) SubClassOf(:A :C) SubClassOf(:Odd :A)');
 SELECT is(ont_why(1, 'is_a', 2, 'o'), 'SubClassOf(:1 :2)', 'codes may be numbers');

@@ -1,0 +1,4 @@
+-- @define ont._parse_relation
+-- @define ont._closure_relations_support
+-- @define ont._closure_relations
+-- @define ont.closure
