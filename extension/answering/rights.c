@@ -3,10 +3,13 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/sysattr.h"
+#include "access/table.h"
 #include "access/transam.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_constraint.h"
 #include "catalog/pg_namespace.h"
 #include "catalog/pg_proc.h"
 #include "executor/spi.h"
@@ -19,6 +22,7 @@
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/regproc.h"
+#include "utils/rel.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"
 
@@ -127,6 +131,35 @@ refuse_untrusted(Oid function, void *author)
 
 static bool check_calls(Node *node, void *author);
 
+/* As they were written. The type cache has them with SQL functions inlined, which hides their owners. */
+static void
+check_domain(Oid domain, void *author)
+{
+	Relation	constraints = table_open(ConstraintRelationId, AccessShareLock);
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple	tuple;
+
+	ScanKeyInit(&key, Anum_pg_constraint_contypid, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(domain));
+	scan = systable_beginscan(constraints, ConstraintTypidIndexId, true, NULL, 1, &key);
+	while (HeapTupleIsValid(tuple = systable_getnext(scan)))
+	{
+		bool		isnull;
+		Datum		check = heap_getattr(tuple, Anum_pg_constraint_conbin, RelationGetDescr(constraints), &isnull);
+
+		if (!isnull)
+			check_calls(stringToNode(TextDatumGetCString(check)), author);
+	}
+	systable_endscan(scan);
+	table_close(constraints, AccessShareLock);
+}
+
+static Oid
+base_of(Oid domain)
+{
+	return GetSysCacheOid1(TYPEOID, Anum_pg_type_typbasetype, ObjectIdGetDatum(domain));
+}
+
 /* A value that is cast to a domain, also inside an array or a row, runs the domain's checks. */
 static void
 check_type(Oid type, void *author)
@@ -136,14 +169,8 @@ check_type(Oid type, void *author)
 		return;
 	if (get_typtype(type) == TYPTYPE_DOMAIN)
 	{
-		/* The reference unregisters itself when the context goes, so it must live in it. */
-		DomainConstraintRef *domain = palloc(sizeof(DomainConstraintRef));
-		ListCell   *cell;
-
-		InitDomainConstraintRef(type, domain, CurrentMemoryContext, false);
-		foreach(cell, domain->constraints)
-			check_calls((Node *) lfirst_node(DomainConstraintState, cell)->check_expr, author);
-		check_type(getBaseType(type), author);
+		check_domain(type, author);
+		check_type(base_of(type), author);
 	}
 	else if (type_is_array(type))
 		check_type(get_element_type(type), author);

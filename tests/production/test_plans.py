@@ -172,7 +172,7 @@ def test_a_source_that_is_no_longer_trusted(db, other, change):
         CREATE ROLE stranger;
         CREATE DOMAIN word AS text;
         CREATE FUNCTION loud(text) RETURNS word LANGUAGE sql RETURN upper($1);
-        CREATE FUNCTION strange(text) RETURNS bool LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
+        CREATE FUNCTION strange(text) RETURNS bool LANGUAGE sql RETURN true;
         ALTER FUNCTION loud OWNER TO staff;
         ALTER FUNCTION strange OWNER TO stranger;
         ALTER TABLE patient ENABLE ROW LEVEL SECURITY;
