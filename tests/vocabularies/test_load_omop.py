@@ -43,10 +43,15 @@ def test_tables_give_what_files_do(module_db, seed):
     vocabulary.create_tables(db)
     db.execute("SELECT ont_load_omop('tables')")
     assert content(db, "tables") == as_from_files(db, vocabulary)
-    # The next version is made from the stored statements.
-    for name in ("tables", "files"):
-        db.execute("SELECT ont_add(%s, 'TransitiveObjectProperty(omop:Has_part)')", [name])
-    assert content(db, "tables") == content(db, "files")
+    # An edit makes the next version from the stored statements, in volumes. An export has none.
+    first, second, third = (row[0] for row in vocabulary.concept[:3])
+    edit = f"""TransitiveObjectProperty(omop:Has_part) FunctionalObjectProperty(omop:Has_form)
+        SubClassOf(:{first} ObjectSomeValuesFrom(omop:Has_form :{second}))
+        EquivalentClasses(:mine ObjectIntersectionOf(:{first} :{second}))
+        SubClassOf(:{second} owl:DeprecatedClass) AnnotationAssertion(rdfs:label :{third} "x"@de)"""
+    db.execute("SELECT ont_add('tables', %s)", [edit])
+    db.execute("SELECT ont_load('whole', ont_export('tables', 'functional'))")
+    assert content(db, "tables") == content(db, "whole")
 
 
 def test_concepts_refer_across_volumes(db):

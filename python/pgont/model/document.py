@@ -11,6 +11,8 @@ from pgont.model.releases import Release
 #: a datatype IRI, or `IRI_TAG` when the value is an IRI.
 Annotation: TypeAlias = tuple[str, str, str, str]
 IRI_TAG = "<>"
+#: How many classes a volume of a document has.
+VOLUME = 10_000
 
 ENTITY_KINDS = (
     "Class",
@@ -50,7 +52,7 @@ class Document:
     release: Release | None = field(default=None, compare=False)
     #: The named sets that come with it, each as the format and the text of its definition.
     sets: dict[str, tuple[str, str]] = field(default_factory=dict)
-    #: Further statements, too many to hold at once, which only a load reads. A volume has all that
+    #: Further statements, too many to hold at once, which only a new edition reads. A volume has all that
     #: is said of the entities that it declares, in the default namespace. It says that classes are
     #: under others or under `ObjectSomeValuesFrom` of others, and annotates, and SKOS has no part.
     volumes: Iterable["Document"] = ()

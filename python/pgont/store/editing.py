@@ -183,9 +183,7 @@ class _Edit:
             program = patch.program if patch else None
             frames.replace(db, ontology.edition, self._origin, self._edited.values(), program)
             if patch is None:
-                own = self._rest or stated.header(db, ontology, OWN)
-                stated.read_frames(db, ontology, OWN, own)
-                return loading.rebuild(db, ontology, own)
+                return loading.rebuild(db, ontology, stated.own(db, ontology, self._rest))
             if implied:
                 frames.replace(db, ontology.edition, IMPLIED, implied, program)
             if self._added or self._removed:

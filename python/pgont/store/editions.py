@@ -150,6 +150,8 @@ class _Writer:
     def state(self, parts: Mapping[str, Document]) -> None:
         """Normalise the documents, and store their statements and their terms."""
         db, program, number = self.db, self.program, self.edition.number
+        terms = TermRows(db, number, program, self._prefixes)
+        of_properties = self._store_volumes(parts, terms)
         with stage("normalising the axioms"):
             parts = {**parts, frames.IMPLIED: self._normalise(parts.values())}
             has_concepts = not program.classes.keys().isdisjoint(skos.TERMS)
@@ -160,12 +162,7 @@ class _Writer:
             unused = chain(program.ignored, self._unused)
             ignored = [(NULL, spell(axiom, self._shortener), why) for axiom, why in unused]
             grouped = {origin: self._take_notes(document) for origin, document in parts.items()}
-            notes = reduce(_joined, grouped.values())
-            terms = TermRows(db, number, program, self._prefixes)
-            for origin, document in parts.items():
-                for volume in document.volumes:
-                    if later := self._store_volume(origin, volume, notes, terms):
-                        notes = notes | later
+            notes = reduce(_joined, (*grouped.values(), of_properties))
             for origin, document in parts.items():
                 self._store_frames(origin, document, grouped.pop(origin))
                 ignored += [(origin, *statement) for statement in document.ignored]
@@ -183,17 +180,21 @@ class _Writer:
         frames.list_properties(self.db, number, notes.values())
         document.axioms, document.declared = [], {}
 
-    def _store_volume(
-        self, origin: str, volume: Document, others: _Notes, terms: TermRows
-    ) -> _Notes:
-        """Store it, but for its properties' rows of `ont._term`, and return their notes."""
-        self._declare(volume)
-        normalise.Normaliser(self.program).add(volume.axioms)
-        own, classes = self._take_notes(volume), volume.declared["Class"]
-        self._store_frames(origin, volume, own)
-        notes = _joined(own, {iri: others[iri] for iri in others.keys() & own.keys()})
-        terms.write_early(classes, notes)
-        return {iri: notes[iri] for iri in notes.keys() - classes.keys()}
+    def _store_volumes(self, parts: Mapping[str, Document], terms: TermRows) -> _Notes:
+        """Store all but the properties' rows of `ont._term`, and return their notes."""
+        left: _Notes = {}
+        if volumes := parts[frames.OWN].volumes:
+            said = (each.annotations for each in parts.values())
+            others = frames.notes_by_subject(chain.from_iterable(said))
+            for volume in volumes:
+                self._declare(volume)
+                normalise.Normaliser(self.program).add(volume.axioms)
+                own, classes = self._take_notes(volume), volume.declared["Class"]
+                self._store_frames(frames.OWN, volume, own)
+                left |= {iri: own[iri] for iri in own.keys() - classes.keys()}
+                also = {iri: others[iri] for iri in others.keys() & classes.keys()}
+                terms.write_early(classes, _joined(own, also))
+        return left
 
     def _declare(self, document: Document) -> None:
         document.axioms = list(dict.fromkeys(document.axioms))

@@ -145,7 +145,7 @@ def rebuild(
     """Write a new edition and swap it in. What is not given stays as it was stated."""
     old = catalog.lock(db, old)
     with without_collector():
-        own = own or stated.document(db, old, OWN)
+        own = own or stated.own(db, old)
         parts = {OWN: own}
         for origin, part in (
             (IMPORTED, imports.brought(db, old)),

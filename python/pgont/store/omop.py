@@ -11,7 +11,7 @@ import orjson
 
 from pgont.formats.omop.ancestors import Hierarchy
 from pgont.formats.omop.statements import Statements
-from pgont.model.document import Document
+from pgont.model.document import VOLUME, Document
 from pgont.model.errors import ArgumentError, DocumentError
 from pgont.model.omop import CONCEPTS
 from pgont.model.progress import stage
@@ -20,7 +20,6 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.omop_tables import Part
 
-_VOLUME = 10_000
 _NULL_ID = "a row of the vocabulary tables has NULL for a concept's id"
 _UNDESCRIBED = """
     SELECT count(*) AS n, min(id) AS example FROM ont._term
@@ -98,15 +97,15 @@ class _Reader:
 
     def _volumes(self, rows: _Rows) -> Iterator[Document]:
         done, total = 0, sum(self.sizes.values())
-        with stage(lambda: f"storing the concepts: {done:,} of {total:,}"):
+        with stage(lambda: f"storing the concepts: {done:,} of {max(done, total):,}"):
             for done, (code, own) in enumerate(groupby(rows, key=lambda row: row[1]), 1):
                 self._describe(self._place(_id(code)), own)
-                if done % _VOLUME == 0:
+                if done % VOLUME == 0:
                     yield self._statements.take()
         yield self._statements.take()
         # Only the hierarchy has these.
         codes = iter(sorted({*self._hierarchy.parents, *self._hierarchy.alone}))
-        while [*map(self._place, islice(codes, _VOLUME))]:
+        while [*map(self._place, islice(codes, VOLUME))]:
             yield self._statements.take()
         del self._hierarchy
 

@@ -1,10 +1,11 @@
 """Reading back what an ontology states."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from pgont.model.axioms import Axiom
-from pgont.model.document import Document
-from pgont.model.omop import FIELDS
+from pgont.model.document import VOLUME, Document
+from pgont.model.omop import CONCEPTS, FIELDS
 from pgont.model.progress import stage
 from pgont.model.skos import LINKS
 from pgont.store.catalog import Ontology
@@ -12,6 +13,11 @@ from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN, SUPPLIED, Frame
 
 EVERYTHING = OWN + IMPORTED + SUPPLIED
+#: Whether a frame is of a concept of OMOP, and may go in a volume as it is.
+_IS_PLAIN_CONCEPT = f"""
+    (starts_with(iri, '{CONCEPTS}') AND declared = 'c' AND NOT compound
+        AND concat(axioms, annotations) !~ 'skos|Obsolete|Deprecated|oboInOwl:(id|shorthand)"')
+"""
 
 
 def document(
@@ -56,6 +62,31 @@ def read_frames(
     with stage(f'reading the axioms of "{ontology.name}"'):
         for row in db.stream(sql, ontology.edition, origins):
             Frame.of(row).add_to(into)
+
+
+def own(db: Database, ontology: Ontology, head: Document | None = None) -> Document:
+    """Return an ontology's own statements for a new edition, with OMOP's concepts in volumes."""
+    head = head or header(db, ontology, OWN)
+    if head.prefixes.get("") != CONCEPTS:
+        read_frames(db, ontology, OWN, head)
+        return head
+    sql = f"""
+        SELECT iri, declared, axioms, annotations FROM ont._frame
+        WHERE edition = $1::int4 AND origin = '{OWN}' AND {_IS_PLAIN_CONCEPT} = $2::bool
+        ORDER BY node
+    """
+    for row in db.stream(sql, ontology.edition, False):
+        Frame.of(row).add_to(head)
+    head.volumes = _volumes(map(Frame.of, db.stream(sql, ontology.edition, True)))
+    return head
+
+
+def _volumes(frames: Iterator[Frame]) -> Iterator[Document]:
+    while batch := list(islice(frames, VOLUME)):
+        volume = Document()
+        for frame in batch:
+            frame.add_to(volume)
+        yield volume
 
 
 def axioms_about(db: Database, ontology: Ontology, nodes: Iterable[int]) -> list[Axiom]:
