@@ -29,8 +29,9 @@ def _concepts(resource: Element) -> Iterator[tuple[Element, str, str | None]]:
     while pending:
         concept, parent = pending.pop()
         concept.path = "CodeSystem.concept"
-        concept.check(_CONCEPT)
         code = concept.required("code")
+        if cause := concept.stranger(_CONCEPT):
+            concept.doubt(f'concept "{code}" {cause}')
         yield concept, code, parent
         pending += [(child, code) for child in concept.parts("concept")[::-1]]
 

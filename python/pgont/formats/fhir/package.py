@@ -99,6 +99,6 @@ def _translations(concept_map: Element, document: Document) -> Iterator[Annotati
                     document.ignored.append(
                         (f"{name}: valueSet", "only single codes are translated")
                     )
-                elif relation not in _NO_MATCH and end.text("code"):
-                    start, label = (source, element.required("code")), end.text("display") or None
+                elif relation not in _NO_MATCH and element.text("code") and end.text("code"):
+                    start, label = (source, element.text("code")), end.text("display") or None
                     yield translation(start, relation, (target, end.text("code")), label)

@@ -55,11 +55,16 @@ class Element:
             return self.parts(key)[0].text("code")
         return self.text(key)
 
-    def check(self, known: str) -> None:
-        """Refuse an element that FHIR does not define here, since it may be a misspelt one."""
+    def stranger(self, known: str) -> str | None:
+        """Word the fault of having a part that FHIR does not define here, or that changes all."""
         allowed = {*known.split(), "id", "extension", "fhir_comments"}
-        if unknown := [key for key in self.content if key.removeprefix("_") not in allowed]:
-            raise self.error(f'has "{unknown[0][:60]}", which ont does not know there')
+        unknown = [key for key in self.content if key.removeprefix("_") not in allowed]
+        return f'has "{unknown[0][:60]}", which ont does not know there' if unknown else None
+
+    def check(self, known: str) -> None:
+        """Refuse such a part, since it may be a misspelt one."""
+        if cause := self.stranger(known):
+            raise self.error(cause)
 
     def error(self, cause: str) -> DocumentError:
         """Make the error for a fault of this element."""
