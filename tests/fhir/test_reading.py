@@ -67,6 +67,7 @@ def test_a_large_resource_may_name_its_type_last():
     [
         (as_json(PATIENT), "not an ontology in any known format"),
         (as_json(bundle(PET_CODES, {"id": "1"})), "needs a resourceType"),
+        (as_json(bundle(PET_CODES, {"resourceType": "Valueset"})), '"Valueset" is no resourceType'),
         (as_json(code_system(PETS, {"display": "Cat"})), "CodeSystem.concept has no code"),
         (as_json(code_system(PETS, {"code": ["a"]})), "has a code that is no single value"),
         (as_json(code_system("", concept("a"))), "CodeSystem has no url"),
@@ -74,7 +75,7 @@ def test_a_large_resource_may_name_its_type_last():
         (as_xml(PET_CODES)[:-30], "cut off"),
         (tarred(PACKAGE)[:-6], "damaged or cut off"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_fault_is_named(content, cause):
     with pytest.raises(DocumentError, match=cause):
@@ -86,7 +87,13 @@ def test_what_is_left_out_is_doubted():
     twice = code_system(PETS, concept("a", parent="b"), concept("a") | {"concepts": []})
     nameless = value_set("", listed(PETS, "a")) | {"url": None}
     doubts = read_document(as_json(bundle(twice, supplement, nameless))).doubts
-    causes = 'has "concepts"', "occurs twice", 'links to code "b"', "x:y is not among", "it has no url"
+    causes = (
+        'has "concepts"',
+        "occurs twice",
+        'links to code "b"',
+        "x:y is not among",
+        "it has no url",
+    )
     assert all(cause in doubt for cause, doubt in zip(causes, doubts, strict=True))
 
 

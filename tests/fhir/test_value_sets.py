@@ -204,7 +204,7 @@ def test_a_nested_set_may_be_redefined_and_be_of_any_format(db):
 
 
 def test_versions(db):
-    newer = code_system(PETS, concept("cat", display="Puss"), concept("ox"), version="1.10")
+    newer = code_system(PETS + "|1.10", concept("cat", display="Puss"), concept("ox"))
     sets = [value_set("v", {"system": PETS, "version": v}, version=v) for v in ("1.9", "1.x")]
     load(db, "pets", newer, PET_CODES, *sets, value_set("pinned", nested("v|1.9")))
     assert codes(db, BASE + "v|1.9") == codes(db, BASE + "pinned") == ALL

@@ -8,6 +8,7 @@ import psycopg
 import pytest
 
 from tests import tour
+from tests.selection import test_releases
 from tests.support.postgres import psql, running
 
 SCHEMAS = {"plain": "public", "own": "ont", "quoted": '"My Tools"'}
@@ -56,6 +57,9 @@ def old(released, programs, tmp_path_factory):
         with connect(cluster, "continued") as db:
             tour.go_on(db)
             later = tour.answers(db)
+        create(cluster, "clinical", "public")
+        with connect(cluster, "clinical") as db:
+            test_releases.load(db, "sct")
         create(cluster, "orphaned", "public")
         with connect(cluster, "orphaned") as db:
             db.execute("CREATE ROLE leaver IN ROLE ont_admin; SET ROLE leaver")
@@ -136,6 +140,23 @@ def test_stored_terms_gain_descriptions_successors_and_translations(old):
         assert db.execute(sql).fetchall() == [
             ("Getting bigger.", "process", ["MESH:1"], "GE:2", "8")
         ]
+
+
+def test_a_snomed_release_answers_from_its_axioms_until_it_is_loaded_again(old):
+    update(old.cluster, "clinical")
+    select = test_releases.select
+    with connect(old.cluster, "clinical") as db:
+        assert select(db, "< 2") == {6}
+        assert select(db, "< 1 : 20 = << 10") == {4}
+        assert select(db, "^ 90") == {2, 31}
+        assert select(db, "3 {{ + HISTORY }}") == {3, 31, 32, 33}
+        assert select(db, '* {{ term = "heart", language = en }}') == {2}
+        related = "SELECT ont_related('http://snomed.info/sct|2', 'is_a', 1, 'sct')"
+        assert db.execute(related).fetchone() == (True,)
+        with pytest.raises(psycopg.errors.FeatureNotSupported, match="rows of a SNOMED CT release"):
+            select(db, "^ 90 {{ M active = 0 }}")
+        test_releases.load(db, "sct")
+        assert {text: select(db, text) for text in test_releases.EXAMPLES} == test_releases.EXAMPLES
 
 
 def test_an_update_closes_what_default_privileges_opened(old):

@@ -14,6 +14,7 @@ from typing import Any
 from pgont.model import snomed
 from pgont.model import vocabulary as v
 from pgont.model.errors import UndefinedError, UnsupportedError
+from pgont.selection import inferred
 from pgont.selection.filter_syntax import Condition, Constraint, Dates, Dialects, Words
 from pgont.selection.graph import Graph
 from pgont.selection.searches import Searches, fold
@@ -95,7 +96,11 @@ class Filters:
         elif kind == "concept" or not self.has_release:
             return self._passing(stand_in, concepts, conditions)
         found = self._passing(f"ont._rf2_{kind}", concepts, conditions)
-        added = set() if beyond else self._added_since(concepts - found)
+        added = (
+            set()
+            if beyond or inferred.is_stored(self._graph)
+            else self._added_since(concepts - found)
+        )
         return found | self._passing(stand_in, added, conditions)
 
     def _added_since(self, concepts: set[int]) -> set[int]:

@@ -217,9 +217,9 @@ class _Change:
         """A definition notes all the sets that it reaches, so one round is enough."""
         if self._missing:
             self._db.warning(
-                f"code system {members.listed(list(self._missing))} is not loaded",
+                f"no ontology has code system {members.listed(list(self._missing))}",
                 detail=f'Set "{next(iter(self._missing.values()))}" needs it.',
-                hint="A set gains its concepts when it is.",
+                hint="A set gains the concepts of a system when that is loaded.",
             )
         users = """tag IS NULL AND name <> ALL ($1::text[])
             AND id IN (SELECT set FROM ont._set_use WHERE name = ANY ($1))"""

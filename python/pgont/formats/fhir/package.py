@@ -68,7 +68,9 @@ def _add_code_systems(document: Document, found: list[Element]) -> None:
             base = resource.required("supplements").partition("|")[0]
             supplements.setdefault(base, []).append(resource)
         elif resource.parts("concept"):
-            resource.required("url")
+            # Some of HL7's own have the version in the URL.
+            url, _, version = resource.required("url").partition("|")
+            resource.content |= {"url": url, "version": version or resource.text("version")}
             complete.append(resource)
         elif resource.text("content") != "not-present":
             resource.doubt(f"CodeSystem {resource.text('url')} has no concept")

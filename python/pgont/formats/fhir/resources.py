@@ -9,6 +9,7 @@ from pgont.formats import json_parsing, xml_parsing
 from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.limits import MAX_JSON_NESTING
 from pgont.formats.source import Source
+from pgont.formats.tables.header import fold
 from pgont.model.errors import DocumentError
 
 NAMESPACE = "http://hl7.org/fhir"
@@ -16,6 +17,8 @@ NAMESPACE = "http://hl7.org/fhir"
 _REPEATING = re.compile(
     "concept|contained|contains|designation|element|entry|exclude|filter|group|include|property"
 )
+#: One of these that is misspelt would otherwise be passed over, as a resource of another type.
+_TYPES = {fold(name): name for name in ("Bundle", "CodeSystem", "ValueSet", "ConceptMap")}
 _LINE_OF_JSON = re.compile(r"\s*\{[^\n]*\}[ \t]*\n\s*\{")
 
 
@@ -94,6 +97,8 @@ def resources(source: Source) -> Iterator[Element]:
         kind = content.get("resourceType") if isinstance(content, dict) else None
         if not isinstance(kind, str):
             raise source.error("a FHIR resource needs a resourceType", None)
+        if _TYPES.get(fold(kind), kind) != kind or not re.fullmatch("[A-Z][A-Za-z]+", kind):
+            raise source.error(f'"{kind[:60]}" is no resourceType', source.line_of(kind))
         resource = Element(content, source, kind[:60])
         if kind != "Bundle":
             yield resource

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pgont.formats.names import Expander
 from pgont.formats.rf2.components import Components
 from pgont.formats.rf2.references import Concepts, is_of_a_concept
-from pgont.formats.rf2.versions import MODULE, TIME, latest
+from pgont.formats.rf2.versions import MODULE, TIME, LooseId, latest
 from pgont.formats.tables import Table
 from pgont.formats.tables.columns import Column, Flag, Id, Need, is_empty
 from pgont.model import snomed
@@ -62,7 +62,7 @@ class Members:
         members: dict[tuple[str, str], None] = {}
         tables = files.reference_sets
         names = sorted({name for table in tables for name in _fields(table)} - {_TARGET.key})
-        columns = [Column(name, Need.OPTIONAL, nullable=True) for name in names]
+        columns = [_column(name) for name in names]
         places = {t: [(n, [_TARGET.key, *names].index(n)) for n in _fields(t)] for t in tables}
         for table, line, _, active, cells in latest(tables, *_MEMBER, *columns, stamped=True):
             time, module, refset, code, target = cells[:5]
@@ -105,6 +105,11 @@ class Members:
                     newest[scheme, name] = max(version, newest.get((scheme, name), version))
         for (scheme, name), (_, *row) in newest.items():
             self._rows.append((*row, "-" + scheme, {snomed.ALTERNATE_IDENTIFIER: name}))
+
+
+def _column(name: str) -> Column:
+    kind = LooseId if name in ("correlationid", "mapcategoryid", "valueid") else Column
+    return kind(name, Need.OPTIONAL, nullable=True)
 
 
 def _fields(table: Table) -> list[str]:

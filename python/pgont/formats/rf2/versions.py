@@ -7,22 +7,26 @@ from typing import TypeAlias
 
 from pgont.formats.rf2.components import is_named
 from pgont.formats.tables import Table
-from pgont.formats.tables.columns import Column, Date, Flag, Key, Need, Typed, shown
+from pgont.formats.tables.columns import CellError, Column, Date, Flag, Id, Key, Need, shown
 
 #: A row's table and line, its id, whether it is active, and the columns that were asked for.
 Version: TypeAlias = tuple[Table, int, str, bool, tuple[str, ...]]
 
 
-class Module(Typed):
-    """Only filters read a row's module, so a cell that holds no id stops no load."""
+class LooseId(Id):
+    """An id that only filters read, so that a cell which holds none stops no load."""
 
     def _parse(self, text: str) -> str:
-        return text if text.isascii() and text.isdigit() and len(text) < 19 else ""
+        try:
+            return super()._parse(text)
+        except CellError:
+            return ""
 
 
 _ID = Key("id")
 TIME = Date("effectiveTime", Need.EXPECTED, nullable=True)
-MODULE = Module("moduleId", Need.OPTIONAL, nullable=True)
+MODULE = LooseId("moduleId", Need.OPTIONAL, nullable=True)
+_MODULE_CHECKED = Id("moduleId", Need.OPTIONAL, nullable=True)
 _ACTIVE = Flag("active")
 #: A row with no date is not yet published, and so is the newest.
 _UNPUBLISHED = "99999999"
@@ -35,7 +39,8 @@ def latest(
 
     If `stamped`, its effectiveTime and its moduleId come before the columns.
     """
-    columns = (MODULE, *columns) if stamped else columns
+    if stamped:
+        columns, checked = (MODULE, *columns), (*checked, _MODULE_CHECKED)
     tables = sorted(tables, key=lambda t: (is_named(t, "Delta"), not is_named(t, "_INT_")))
     # Most rows have one version, and need not be held.
     repeated = _repeated(tables)
