@@ -35,6 +35,8 @@ CREATE OR REPLACE FUNCTION ont._drop_index(edition int4) RETURNS void
 BEGIN ATOMIC
     DELETE FROM ont._pair p
     WHERE p.closure = ANY (ARRAY(SELECT c.id FROM ont._closure c WHERE c.edition = _drop_index.edition));
+    DELETE FROM ont._ready r
+    WHERE r.closure = ANY (ARRAY(SELECT c.id FROM ont._closure c WHERE c.edition = _drop_index.edition));
     DELETE FROM ont._closure c WHERE c.edition = _drop_index.edition;
     DELETE FROM ont._name n WHERE n.edition = _drop_index.edition;
 END;

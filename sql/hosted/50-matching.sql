@@ -1,5 +1,6 @@
 -- Matching on the stored pairs. Each OFFSET 0 keeps a lookup by key from becoming a scan of an edition,
--- which the planner's statistics may not know of yet.
+-- which the planner's statistics may not know of yet. owl:Thing and owl:Nothing are results only when
+-- asked for.
 
 -- The pairs that lead from some terms to others.
 CREATE OR REPLACE FUNCTION ont._between(closure int4, nodes1 int4[], nodes2 int4[]) RETURNS SETOF ont._pair
@@ -29,8 +30,7 @@ BEGIN ATOMIC
     FROM back WHERE back.previous IS NULL;
 END;
 
--- The nearest of the pairs between two values. Its fields are null if there is none, and it is null
--- itself if the ontology awaits a restore.
+-- The nearest of the pairs between two values, if any.
 CREATE OR REPLACE FUNCTION ont._nearest_pair(edition int4, names1 text[], relation text, names2 text[],
         ontology text) RETURNS ont._pair
     LANGUAGE plpgsql STRICT STABLE PARALLEL SAFE AS $$
@@ -73,50 +73,6 @@ DECLARE
     pair ont._pair := ont._nearest_pair(edition, names1, relation, names2, ontology);
 BEGIN
     RETURN (SELECT path FROM ont._path_of(edition, pair) path WHERE pair.distance IS NOT NULL);
-END
-$$;
-
--- The names of the terms that have a relation to some others. owl:Thing and owl:Nothing are results
--- only when asked for, here and below.
-CREATE OR REPLACE FUNCTION ont._names_below(edition int4, closure int4, nodes int4[]) RETURNS SETOF ont._name
-    LANGUAGE sql STABLE PARALLEL SAFE
-BEGIN ATOMIC
-    SELECT * FROM ont._name n
-    WHERE n.edition = _names_below.edition AND n.wins AND n.node = ANY (ARRAY(
-        SELECT p.node1 FROM ont._pair p
-        WHERE p.closure = _names_below.closure AND p.node2 = ANY (nodes) AND (p.node1 > 1 OR p.node1 = ANY (nodes))
-    ));
-END;
-
--- Those names, or with a `result` of type int8[] those that are codes.
---
--- In a filter that no index serves, the call comes for every row. So a statement that has taken far
--- longer than one call keeps the result. Others do not, as a note holds back VACUUM while it lasts.
-CREATE OR REPLACE FUNCTION ont._values_below(relation text, names2 text[], ontology text, INOUT result anyarray)
-    LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-DECLARE
-    began timestamptz := clock_timestamp();
-    edition int4 := ont._edition(ontology);
-    closure int4 := ont._closure_of(edition, ontology, relation);
-    nodes int4[] := ont._nodes(edition, ontology, names2, true);
-    key text := concat(closure, nodes, pg_typeof(result)::oid);
-    is_long boolean := began - statement_timestamp() > '50 ms';
-BEGIN
-    IF is_long THEN
-        result := ont._noted('set', key, result);
-    END IF;
-    IF edition IS NULL OR result IS NOT NULL THEN
-        RETURN;
-    ELSIF pg_typeof(result) = 'text[]'::regtype THEN
-        result := ARRAY(SELECT DISTINCT ON (n.place) n.name FROM ont._names_below(edition, closure, nodes) n ORDER BY n.place);
-    ELSE
-        result := ARRAY(
-            SELECT DISTINCT n.code FROM ont._names_below(edition, closure, nodes) n WHERE n.code IS NOT NULL ORDER BY 1
-        );
-    END IF;
-    IF is_long AND began - statement_timestamp() > 3 * (clock_timestamp() - began) THEN
-        PERFORM ont._note('set', key, result);
-    END IF;
 END
 $$;
 

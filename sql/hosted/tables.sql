@@ -48,7 +48,23 @@ CREATE TABLE ont._pair (
     via      int4[],
     PRIMARY KEY (closure, node2, node1) INCLUDE (distance, listed)
 );
-CREATE INDEX _pair_upwards ON ont._pair (closure, node1);
+CREATE INDEX _pair_upwards ON ont._pair (node1, closure);
+
+-- What ont_names and ont_codes give for some terms, ready made.
+CREATE TABLE ont._ready (
+    closure int4 NOT NULL,
+    node2   int4 NOT NULL,
+    names   text[] NOT NULL,
+    codes   int8[] NOT NULL,
+    PRIMARY KEY (closure, node2)
+);
+DO $$
+BEGIN
+    ALTER TABLE ont._ready ALTER names SET COMPRESSION lz4, ALTER codes SET STORAGE EXTERNAL;
+EXCEPTION WHEN feature_not_supported THEN
+    -- The server was built without it, and has only its slower method.
+END
+$$;
 
 -- ont.closure compares ids in the database's collation, so that a join can use users' indexes.
 CREATE INDEX _term_collated ON ont._term (edition, id COLLATE pg_catalog."default");

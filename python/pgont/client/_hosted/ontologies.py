@@ -10,6 +10,7 @@ from pgont.client._hosted import closures, installing
 from pgont.client._hosted.database import is_idle, transaction
 from pgont.client._hosted.links import Link
 from pgont.model.collector import without_collector
+from pgont.model.progress import stage
 from pgont.store import checks, dropping, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
@@ -17,6 +18,9 @@ from pgont.store.database import Database
 _READ_BY_KEY = "ont._ontology, ont._closure, ont._pair, ont._name, ont._term"
 _RELATIONS = "SELECT spelling FROM ont._relation WHERE ontology = $1::int4 ORDER BY 1"
 _FORGET = "DELETE FROM ont._relation WHERE ontology = ANY ($1::int4[])"
+_MAKE_READY = (
+    "SELECT ont._make_ready(edition, id) FROM ont._closure WHERE edition = ANY ($1::int4[])"
+)
 _WORTH_ANALYSING = 1_000
 
 
@@ -50,12 +54,12 @@ def _replace(
         ontology = write(db)
         checks.warn_of_contradictions(db, ontology)
         _ask_for(db, ontology, relations)
-        pairs = sum(
-            closures.store(db, each, db.column(_RELATIONS, each.id))
-            for each in (ontology, *loading.refresh_importers(db, ontology))
-        )
+        changed = (ontology, *loading.refresh_importers(db, ontology))
+        pairs = sum(closures.store(db, each, db.column(_RELATIONS, each.id)) for each in changed)
         if is_large := pairs >= _WORTH_ANALYSING:
             db.execute(f"ANALYZE (SKIP_LOCKED) {_READ_BY_KEY}")
+        with stage("gathering the names under each term"):
+            db.execute(_MAKE_READY, [each.edition for each in changed])
         sql = "SELECT name, terms, relationships, ignored FROM ont._ontology WHERE id = $1::int4"
         (summary,) = db.rows(sql, ontology.id)
     if is_large and is_idle(link):
