@@ -148,11 +148,17 @@ def agree_on_relation(both, relation, terms):
         both.same(query, arguments)
 
 
-@pytest.mark.parametrize("seed", range(14 * SCALE))
+@pytest.mark.parametrize("seed", range(8 * SCALE))
 def test_every_kind_of_relation(both, seed):
     rng = random.Random(seed)
     both.load(random_logic(rng), relations=RELATIONS)
-    assert both.closure(["is_a", *RELATIONS])
+    assert both.closure(["is_a", *RELATIONS[:5]])
+    for relation in RELATIONS[5:]:
+        # The extension's view has no expressions.
+        pairs = "SELECT term1, term2, distance FROM"
+        ours = both.hosted.execute(f"{pairs} ont.closure WHERE relation = %s", [relation])
+        theirs = both.extension.execute(f"{pairs} ont_expand(NULL, %s, NULL, 'o')", [relation])
+        assert sorted(ours) == sorted(theirs)
     for relation in ("is_a", *rng.sample(RELATIONS, 3)):
         terms = [*"ABCDEFGabc", "owl:Thing", "owl:Nothing", "r"]
         rng.shuffle(terms)

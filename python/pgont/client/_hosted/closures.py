@@ -28,7 +28,7 @@ _ADD = """
         THEN coalesce($5, ont._id($1, ($3)[1])) END
     WHERE NOT EXISTS (
         SELECT FROM ont._closure WHERE edition = $1 AND relations = $3 AND is_chain = $4)
-    RETURNING id, ont._relations_named($1, name COLLATE "C") = relations AS is_listed
+    RETURNING id, is_chain OR ont._relations_named($1, name COLLATE "C") = relations AS is_listed
 """
 # An IRI that is used in two ways is two nodes, whose pairs are listed once.
 _UNLIST_TWINS = """
