@@ -4,6 +4,7 @@ import psycopg
 import pytest
 from psycopg.types.json import Jsonb
 
+from pgont.client import Ontology
 from pgont.model import snomed
 from tests.fhir.resources import (
     BASE,
@@ -257,3 +258,23 @@ def test_only_a_system_that_says_so_ignores_case(db, ignore):
     assert set(db.execute(query, prepare=True).fetchone()[0]) == set(fitting)
     db.execute("DROP INDEX t_c_idx")
     assert set(db.execute(query).fetchone()[0]) == set(fitting)
+
+
+def test_the_client_takes_a_coding_as_a_dict(pets):
+    ontology, cat = Ontology(pets, "pets"), {"system": PETS, "code": "cat"}
+    assert ontology.related({"coding": [{"code": "x"}, cat]}, "is_a", "mammal")
+    assert not ontology.related({"text": "cat"}, "is_a", "mammal")
+    assert ontology.label(cat) == "Cat, domestic"
+
+
+def test_two_packages_may_be_loaded_at_once(db, other, overlap):
+    packages = {
+        name: as_json(bundle(system, value_set(name, {"system": PETS}, {"system": FOOD})))
+        for name, system in (("pets", PET_CODES), ("food", FOOD_CODES))
+    }
+    overlap(*(f"SELECT ont_load('{name}', $${text}$$)" for name, text in packages.items()))
+    assert (
+        codes(db, BASE + "pets")
+        == codes(db, BASE + "food")
+        == "a/b é, cat, dog, egg, hen, hen, mammal, manx, wolf"
+    )

@@ -153,8 +153,9 @@ def test_a_snomed_release_answers_from_its_axioms_until_it_is_loaded_again(old):
         assert select(db, '* {{ term = "heart", language = en }}') == {2}
         related = "SELECT ont_related('http://snomed.info/sct|2', 'is_a', 1, 'sct')"
         assert db.execute(related).fetchone() == (True,)
-        with pytest.raises(psycopg.errors.FeatureNotSupported, match="rows of a SNOMED CT release"):
-            select(db, "^ 90 {{ M active = 0 }}")
+        for text in ("^ 90 {{ M active = 0 }}", "* {{ type = fsn }}", "* {{ D active = 0 }}"):
+            with pytest.raises(psycopg.errors.FeatureNotSupported, match="rows of a SNOMED CT"):
+                select(db, text)
         test_releases.load(db, "sct")
         assert {text: select(db, text) for text in test_releases.EXAMPLES} == test_releases.EXAMPLES
 

@@ -40,13 +40,18 @@ def is_collection(value: object) -> bool:
 
 
 def elements(values: Any) -> Iterator[Any]:
-    """Of nested collections too. Equal sets give the same order."""
+    """Of nested collections too. Equal sets give the same order. A FHIR Coding gives its name."""
+    if isinstance(values, Mapping) and not values.keys().isdisjoint(("coding", "code", "text")):
+        codings = values.get("coding", [values])
+        values = [f"{c['system']}|{c['code']}" for c in codings if c.keys() >= {"system", "code"}]
     for value in sorted(values, key=str) if isinstance(values, Set) else values:
         yield from elements(value) if is_collection(value) else (value,)
 
 
 def term_name(value: object) -> str | None:
     """The name that a value spells. A number is written plainly."""
+    if isinstance(value, Mapping) and value.keys() >= {"system", "code"}:
+        return f"{value['system']}|{value['code']}"
     if is_collection(value):
         raise TypeError(f"expected one name, not a {type(value).__name__}")
     if isinstance(value, Enum):

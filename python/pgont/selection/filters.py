@@ -89,6 +89,8 @@ class Filters:
         """Return the concepts that pass a `concept` or a `description` filter."""
         stand_in, fields = _STAND_INS[kind]
         beyond = [condition.field for condition in conditions if condition.field not in fields]
+        if kind == "description" and not self.has_release:
+            beyond += [each.field for each in conditions if _is_beyond_labels(each)]
         if kind == "description":
             conditions = _active_by_default(conditions)
         if beyond:
@@ -165,6 +167,14 @@ class Filters:
                 f'"{self._graph.ontology.name}" does not have',
                 hint="If version 0.1.0 of ont loaded the release, load it again.",
             )
+
+
+def _is_beyond_labels(condition: Condition) -> bool:
+    """Labels do not say which is the fully specified name, and inactive ones are not kept."""
+    field, comparison, value = condition
+    if field == "active":
+        return (comparison, value) not in (("=", ("true",)), ("!=", ("false",)))
+    return field == "typeid" and not (isinstance(value, Words) and snomed.FULL_NAME not in value)
 
 
 def _active_by_default(conditions: Sequence[Condition]) -> Sequence[Condition]:

@@ -79,6 +79,10 @@ def check(readings: list[Reading], named: NamedSet) -> list[str]:
         raise UndefinedError("no ontology is loaded", hint="Load the code systems first.")
     readings[0].start(named, is_new=True)
     for clause, part in _clauses(readings[0], whole):
+        # Text that the database cannot hold must fail now, and not in a later load.
+        texts = [clause.system, *clause.codes, *map(" ".join, clause.filters)]
+        if not all(map(str.isascii, texts)):
+            readings[0].db.value("SELECT cardinality($1::text[])", texts)
         for test in clause.filters:
             if test.op not in _OPERATORS:
                 raise UnsupportedError(f'the filter "{" ".join(test)[:200]}" is not supported')
@@ -151,7 +155,7 @@ def _nested(reading: Reading, outer: _Part, url: str) -> _Part:
         inner = _Part(container.contained[url], named, container=container)
     elif implicit := _IMPLICIT.fullmatch(url):
         kind, value = implicit.groups()
-        tests = (Filter(*_IMPLIED[kind], unquote(value)),) if kind else ()
+        tests = (Filter(*_IMPLIED[kind], unquote(value).replace("\0", " ")),) if kind else ()
         inner = _Part(
             ValueSet(url, "", [Clause(snomed.SYSTEM, filters=tests)], [], False, {}), named
         )

@@ -104,7 +104,9 @@ def replace(
     reserved: tuple[Ontology, bool] | None = None,
 ) -> Ontology:
     """Make a document the ontology's axioms, creating it if need be. The document is emptied."""
-    old, is_new = reserved or reserve(db, name, will_import=bool(document.imports))
+    # Sets that come with a load lock other ontologies, as imports do.
+    is_tied = bool(document.imports or document.sets)
+    old, is_new = reserved or reserve(db, name, will_import=is_tied)
     if document.sets and db.is_hosted:
         document.doubts.append("its ValueSets: named sets need the extension")
     warn_of_doubts(db, document.doubts)
