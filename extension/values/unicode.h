@@ -6,6 +6,9 @@
 
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#endif
 
 #define LAST_CHARACTER 0x10FFFF
 
