@@ -77,7 +77,7 @@ BEGIN
             MESSAGE = format('relation "%s" was not loaded with ontology "%s"', relation, ontology),
             DETAIL = 'Without the extension ont, only is_a and the relations that a load names can be followed.',
             HINT = 'Name it with --relation in pgont load.';
-    ELSIF closure.name IS NULL AND NOT closure.is_chain THEN
+    ELSIF cardinality(closure.relations) > 1 AND NOT closure.is_chain THEN
         PERFORM ont._warn_if_ambiguous(edition, ontology, relation, closure.relations);
     END IF;
     RETURN closure.id;

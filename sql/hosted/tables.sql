@@ -33,7 +33,8 @@ CREATE TABLE ont._closure (
     spelling  text COLLATE "C" NOT NULL,
     relations int4[] NOT NULL,
     is_chain  boolean NOT NULL,  -- whether they are joined by OR, and do not just share a name
-    name      text               -- how results spell it, if it is a single relation
+    name      text,              -- how ont_expand spells it, if it is a single relation
+    listed_as text               -- how ont.closure does, if it has it
 );
 
 -- The related pairs, owl:Thing and owl:Nothing included, each with a shortest path. That is the path

@@ -199,9 +199,10 @@ def random_names(rng):
     )
     for _ in range(24):
         subject, tag = rng.choice([*IRIS, NS + "r"]), rng.choice(["", "", "@en", "@de", "@de-CH"])
-        lines.append(
-            f'AnnotationAssertion({rng.choice(NAMINGS)} <{subject}> "{rng.choice(WORDS)}"{tag})'
-        )
+        naming, word = rng.choice(NAMINGS), rng.choice(WORDS)
+        # A term whose stated id is another's CURIE can leave the two with one id.
+        if naming != "oio:id" or ":" not in word:
+            lines.append(f'AnnotationAssertion({naming} <{subject}> "{word}"{tag})')
     for iri in rng.sample(IRIS, 2):
         lines.append(f'AnnotationAssertion(owl:deprecated <{iri}> "true"^^xsd:boolean)')
     return document(lines)
@@ -276,6 +277,16 @@ def test_the_same_errors(both, call):
             db.execute(f"SELECT {call}")
         states.append(error.value.sqlstate)
     assert states[0] == states[1]
+
+
+@pytest.mark.parametrize("name", [":is_a", ":kind"])
+def test_a_property_that_is_called_is_a(both, name):
+    label = f'AnnotationAssertion(rdfs:label {name} "is_a")'
+    axioms = f"SubClassOf(:A :B) SubClassOf(:B ObjectSomeValuesFrom({name} :C))"
+    both.load(document([label, axioms]), relations=[name, "replaced_by"])
+    assert both.closure(["is_a"]) == 2
+    both.same("TABLE ont.closure")
+    both.same("SELECT * FROM ont_expand(NULL, NULL, NULL, 'o')")
 
 
 def test_many_equivalent_terms_and_many_sub_properties(both):

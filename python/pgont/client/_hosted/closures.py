@@ -21,14 +21,19 @@ _SAMPLE = 200
 _BUILT_IN = {IS_A: "is_a", REPLACED_BY: "replaced_by"}
 
 _PARSE = 'SELECT * FROM ont._parse_relation($1::int4, $2 COLLATE "C", $3)'
-# ont.closure leaves out a built-in relation whose name a property has taken.
+# A property may have taken the name of a built-in relation, and ont.closure then goes by the name.
 _ADD = """
-    INSERT INTO ont._closure (edition, spelling, relations, is_chain, name)
-    SELECT $1::int4, $2, $3::int4[], $4::bool, CASE WHEN NOT $4 AND cardinality($3) = 1
-        THEN coalesce($5, ont._id($1, ($3)[1])) END
+    INSERT INTO ont._closure (edition, spelling, relations, is_chain, name, listed_as)
+    SELECT $1::int4, $2, $3::int4[], $4::bool, new.name, CASE
+        WHEN $4 OR $2 = 'is_a' THEN $2
+        WHEN ont._relations_named($1, new.name COLLATE "C") = $3 THEN new.name END
+    FROM coalesce($5, ont._id($1, ($3)[1])) own, LATERAL (
+        SELECT CASE WHEN NOT $4 AND cardinality($3) = 1 AND ($2 <> 'is_a' OR own = $2) THEN own END
+    ) new (name)
     WHERE NOT EXISTS (
-        SELECT FROM ont._closure WHERE edition = $1 AND relations = $3 AND is_chain = $4)
-    RETURNING id, is_chain OR ont._relations_named($1, name COLLATE "C") = relations AS is_listed
+        SELECT FROM ont._closure c WHERE c.edition = $1 AND c.relations = $3 AND c.is_chain = $4
+            AND c.name IS NOT DISTINCT FROM new.name)
+    RETURNING id
 """
 # An IRI that is used in two ways is two nodes, whose pairs are listed once.
 _UNLIST_TWINS = """
@@ -59,15 +64,15 @@ def store(db: Database, ontology: Ontology, spellings: Sequence[str]) -> int:
     for spelling, parsed in asked:
         relations, is_chain = parsed["relations"], parsed["is_chain"]
         built_in = _BUILT_IN.get(relations[0])
-        if not (added := db.row(_ADD, edition, spelling, relations, is_chain, built_in)):
+        if (closure := db.value(_ADD, edition, spelling, relations, is_chain, built_in)) is None:
             continue
         with stage(f"storing the pairs of {spelling}"):
             pairs = _Pairs(spelling, graph, Search(graph, Automaton(graph, relations, is_chain)))
             pairs.foresee()
-            db.copy("ont._pair", pairs.lines(added["id"], added["is_listed"]))
+            db.copy("ont._pair", pairs.lines(closure))
             count += pairs.count
             if has_twins:
-                db.execute(_UNLIST_TWINS, edition, added["id"])
+                db.execute(_UNLIST_TWINS, edition, closure)
     return count
 
 
@@ -90,11 +95,11 @@ class _Pairs:
             found += sum(1 for _ in self._search.related(start))
             self._check(found * len(terms) // (2 * len(sample)))
 
-    def lines(self, closure: int, is_listed: bool) -> Iterator[str]:
+    def lines(self, closure: int) -> Iterator[str]:
         """Yield rows of `ont._pair`."""
         for start in self._terms:
             head = f"{closure}\t{start}"
-            listed = flag(is_listed and start > NOTHING_NODE and self._kinds[start] != PROPERTY)
+            listed = flag(start > NOTHING_NODE and self._kinds[start] != PROPERTY)
             lines = [
                 f"{head}\t{end}\t{distance}\t{NULL if previous is None else previous}\t"
                 f"{listed if end > NOTHING_NODE else 'f'}\t{numbers(via) if via else NULL}"
