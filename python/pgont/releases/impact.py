@@ -49,24 +49,23 @@ def _moves(db: Database, old: Ontology, new: Ontology) -> Iterator[tuple[str, di
     sides = [(Reading(db, ontology), _sets_of(db, ontology)) for ontology in (old, new)]
     every = sides[0][1] | sides[1][1]
     for name in sorted(every):
-        before, after = (
-            set(sets.members(db, own[name].name, reading.ontology) or ())
-            if name in own
-            else set(
-                members.evaluate(reading, every[name]._replace(ontology=reading.ontology.id)).nodes
-            )
-            for reading, own in sides
-        )
+        before, after = (_members(reading, own.get(name), every[name]) for reading, own in sides)
         moved = differences.counterparts(db, old.edition, new.edition, sorted(before))
         leaving = {node for node in before if moved.get(node) not in after}
         yield name, {"enter": after.difference(moved.values()), "leave": leaving}
 
 
+def _members(reading: Reading, own: NamedSet | None, other: NamedSet) -> set[int]:
+    if own:
+        return set(sets.members(reading.db, own.name, reading.ontology) or ())
+    return set(members.evaluate(reading, other._replace(ontology=reading.ontology.id)).nodes)
+
+
 def _sets_of(db: Database, ontology: Ontology) -> dict[str, NamedSet]:
     """Return the sets with a part in an ontology, by their names without a snapshot's tag."""
-    found = sets.where(
-        db, "id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)", ontology.id
-    )
+    sql = """id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)
+             AND tag IS NOT DISTINCT FROM $2"""
+    found = sets.where(db, sql, ontology.id, ontology.tag)
     return {n.name.removesuffix(f"@{n.tag}") if n.tag else n.name: n for n in found}
 
 

@@ -10,6 +10,13 @@ from pgont.store.quoting import literal
 from pgont.store.row_copies import copy_rows
 from pgont.store.sets import NamedSet
 
+_ADD_PART = """
+    INSERT INTO ont._set_part
+    SELECT $1::int4, ontology, edition, token, members, nodes, unknown, retired
+    FROM ont._set_part WHERE set = $2::int4 AND ontology = $3::int4
+    ON CONFLICT (set, ontology) DO NOTHING
+"""
+
 
 def take(db: Database, ontology: Ontology, tag: str | None) -> Ontology:
     """Make a snapshot of an ontology that is locked for change."""
@@ -23,7 +30,7 @@ def take(db: Database, ontology: Ontology, tag: str | None) -> Ontology:
         copy_rows(db, "ont._user_rule", "id", number, changes)
     for mapping in registry.of_origin(db, ontology, None):
         registry.copy(db, mapping, snapshot)
-    with_parts = "id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)"
+    with_parts = "tag IS NULL AND id IN (SELECT set FROM ont._set_part WHERE ontology = $1::int4)"
     for named in sets.where(db, with_parts, ontology.id):
         _freeze(db, named, ontology, snapshot, tag)
     return snapshot
@@ -44,21 +51,31 @@ def _copy_ontology(db: Database, ontology: Ontology, tag: str) -> Ontology:
 
 
 def _freeze(db: Database, named: NamedSet, live: Ontology, snapshot: Ontology, tag: str) -> None:
-    """A set that spans ontologies gains a part from each of them that is given the tag."""
+    """A set's parts in other ontologies go on following those, until they get the same tag."""
     name = valid_name(f"{named.name}@{tag}")
     frozen = sets.find(db, name)
     if frozen is None:
-        changes = {"id": "nextval('ont._set_id')", "name": literal(name), "origin": "NULL"}
-        home = "NULL" if named.spans else str(snapshot.id)
-        copy_rows(db, "ont._set", "id", named.id, changes | {"ontology": home, "tag": literal(tag)})
-    elif not (
+        changes = {"id": "nextval('ont._set_id')", "name": literal(name), "tag": literal(tag)}
+        copy_rows(db, "ont._set", "id", named.id, changes | {"origin": "NULL"})
+        number = db.value("SELECT id FROM ont._set WHERE name = $1", name)
+        _hold_off_loads(db, named)
+        copy_rows(db, "ont._set_part", "set", named.id, {"set": str(number)})
+    elif (
         named.spans and frozen.spans and (frozen.tag, frozen.definition) == (tag, named.definition)
     ):
+        number = frozen.id
+        db.execute(_ADD_PART, number, named.id, live.id)
+    else:
         raise DuplicateError(f'set "{name}" already exists')
-    sql = """
-        INSERT INTO ont._set_part
-        SELECT (SELECT id FROM ont._set WHERE name = $1), $2::int4,
-            edition, token, members, nodes, unknown, retired
-        FROM ont._set_part WHERE set = $3::int4 AND ontology = $4::int4
-    """
-    db.execute(sql, name, snapshot.id, named.id, live.id)
+    for table, key in (("_set", "id"), ("_set_part", "set")):
+        sql = f"""UPDATE ont.{table} SET ontology = $3::int4
+                  WHERE {key} = $1::int4 AND ontology = $2::int4"""
+        db.execute(sql, number, live.id, snapshot.id)
+
+
+def _hold_off_loads(db: Database, named: NamedSet) -> None:
+    """One that cannot see a new part would leave it behind, and so has to wait or to fail."""
+    sql = """UPDATE ont._ontology SET tag = NULL
+             WHERE id IN (SELECT ontology FROM ont._set_part WHERE set = $1::int4)"""
+    if named.spans:
+        db.execute(sql, named.id)

@@ -94,7 +94,10 @@ def release(db: Database, ontology: Ontology) -> list[Ontology]:
     db.execute("DELETE FROM ont._set_part WHERE ontology = $1::int4", ontology.id)
     if live := [named.name for named in others if named.tag is None]:
         db.warning(f'the terms of ontology "{ontology.name}" leave set {members.listed(live)}')
-    sql = "tag IS NOT NULL AND id = ANY ($1::int4[]) AND id NOT IN (SELECT set FROM ont._set_part)"
+    # A snapshot's set lasts as long as one of its snapshots.
+    sql = """tag IS NOT NULL AND id = ANY ($1::int4[]) AND id NOT IN (
+        SELECT set FROM ont._set_part p JOIN ont._ontology o ON o.id = p.ontology
+        WHERE o.tag IS NOT NULL)"""
     _delete(db, sets.where(db, sql, [named.id for named in others]))
     return changed
 

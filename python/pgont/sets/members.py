@@ -64,13 +64,15 @@ def store(db: Database, named: NamedSet, ontology: Ontology, part: Part) -> bool
 
 def follow(db: Database, ontology: Ontology) -> None:
     """Renew the members that sets have in an ontology, and warn of the terms that they lose."""
-    followers = sets.where(db, "tag IS NULL AND (spans OR ontology = $1::int4)", ontology.id)
+    follows = """tag IS NULL AND (spans OR ontology = $1::int4)
+        OR id IN (SELECT set FROM ont._set_part WHERE ontology = $1)"""
+    followers = sets.where(db, follows, ontology.id)
     if not followers:
         return
     reading, losses = Reading(db, ontology), []
     for named in followers:
         part = evaluate(reading, named)
-        if loss := _loss(db, named, ontology, part):
+        if named.tag is None and (loss := _loss(db, named, ontology, part)):
             losses.append(f'set "{named.name}" {loss}')
         store(db, named, ontology, part)
     hint = (

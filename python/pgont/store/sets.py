@@ -47,8 +47,8 @@ def members(db: Database, name: str, ontology: Ontology) -> list[int] | None:
     """
     sql = """
         SELECT p.nodes FROM ont._set s JOIN ont._set_part p ON p.set = s.id
-        WHERE p.ontology = $2::int4 AND $1 IN (s.name, left(s.name, -length(s.tag) - 1))
+        WHERE p.ontology = $2::int4 AND s.name IN ($1, $1 || '@' || $3)
         ORDER BY s.name <> $1 LIMIT 1
     """
-    nodes: list[int] | None = db.value(sql, name, ontology.id)
+    nodes: list[int] | None = db.value(sql, name, ontology.id, ontology.tag)
     return nodes
