@@ -59,11 +59,11 @@ $$;
 --
 -- `binder` is SELECT e1, e2, ... WHERE guard, whose $1, $2, ... are the texts of the `parameters`, which
 -- are keys of `params`. If it gives a row, the SQL is right for those values, and takes that row as its
--- own $1, $2, ... With no binder, the values are part of the SQL.
+-- own $1, $2, ... With no binder, the values are part of the SQL. The `warnings` are given at each run.
 CREATE FUNCTION ont._compile(query text, ontology text, params jsonb, reasoning boolean, form text,
         types text[], catch_up text,
         OUT sql text, OUT ontology_id int4, OUT mappings int4[], OUT stores int8[],
-        OUT parameters text[], OUT binder text)
+        OUT parameters text[], OUT binder text, OUT warnings text[])
     LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
     from pgont.server import answers
     return answers.statement(query, ontology, params, reasoning, form, types, catch_up)

@@ -21,7 +21,7 @@
 
 #include "answering/plans.h"
 #include "answering/rights.h"
-#include "graph/graph.h"
+#include "graph/tables.h"
 #include "runtime/runtime.h"
 
 PG_FUNCTION_INFO_V1(ont_answer);
@@ -35,7 +35,7 @@ enum
 };
 enum
 {
-	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES, PARAMETERS, BINDER
+	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES, PARAMETERS, BINDER, WARNINGS
 };
 
 typedef struct Request
@@ -162,6 +162,7 @@ compile(const Request *request, QueryPlan *plan)
 	plan->ontology = selected(ONTOLOGY_ID);
 	plan->mappings = PointerGetDatum(DatumGetArrayTypePCopy(selected(MAPPINGS)));
 	plan->stores = PointerGetDatum(DatumGetArrayTypePCopy(selected(STORES)));
+	plan->warnings = DatumGetArrayTypePCopy(selected(WARNINGS));
 	MemoryContextSwitchTo(outer);
 	binder = selected_text(BINDER);
 	plan->binder = binder != NULL ?
@@ -209,6 +210,16 @@ push_new_snapshot(void)
 	PushActiveSnapshot(GetTransactionSnapshot());
 }
 
+static void
+warn(const QueryPlan *plan)
+{
+	Texts		warnings = texts_of_array(plan->warnings);
+	const text *warning;
+
+	while ((warning = texts_next(&warnings)) != NULL)
+		ereport(WARNING, (errmsg_internal("%s", text_to_cstring(warning))));
+}
+
 /* Does nothing if the statement has become outdated, or if a kept plan has. */
 static bool
 run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_kept)
@@ -222,7 +233,10 @@ run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_k
 	planned = statement_plan(plan->statement, arguments);
 	runs = planned != NULL && (!was_kept || plan_is_valid(plan));
 	if (runs)
+	{
+		warn(plan);
 		statement_run(plan->statement, planned, arguments, request->fcinfo);
+	}
 	if (planned != NULL)
 		ReleaseCachedPlan(planned, CurrentResourceOwner);
 	AtEOXact_GUC(false, guc_level);

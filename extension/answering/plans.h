@@ -40,6 +40,7 @@ typedef struct QueryPlan
 	Datum		stores;
 	uint64		rights_changes;
 
+	ArrayType  *warnings;		/* of the compiler, given at each run */
 	Statement  *statement;		/* NULL until it is compiled */
 } QueryPlan;
 

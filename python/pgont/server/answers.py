@@ -19,14 +19,14 @@ def statement(
     form: str,
     types: list[str],
     catch_up: str,
-) -> tuple[str | None, int, list[int], list[int], list[str], str | None]:
-    """Return the SQL that `extension/answering/answer.c` runs, what it reads, and its binder."""
+) -> tuple[str | None, int, list[int], list[int], list[str], str | None, list[str]]:
+    """Return the SQL that `extension/answering/answer.c` runs, with the rest of `ont._compile`."""
     current = program.load(db, ontology)
     request = _request(query, params, reasoning)._replace(as_terms=form == "rdf")
     compiled = compiling.compile_query(current, request)
     if must_catch_up(db, current, compiled):
         if catch_up == "no":
-            return None, current.ontology.id, [], [], [], None
+            return None, current.ontology.id, [], [], [], None, []
         from pgont.chase import running
 
         if catch_up == "aside":
@@ -38,7 +38,7 @@ def statement(
         text = statements.as_columns(compiled, types)
     else:
         text = statements.as_objects(compiled, strip_nulls=request.as_terms)
-    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store"), [], None
+    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store"), [], None, []
 
 
 @entry
