@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from benchmarks.harness import Bench, Case, Connection, Figure, query
 
-# Ten vocabularies, each a tree in which concept n has the parent n / 4. In each, one in five concepts
-# is also under a class, and so are two thirds of its descendants.
+# Ten vocabularies, each a tree in which concept n has the parent n / 4. Two in seven concepts
+# are also under a class, and so are two thirds of their descendants.
 _TABLES = """
 CREATE UNLOGGED TABLE concept AS
     SELECT v * {each} + n AS concept_id, 'Concept ' || md5((v * {each} + n)::text) AS concept_name,
@@ -26,7 +26,7 @@ CREATE TEMPORARY TABLE tree AS
 INSERT INTO tree
     SELECT DISTINCT ON (below, class) class, below, up + 1
     FROM tree, LATERAL (VALUES (1 + above % 3)) c (class)
-    WHERE above > 3 AND above % 5 = 0 AND (up = 0 OR below % 3 > 0)
+    WHERE above > 3 AND above % 7 < 2 AND (up = 0 OR below % 3 > 0)
         AND class <> (SELECT below >> 2 * floor(log(4, below))::int)
     ORDER BY below, class, up;
 CREATE UNLOGGED TABLE concept_ancestor AS
@@ -56,7 +56,7 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
         db.execute("SELECT ont_drop('part')")
         whole = bench.cold(db, "SELECT ont_load_omop('omop')")
         yield Figure(f"{name}: load", whole.seconds, "s")
-        yield Figure(f"{name}: peak memory", whole.own_mb or 0, "MB", at_most=8192)
+        yield Figure(f"{name}: own memory", whole.own_mb or 0, "MB", at_most=8192)
         share = "One vocabulary of ten"
         yield Figure(f"{share}: load", 100 * part.seconds / whole.seconds, "% of all")
         yield Figure(f"{share}: memory", 100 * (part.own_mb or 0) / (whole.own_mb or 1), "% of all")
