@@ -47,9 +47,8 @@ affected_nodes(Walker *walker, Ints *changed)
 	for (int i = 0; i < changed[FORWARD].count; i++)
 		ints_add(&nodes, changed[FORWARD].items[i]);
 
-	/* The edges that are not stored come and go with any node. See search.c. */
+	/* The edges from owl:Nothing are not stored, and come and go with every class. */
 	ints_add(&changed[FORWARD], NOTHING);
-	ints_add(&changed[BACKWARD], THING);
 	for (int state = 0; state < list_length(states); state++)
 		for (int along = FORWARD; along <= BACKWARD; along++)
 			if (reads_edges(list_nth(states, state), along))

@@ -121,6 +121,17 @@ def test_an_ontology_that_lost_its_owner_can_be_changed_by_a_superuser(old):
         assert db.execute("TABLE ont.ontologies").fetchall() == []
 
 
+def test_a_stored_ontology_takes_a_closure_table(old):
+    update(old.cluster, "edited")
+    with connect(old.cluster, "edited") as db, db.transaction(force_rollback=True):
+        db.execute("SELECT ont_create_closure('pairs', 'shop', type => 'int')")
+        db.execute("SELECT ont_add('shop', 'SubClassOf(:999 :4)')")
+        above = db.execute("SELECT term2 FROM pairs WHERE term1 = 999 ORDER BY distance")
+        assert above.fetchall() == [(999,), (4,), (2,), (1,)]
+        db.execute("DROP TABLE pairs")
+        assert db.execute("TABLE ont._closure").fetchall() == []
+
+
 def test_a_thesaurus_gains_what_skos_entails_with_its_next_link(old):
     update(old.cluster, "edited")
     with connect(old.cluster, "edited") as db:
