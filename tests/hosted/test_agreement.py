@@ -27,6 +27,8 @@ VIEWS = {
     "ont.ignored": "*",
     "ont.ontologies o": "to_jsonb(o) - 'loaded_at' - 'owner'",
 }
+# The server's reports of progress, and the client's of relations that a reload lost.
+ONE_SIDED = re.compile(r"\(\d+ s\)$|leaves out")
 
 
 class Both:
@@ -40,7 +42,7 @@ class Both:
         for db in self.both:
             heard = messages(db)
             loaded = Ontology(db, "o").load(*sources, relations=relations)
-            results.append((loaded, [m[:2] for m in heard if "leaves out" not in m[1]]))
+            results.append((loaded, [m[:2] for m in heard if not ONE_SIDED.search(m[1])]))
         assert results[0] == results[1]
         for view, columns in VIEWS.items():
             self.same(f"SELECT {columns} FROM {view}")
