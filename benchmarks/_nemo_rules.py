@@ -9,7 +9,7 @@ from benchmarks.harness import Connection, Run, Side
 from benchmarks.peers import nemo
 from pgont.client.chasebench import Scenario
 from pgont.formats.rules import parse_rules
-from pgont.model.logic import Argument, Atom, Literal, Name, Rule, Variable
+from pgont.model.logic import Argument, Atom, Literal, Name, Variable, WrittenRule
 
 
 def without_equality(scenario: Scenario) -> Scenario:
@@ -47,7 +47,7 @@ def side(db: Connection, scenario: Scenario, schema: str, folder: Path) -> Side:
     return run
 
 
-def _rule(rule: Rule) -> str:
+def _rule(rule: WrittenRule) -> str:
     bound = {argument for atom in rule.body for argument in atom.arguments}
 
     def term(argument: Argument) -> str:

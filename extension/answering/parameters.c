@@ -202,7 +202,8 @@ binder_bind(const Binder *binder, Jsonb *params)
 		arguments = makeParamList(list_length(expressions) - 1);
 		for (int i = 0; i < arguments->numParams; i++)
 			arguments->params[i] = evaluate(list_nth(expressions, i + 1), context);
-		arguments = copyParamList(arguments);
+		if (arguments->numParams > 0)	/* the copy of none would be NULL */
+			arguments = copyParamList(arguments);
 	}
 	FreeExprContext(context, true);
 	return arguments;

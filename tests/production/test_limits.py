@@ -21,8 +21,10 @@ def test_too_many_rewritings(db):
     assert ward.ask(db, query) == [1]
     # Once rows can give the edges too, each of the forty may be known or not.
     db.execute("SELECT ont_map('ward', 't', 'r({id}, {id})')")
+    assert ward.ask(db, query) == [1]
+    # Only a tree is answered without listing its rewritings.
     with pytest.raises(errors.ProgramLimitExceeded, match="rewritings"):
-        ward.ask(db, query)
+        ward.ask(db, f"{query}, r(z0, w), r(z1, w)")
 
 
 @pytest.mark.parametrize("call", ["CALL chase()", "SELECT ont_answer('q(x) :- path(x, x)')"])

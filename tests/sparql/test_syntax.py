@@ -6,7 +6,7 @@ import pytest
 from pyparsing import ParseBaseException
 from rdflib.plugins.sparql.parser import parseQuery
 
-from pgont.answering.sparql.syntax.queries import parse
+from pgont.answering.syntax.queries import parse
 from pgont.model.errors import LimitError, ParseError
 
 PROLOGUE = """PREFIX : <http://x/> PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>

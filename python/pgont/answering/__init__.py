@@ -1,1 +1,39 @@
-"""From a query to one SELECT: rewrite, unfold, emit. Private to the extension."""
+"""The compiler: queries to trees over the users' tables.
+
+    syntax → logic → rewriting → unfolding → translating → `pgont.relational`
+
+Other packages know it by the names here, and by the model of queries and rules in `logic`.
+"""
+
+from pgont.answering import statements, views
+from pgont.answering.compiling import Compiled, Request, compile_pattern, compile_query, parse
+from pgont.answering.terms import encoding, shapes
+from pgont.answering.terms.shapes import Shape, Term
+from pgont.answering.translating.operators import Translator
+from pgont.answering.unfolding.atoms import Told
+from pgont.answering.unfolding.branches import Branch, Origins
+from pgont.answering.unfolding.producers import Producer
+from pgont.answering.unfolding.program import Program, load
+from pgont.answering.unfolding.queries import Unfolder
+
+__all__ = [
+    "Branch",
+    "Compiled",
+    "Origins",
+    "Producer",
+    "Program",
+    "Request",
+    "Shape",
+    "Term",
+    "Told",
+    "Translator",
+    "Unfolder",
+    "compile_pattern",
+    "compile_query",
+    "encoding",
+    "load",
+    "parse",
+    "shapes",
+    "statements",
+    "views",
+]

@@ -1,39 +1,49 @@
 """A compiled query as the statement that each of the SQL functions needs."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
-from pgont.answering import emit
 from pgont.answering.compiling import Compiled
-from pgont.answering.program import Program
+from pgont.answering.terms import literals
+from pgont.answering.unfolding.branches import Origins
+from pgont.answering.unfolding.program import Program
 from pgont.model.errors import ArgumentError
-from pgont.store.quoting import identifier, literal
+from pgont.relational import functions as f
+from pgont.relational.conditions import negation
+from pgont.relational.expressions import (
+    INTEGERS,
+    TRUE,
+    Column,
+    Constant,
+    Expression,
+    integer,
+    integers,
+    null,
+    text,
+)
+from pgont.relational.printer import WHOLE_ROW
+from pgont.relational.relations import Duplicates, Select, new_alias, select_from, subquery
 
 _MAX_NAME_BYTES = 63
-# A value's text can depend on settings: under some, a float loses digits and a zone is misread.
-_SPELLINGS = {
-    "float4": r"real",
-    "float8": r"double precision",
-    "timestamptz": r"timestamp(\(\d\))? with time zone",
-}
+#: A function takes at most 100 arguments.
+_MAX_PAIRS = 50
 
 
-def as_objects(compiled: Compiled, *, strip_nulls: bool = False) -> str:
+def as_objects(compiled: Compiled, *, strip_nulls: bool = False) -> Select:
     """Return each answer as one JSON object."""
-    # A whole row is converted faster than its keys and values one by one, but its keys are short.
-    columns, objects = [], ["to_jsonb(named.*)"]
-    for number, name in enumerate(compiled.names, 1):
-        if len(name.encode()) <= _MAX_NAME_BYTES:
-            columns.append(f"c{number} AS {identifier(name)}")
-        else:
-            objects.append(f"jsonb_build_object({literal(name)}, answer.c{number})")
-    row = " || ".join(objects)
-    named = f", LATERAL (SELECT {', '.join(columns)}) named"
-    return _select(compiled, [f"jsonb_strip_nulls({row})" if strip_nulls else row], beside=named)
+    select = _answers(compiled)
+    if all(len(name.encode()) <= _MAX_NAME_BYTES for name in compiled.names):
+        # A whole row is converted faster than its keys and values one by one.
+        named = {(alias := new_alias()): select._replace(names=compiled.names)}
+        select, row = Select((), named), f.TO_JSONB(Column(alias, WHOLE_ROW, "record"))
+    else:
+        pairs = list(zip(map(text, compiled.names), select.outputs, strict=True))
+        runs = (pairs[start : start + _MAX_PAIRS] for start in range(0, len(pairs), _MAX_PAIRS))
+        row = f.CONCAT(*(f.JSON_OBJECT(*(part for pair in run for part in pair)) for run in runs))
+    return select._replace(outputs=(f.JSON_STRIP_NULLS(row) if strip_nulls else row,))
 
 
-def as_columns(compiled: Compiled, wanted: Sequence[str]) -> str:
+def as_columns(compiled: Compiled, wanted: Sequence[str]) -> Select:
     """Return the answers in the SQL types that the caller listed, each as `pg_type` spells it."""
     if len(wanted) != len(compiled.names):
         raise ArgumentError(
@@ -42,30 +52,25 @@ def as_columns(compiled: Compiled, wanted: Sequence[str]) -> str:
             if compiled.names
             else "Use ont_answer for a query that asks yes or no.",
         )
-    columns = []
-    for number, (has, wants) in enumerate(zip(compiled.types, wanted, strict=True), 1):
-        column = f"c{number}"
-        if wants in ("json", "jsonb") and compiled.sql:
-            column = f"to_jsonb({column})"
-        elif has != wants and not re.fullmatch(_SPELLINGS.get(has, ""), wants):
-            # Through text, a value that does not fit is an error and is not rounded.
-            text = {"jsonb": "({} #>> '{{}}')", "numeric": "trim_scale({})::text"}
-            column = text.get(has, "{}::text").format(column)
-        columns.append(f"{column}::{wants}")
-    return _select(compiled, columns)
+    select = _answers(compiled)
+    outputs = (
+        map(literals.converted, select.outputs, wanted) if compiled.tree else map(null, wanted)
+    )
+    return select._replace(outputs=tuple(outputs))
 
 
-def standing_alone(program: Program, compiled: Compiled) -> str:
-    """Return SQL with named columns that checks, each time it runs, that it is still right."""
-    columns = [f"c{n} AS {identifier(name)}" for n, name in enumerate(column_names(compiled), 1)]
-    return _select(compiled, columns, guard_of(program, compiled))
+def standing_alone(program: Program, compiled: Compiled) -> Select:
+    """Return a query with named columns that checks, each time it runs, that it is still right."""
+    select = _answers(compiled, guard_of(program, compiled.origins))
+    outputs = (f.cast_to(c.type)(c) if c.type in INTEGERS else c for c in select.outputs)
+    return select._replace(outputs=tuple(outputs), names=tuple(column_names(compiled)))
 
 
-def guard_of(program: Program, compiled: Compiled) -> str:
+def guard_of(program: Program, origins: Origins) -> Expression:
     """Return a condition that raises if kept SQL is out of date, or not the asker's to run."""
-    state = f"{program.ontology.id}, {program.ontology.token}, {program.revision}"
-    arrays = (f"'{{{','.join(map(str, compiled.ids(kind)))}}}'" for kind in ("mapping", "store"))
-    return f"(SELECT ont._guard({state}, {', '.join(arrays)}))"
+    state = (Constant(str(number), "int8") for number in program.state[:2])
+    reads = integers(origins.mappings), integers(origins.stores, "int8")
+    return subquery(Select((f.GUARD(integer(program.ontology.id), *state, *reads),)))
 
 
 def column_names(compiled: Compiled) -> list[str]:
@@ -78,13 +83,9 @@ def column_names(compiled: Compiled) -> list[str]:
     return names
 
 
-def _select(
-    compiled: Compiled, columns: Sequence[str], guard: str | None = None, beside: str = ""
-) -> str:
-    rows = compiled.sql
-    if rows is None:
-        nulls = ",".join(f" NULL::{type} AS c{n}" for n, type in enumerate(compiled.types, 1))
-        rows, guard = f"SELECT{nulls}", f"NOT {guard or 'true'}"
-    where = f"\nWHERE {guard}" if guard else ""
-    source = f"{emit.subquery(rows)} answer{beside}"
-    return emit.finish(f"SELECT {', '.join(columns)}\nFROM {source}{where}")
+def _answers(compiled: Compiled, guard: Expression = TRUE) -> Select:
+    """Return `SELECT *` of the answers, in their declared types."""
+    select = select_from(compiled.tree or Select(tuple(map(null, compiled.types))), Duplicates.KEEP)
+    (alias,), guard = select.sources, guard if compiled.tree else negation(guard)
+    outputs = (Column(alias, f"c{number}", type) for number, type in enumerate(compiled.types, 1))
+    return select._replace(outputs=tuple(outputs), conditions=() if guard == TRUE else (guard,))

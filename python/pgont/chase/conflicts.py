@@ -5,9 +5,7 @@ Most chases find none, so the reasoner's modules are only imported to explain on
 
 from typing import NamedTuple
 
-from pgont.answering.branches import Origin
-from pgont.answering.encoding import readable
-from pgont.answering.program import Program
+from pgont.answering import Origins, Program, encoding
 from pgont.model.graph import NOTHING_NODE
 
 #: How many are listed for each axiom or rule.
@@ -22,16 +20,16 @@ class Conflict(NamedTuple):
     #: The encoded terms that it is about.
     terms: tuple[str, ...]
     #: What it was found from.
-    origins: frozenset[Origin]
+    origins: Origins
     #: For an equation: the two terms that it would make one.
     equated: tuple[str, ...] = ()
 
     @property
     def message(self) -> str:
         """What is wrong, in a sentence."""
-        terms = ", ".join(map(readable, self.terms)) or "the data"
+        terms = ", ".join(map(encoding.readable, self.terms)) or "the data"
         if self.equated:
-            one, other = map(readable, self.equated)
+            one, other = map(encoding.readable, self.equated)
             about = f" for {terms}" if self.terms else ""
             return f"{one} and {other} are different, but are made equal{about} by {self.axiom}"
         if self.kind == "inconsistent":
@@ -43,13 +41,12 @@ class Conflict(NamedTuple):
 
 def of_ontology(program: Program) -> Conflict | None:
     """Return the conflict of an ontology that contradicts itself."""
-    sql = "SELECT consistent FROM ont._ontology WHERE id = $1::int4"
-    if program.db.value(sql, program.ontology.id):
+    if program.terms.is_consistent:
         return None
     from pgont.store import checks
 
     axioms = checks.contradiction(program.db, program.ontology) or []
-    return Conflict("inconsistent", " ".join(axioms), (), frozenset())
+    return Conflict("inconsistent", " ".join(axioms), (), Origins())
 
 
 def why_empty(program: Program, node: int) -> str:

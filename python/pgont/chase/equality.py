@@ -1,88 +1,91 @@
 """The step for a rule that concludes equations.
 
-An unknown that the chase made is replaced by its representative in every store. Other terms live in
+A null is replaced by its representative in every store. Other terms live in
 users' tables and cannot be replaced. They get pairs in the store of *aliases*, along which rules
 copy facts: from each member to the representative, and from there to each member that has a name.
 """
 
 from collections.abc import Iterator, Sequence
 
-from pgont.answering import encoding
-from pgont.answering.atoms import UNKNOWN, Argument, Fact, Query, Test
-from pgont.answering.branches import Branch
-from pgont.answering.inferences import Inference
-from pgont.answering.producers import ALIASES, TYPES, position
-from pgont.answering.program import Program
-from pgont.answering.shapes import NULL_SHAPE
-from pgont.answering.unfold import Unfolder
+from pgont.answering import Branch, Program, Unfolder, encoding, shapes
+from pgont.answering.logic.atoms import (
+    ALIASES,
+    TYPES,
+    UNKNOWN,
+    Argument,
+    Fact,
+    Query,
+    Test,
+    positions,
+)
+from pgont.answering.logic.rules import Rule
 from pgont.chase.conflicts import MAX_CONFLICTS, Conflict
 from pgont.chase.deltas import Delta
 from pgont.chase.functional import groups_of
 from pgont.chase.identities import is_named, is_null
-from pgont.chase.steps import Step, encoded, rows, text_array
+from pgont.chase.steps import Step, encoded
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
-from pgont.store.quoting import json_text, literal
+from pgont.relational import functions as f
+from pgont.relational.expressions import Expression, null
+from pgont.relational.relations import Duplicates, Select, select_from
 
 
 class EqualityStep(Step):
     """Merges the two sides of each match, or lists them as a conflict."""
 
-    def __init__(self, unfolder: Unfolder, rule: Inference) -> None:
+    def __init__(self, unfolder: Unfolder, rule: Rule) -> None:
         program = unfolder.program
         flow = program.flow
         branches = unfolder.query(rule.body)
-        if rule.kind != "rule" and not (rule.kind == "same" and flow.mergeable):
+        if not rule.id and (rule.edges or not flow.mergeable):
             # The reasoner has done what involves no data.
             branches = [branch for branch in branches if branch.origins]
         self._with_nulls = [
             flow.store_id(predicate)
             for predicate, held in (*flow.stores.items(), (TYPES, (flow.typed_by_rules,)))
-            if NULL_SHAPE in flow.mergeable and any(NULL_SHAPE in shapes for shapes in held)
+            if shapes.NULL_SHAPE in flow.mergeable
+            and any(shapes.NULL_SHAPE in each for each in held)
         ]
         self._aliases = flow.store_id(ALIASES)
         writes = [self._aliases, *self._with_nulls] if flow.mergeable else []
         super().__init__(program, branches, writes)
         self._rule = rule
         self._groups = groups_of(unfolder, rule) if branches else None
-        self.urgency = 1 if writes else 3
+        self.priority = 1 if writes else 3
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
         branches = space.possible(delta.of(self.branches) if delta else self.branches)
         if not branches:
             return
-        subject = "about" if self._rule.kind == "functional" else "NULL::text"
-        limit = "" if self.writes else f" LIMIT {MAX_CONFLICTS}"
-        groups = self._groups
-        for sql in groups.pairs(space, delta) if groups else self._pairs(branches, bool(delta)):
-            pairs = space.read(
-                f"SELECT DISTINCT one, other, {subject} FROM ({sql}) p (one, other, about){limit}"
+        limit = None if self.writes else MAX_CONFLICTS
+        for query in self._groups.pairs(space, delta) if self._groups else self._pairs(branches):
+            rows = space.read(
+                query._replace(duplicates=Duplicates.DROP, limit=limit), few=bool(delta)
             )
-            self._equate(space, [(str(one), str(other), about) for one, other, about in pairs])
+            self._equate(space, [(str(one), str(other), about) for one, other, about in rows])
         self._write(space)
 
-    def _pairs(self, branches: Sequence[Branch], few: bool) -> Iterator[str]:
+    def _pairs(self, branches: Sequence[Branch]) -> Iterator[Select]:
         """Yield, for each equation, a query for the different terms that matches give its sides."""
-        variables = [position(number) for number in range(len(self._rule.body.head))]
-        matches = rows(encoded(branches, variables, self.program), few=few, distinct=False)
-        for equation in self._rule.equations:
-            left, right = map(self._term, equation)
-            yield (
-                f"SELECT least({left}, {right}), greatest({left}, {right}), NULL"
-                f" FROM {matches} matches WHERE {left} <> {right}"
-            )
+        head = self._rule.body.head
+        matches = select_from(encoded(branches, positions(len(head)), self.program, Duplicates.ANY))
 
-    def _term(self, argument: Argument) -> str:
-        if isinstance(argument, Variable):
-            return f"c{self._rule.body.head.index(argument) + 1}"
-        return encoding.encode(self.program.comparer.term(argument), self.program.ontology)
+        def term(argument: Argument) -> Expression:
+            if isinstance(argument, Variable):
+                return matches.outputs[head.index(argument)]
+            return encoding.encode(self.program.comparer.term(argument), self.program.ontology)
+
+        for equation in self._rule.equations:
+            sides = list(map(term, equation))
+            outputs = f.LEAST(*sides), f.GREATEST(*sides), null("text")
+            yield matches._replace(outputs=outputs, conditions=(f.DIFFERS(*sides),))
 
     def _equate(self, space: Workspace, pairs: list[tuple[str, str, str | None]]) -> None:
         same = space.identities
         if pairs and not same.loaded:
             same.loaded = True
-            sql = f"SELECT a, b, NULL FROM ont._fact WHERE store = {self._aliases}"
-            earlier = [(str(one), str(other), None) for one, other, _ in space.lookup(sql)]
+            earlier = [(one, other, None) for one, other in space.facts.pairs(self._aliases)]
             self._find_flexible(space, earlier)
             for one, other, _ in earlier:
                 same.merge(one, other)
@@ -102,10 +105,9 @@ class EqualityStep(Step):
         self, space: Workspace, pairs: Sequence[tuple[str, str, str | None]]
     ) -> None:
         iris = {term[1:] for pair in pairs for term in pair[:2] if term.startswith("i")}
-        sql = "SELECT 'i' || iri FROM ont._term WHERE edition = $1::int4 AND iri = ANY ($2::text[])"
         if iris:
             space.identities.flexible.update(
-                space.db.column(sql, self.program.ontology.edition, list(iris))
+                "i" + iri for iri in self.program.terms.with_iris(iris)
             )
 
     def _write(self, space: Workspace) -> None:
@@ -120,43 +122,18 @@ class EqualityStep(Step):
                 if not member.startswith("_"):
                     pairs.append((representative, member))
         if pairs:
-            self._write_aliases(space, pairs, members)
+            space.growth -= space.facts.remove_pairs(self._aliases, members)
+            space.note(
+                [self._aliases], space.facts.add_pairs(self._aliases, pairs, space.next_batch())
+            )
         for store in self._with_nulls if nulls else ():
             if not space.is_empty(store):
-                _replace_nulls(space, store, nulls)
-
-    def _write_aliases(
-        self, space: Workspace, pairs: list[tuple[str, str]], members: list[str]
-    ) -> None:
-        for column in ("a", "b"):
-            space.growth -= space.execute(
-                f"DELETE FROM ont._fact WHERE store = {self._aliases}"
-                f" AND {column} IN (SELECT unnest({text_array(members)}))"
-            )
-        arrays = ", ".join(text_array(side) for side in zip(*pairs, strict=True))
-        space.store(
-            f"(SELECT {self._aliases} AS store, NULL::int4 AS class, a, b, NULL::text[] AS rest"
-            f" FROM unnest({arrays}) AS pairs (a, b)) new",
-            [self._aliases],
-        )
+                added, removed = space.facts.replace(store, nulls, space.next_batch())
+                space.note([store], added)
+                space.growth -= removed
 
 
-def _replace_nulls(space: Workspace, store: int, nulls: dict[str, str]) -> None:
-    """Rewrite a store's facts. Those that change count as new."""
-    images = f"WITH images AS MATERIALIZED (SELECT {literal(json_text(nulls))}::jsonb)"
-    # A subquery is evaluated once. A join would copy the whole object for each fact.
-    touched = f"store = {store} AND (TABLE images) ?| (ARRAY[a, b] || rest)"
-    a, b, term = (f"coalesce((TABLE images) ->> {name}, {name})" for name in ("a", "b", "term"))
-    rewritten = f"""(
-        SELECT store, class, {a} AS a, {b} AS b,
-            CASE WHEN rest IS NOT NULL THEN ARRAY(SELECT {term} FROM unnest(rest) term) END AS rest
-        FROM ont._fact WHERE {touched}
-        EXCEPT SELECT store, class, a, b, rest FROM ont._fact WHERE store = {store}) new"""
-    space.note([store], space.execute(f"{images} {space.insertion(rewritten)}"))
-    space.growth -= space.execute(f"{images} DELETE FROM ont._fact WHERE {touched}")
-
-
-def copying_rules(program: Program) -> Iterator[Inference]:
+def copying_rules(program: Program) -> Iterator[Rule]:
     """Yield the rules that say of a term's aliases what holds of the term."""
     flow, image = program.flow, Variable("image")
     for predicate, held in flow.stores.items() if flow.mergeable else ():
@@ -169,4 +146,4 @@ def copying_rules(program: Program) -> Iterator[Inference]:
             head = tuple(image if other == variable else other for other in variables)
             atoms = Fact(predicate, variables), Fact(ALIASES, (variable, image))
             tests = (Test(UNKNOWN, (variable,)),) if flow.holds_literals(predicate, index) else ()
-            yield Inference("copy", "equality", Query(head, atoms, tests), (Fact(predicate, head),))
+            yield Rule("copy", "equality", Query(head, atoms, tests), (Fact(predicate, head),))

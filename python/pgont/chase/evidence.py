@@ -2,14 +2,16 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from pgont.answering import encoding, shapes
-from pgont.answering.branches import Select, join, over
-from pgont.answering.producers import position
-from pgont.chase.steps import among, rows, text_array
+from pgont.answering.logic.atoms import position
+from pgont.chase.steps import among, listed
 from pgont.chase.workspace import Workspace
-from pgont.store.quoting import literal
+from pgont.relational import functions as f
+from pgont.relational.expressions import Expression, integer, text
+from pgont.relational.relations import Duplicates, Select, Shared, select_from, union
+from pgont.relational.substitution import over
 
 #: How many rows of one source are shown for one term.
 _ROWS_EACH = 3
@@ -21,34 +23,38 @@ def rows_about(
 ) -> dict[str, dict[int, list[dict[str, object]]]]:
     """Return, for each encoded term and each of the mappings, some rows that give the term."""
     found: dict[str, dict[int, list[dict[str, object]]]] = defaultdict(lambda: defaultdict(list))
-    targets = space.program.targets
-    space.named["ont_conflicting"] = f'SELECT unnest({text_array(set(terms))}) COLLATE "C" AS c1'
+    wanted = Shared(listed(set(terms)), leads=True)
     for mapping in mappings:
-        if not (selects := list(_selects(space, mapping))):
+        if not (parts := list(_rows(space, mapping, wanted))):
             continue
-        ranked = (
-            f"SELECT *, row_number() OVER (PARTITION BY c1) AS n FROM {rows(selects, few=True)} t"
-        )
-        for term, row in space.read(f"SELECT c1, c2 FROM ({ranked}) t WHERE n <= {_ROWS_EACH}"):
-            source = targets.mappings[mapping].source
+        every = select_from(union(parts, Duplicates.DROP))
+        place = f.PLACE_WITHIN(*every.outputs)
+        ranked = select_from(every._replace(outputs=(*every.outputs, place)))
+        first = f.COMPARISONS["<="](ranked.outputs[2], integer(_ROWS_EACH))
+        for term, row, _ in space.read(ranked._replace(conditions=(first,)), few=True):
+            source = space.program.sources.mappings[mapping].source
             found[str(term)][mapping].append({"source": source, "row": json.loads(row or "{}")})
     return found
 
 
-def _selects(space: Workspace, mapping: int) -> Iterator[Select]:
-    program = space.program
-    columns = list(program.targets.source(mapping).columns.items())[:_COLUMNS_EACH]
-    row = ", ".join(f"{literal(name)}, {expression}" for name, expression in columns)
-    seen = set()
-    for producer in program.targets.by_mapping[mapping]:
+def as_object(alias: int, columns: Mapping[str, Expression]) -> Expression:
+    """Return the first few of a source's columns as JSON."""
+    pairs = zip(
+        map(text, list(columns)[:_COLUMNS_EACH]), over(alias, columns.values()), strict=False
+    )
+    return f.JSON_OBJECT(*(part for pair in pairs for part in pair))
+
+
+def _rows(space: Workspace, mapping: int, wanted: Shared) -> Iterator[Select]:
+    program, seen = space.program, set()
+    for _, producer in program.mappings.by_mapping[mapping]:
         for index, shape in enumerate(producer.shapes):
             variable = position(index)
-            term, present = producer.branch.term(variable), producer.branch.present
-            if (term, present) in seen or (index and shape.kind == shapes.VALUE):
+            reading = producer.branch.terms[variable], frozenset(producer.branch.rows.conditions)
+            if reading in seen or (index and shape.kind == shapes.VALUE):
                 continue
-            seen.add((term, present))
-            branch = producer.branch.keeping([variable]).fresh()
-            wanted = among("ont_conflicting", {variable: [shape]})
-            if both := join(wanted, branch, program.comparer):
-                (cells,) = over(min(branch.tables), [f"jsonb_build_object({row})"])
-                yield Select(both, (encoding.encode(both.term(variable), program.ontology), cells))
+            seen.add(reading)
+            branch = producer.fresh().keeping([variable])
+            if both := program.join(among(wanted, {variable: [shape]}), branch):
+                row = as_object(min(branch.rows.sources), program.sources.source(mapping).columns)
+                yield both.select((encoding.encode(both.terms[variable], program.ontology), row))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
+from pgont.cache import facts
 from pgont.chase.deltas import Delta
 from pgont.chase.plan import Plan
 from pgont.chase.steps import Step
 from pgont.chase.workspace import Workspace
 from pgont.model import progress
+from pgont.relational.relations import Shared
 
 
 def afresh(space: Workspace, plan: Plan) -> None:
@@ -14,44 +16,42 @@ def afresh(space: Workspace, plan: Plan) -> None:
     _saturate(space, plan, dict.fromkeys(plan.steps), {})
 
 
-def catch_up(space: Workspace, plan: Plan, added: Mapping[int, str], lost: Delta) -> None:
+def catch_up(space: Workspace, plan: Plan, added: Mapping[int, Shared], lost: Delta) -> None:
     """Take away all that may have rested on lost rows, put back what still holds, and go on."""
     start = space.batch
     if lost.rows:
         with progress.stage("finding what rested on deleted rows"):
-            _doubt(space, plan, lost)
-        buried = set(space.doubted)
-        for store in buried:
-            space.execute(
-                f"UPDATE ont._fact SET store = -store WHERE store = {store} AND batch < 0"
-            )
+            _overdelete(space, plan, lost)
+        stores = set(space.overdeleted)
+        for store in stores:
+            space.facts.set_aside(store)
         with progress.stage("deriving again what still holds"):
             for step in plan.steps:
-                step.restore(space, buried, lost)
-        for store in buried:
-            space.growth -= space.execute(f"DELETE FROM ont._fact WHERE store = {-store}")
+                step.rederive(space, stores, lost)
+        for store in stores:
+            space.growth -= space.facts.discard(store)
     _saturate(space, plan, dict.fromkeys(plan.steps, start), added)
 
 
-def _doubt(space: Workspace, plan: Plan, lost: Delta) -> None:
+def _overdelete(space: Workspace, plan: Plan, lost: Delta) -> None:
     seen = dict.fromkeys(plan.steps, space.batch)
     unread = {step for step in plan.steps if not step.relations.isdisjoint(lost.rows)}
 
     def changed(step: Step) -> list[int]:
-        return [store for store in step.stores if space.doubted.get(store, 0) > seen[step]]
+        return [store for store in step.stores if space.overdeleted.get(store, 0) > seen[step]]
 
     while due := [step for step in plan.steps if step.writes and (step in unread or changed(step))]:
         for step in due:
-            stores = dict.fromkeys(changed(step), f"batch < {-seen[step]}")
+            stores = dict.fromkeys(changed(step), facts.overdeleted_after(seen[step]))
             seen[step] = space.batch
-            step.doubt(
+            step.overdelete(
                 space, lost._replace(stores=stores, rows=lost.rows if step in unread else {})
             )
             unread.discard(step)
 
 
 def _saturate(
-    space: Workspace, plan: Plan, seen: dict[Step, int | None], added: Mapping[int, str]
+    space: Workspace, plan: Plan, seen: dict[Step, int | None], added: Mapping[int, Shared]
 ) -> None:
     """Run the first step that has something new to read. It has `seen` None if it never ran."""
     unread = {s for s in plan.steps if not s.relations.isdisjoint(added) or s.is_waiting(space)}
@@ -76,7 +76,7 @@ def _saturate(
                 if space.afresh:
                     space.tune_planner(space.count_since(stores, since))
                 rows = added if step in unread else {}
-                step.apply(space, Delta(dict.fromkeys(stores, f"batch > {since}"), rows))
+                step.apply(space, Delta(dict.fromkeys(stores, facts.after(since)), rows))
                 unread.discard(step)
             for store in step.writes:
                 if space.count_since([store], before):

@@ -7,84 +7,86 @@ the facts are grouped by their *key*, x, and each value is paired with the least
 from collections import Counter
 from collections.abc import Sequence
 
-from pgont.answering import rewrite
-from pgont.answering.atoms import Argument, Query, variables_among
-from pgont.answering.branches import Branch, Select, join
-from pgont.answering.inferences import Inference
-from pgont.answering.producers import position
-from pgont.answering.unfold import Unfolder
+from pgont.answering import Branch, Unfolder
+from pgont.answering.logic.atoms import Argument, Query, positions, variables_among
+from pgont.answering.logic.rules import Rule
 from pgont.chase.deltas import Delta
-from pgont.chase.steps import among, encoded, rows
+from pgont.chase.steps import among, encoded
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
+from pgont.relational import functions as f
+from pgont.relational import relations
+from pgont.relational.expressions import boolean, null
+from pgont.relational.relations import Select, Shared, select_from, union
 
 
 class Groups:
     """The facts that a functional dependency is about."""
 
-    def __init__(self, unfolder: Unfolder, rule: Inference, half: Query) -> None:
+    def __init__(self, unfolder: Unfolder, rule: Rule, half: Query) -> None:
         self._program = unfolder.program
         self._branches = unfolder.query(half)
-        self._columns = [position(number) for number in range(len(half.head))]
+        self._columns = positions(len(half.head))
         self._keys = self._columns[: -len(rule.equations)]
-        self._is_axiom = rule.kind != "rule"
+        self._rule = rule
 
-    def pairs(self, space: Workspace, delta: Delta | None) -> list[str]:
+    def pairs(self, space: Workspace, delta: Delta | None) -> list[Select]:
         """Return, for each equation, a query for two different values and what they are of."""
-        branches, named = space.possible(self._branches), ""
+        branches = space.possible(self._branches)
         if delta:
-            changed = space.possible(delta.of(branches))
-            branches = self._with_keys_of(changed, branches)
-            if branches:
-                keys = rows(encoded(changed, self._keys, self._program), few=True)
-                named = f"changed AS MATERIALIZED {keys}, "
+            branches = self._with_keys_of(space.possible(delta.of(branches)), branches)
         if not branches:
             return []
+        ontology = self._program.ontology
         # The reasoner has done what involves no data.
-        selects = [
-            Select(b, (*outputs, str(bool(b.origins) or not self._is_axiom)))
-            for b, outputs in encoded(branches, self._columns, self._program)
-        ]
-        facts = rows(selects, few=bool(delta), distinct=False)
-        key = ", ".join(f"c{number + 1}" for number in range(len(self._keys)))
-        values = (f'c{n + 1} COLLATE "C"' for n in range(len(self._keys), len(self._columns)))
-        return [
-            f"""WITH {named}facts AS NOT MATERIALIZED {facts}
-            SELECT first, {value}, c1 FROM facts JOIN (
-                SELECT {key}, min({value}) AS first FROM facts GROUP BY {key}
-                HAVING min({value}) <> max({value}) AND bool_or(c{len(self._columns) + 1})
-            ) groups USING ({key})
-            WHERE {value} <> first"""
-            for value in values
-        ]
+        facts = union(
+            b.select(
+                (
+                    *(b.encoded(v, ontology) for v in self._columns),
+                    boolean(bool(self._rule.id or from_data)),
+                )
+            )
+            for b, from_data in ((b, b.origins) for b in branches)
+        )
+        return [self._pairs(facts, n) for n in range(len(self._keys), len(self._columns))]
+
+    def _pairs(self, facts: relations.Query, column: int) -> Select:
+        rows, each, width = select_from(facts), select_from(facts), len(self._keys)
+        keys, value = each.outputs[:width], f.COLLATE_C(each.outputs[column])
+        having = f.DIFFERS(f.MIN(value), f.MAX(value)), f.BOOL_OR(each.outputs[-1])
+        groups = select_from(
+            each._replace(outputs=(*keys, f.MIN(value)), groups=keys, having=having)
+        )
+        *keys_of_group, first = groups.outputs
+        other = f.COLLATE_C(rows.outputs[column])
+        about = null("text") if self._rule.id else rows.outputs[0]
+        conditions = (*map(f.EQUALS, rows.outputs, keys_of_group), f.DIFFERS(other, first))
+        return Select((first, other, about), {**rows.sources, **groups.sources}, conditions)
 
     def _with_keys_of(self, changed: Sequence[Branch], branches: Sequence[Branch]) -> list[Branch]:
         if not changed:
             return []
-        keys = among(
-            "changed", {v: [branch.term(v).shape for branch in changed] for v in self._keys}
-        )
-        return list(filter(None, (join(keys, b, self._program.comparer) for b in branches)))
+        rows = Shared(encoded(changed, self._keys, self._program), leads=True)
+        keys = among(rows, {v: [branch.terms[v].shape for branch in changed] for v in self._keys})
+        return list(filter(None, (self._program.join(keys, b) for b in branches)))
 
 
-def groups_of(unfolder: Unfolder, rule: Inference) -> Groups | None:
+def groups_of(unfolder: Unfolder, rule: Rule) -> Groups | None:
     """Return a rule's groups, if it is a functional dependency."""
-    half = _half_of_axiom(rule) if rule.kind == "functional" else _half_of_rule(rule)
+    half = _half_of_rule(rule) if rule.functional is None else _half_of_axiom(rule)
     if half is None:
         return None
     # A key that only an existential makes is in no table, and so in no group.
-    unknown = rewrite.maybe_unknown(
-        rule.body.atoms, variables_among(rule.body.head), unfolder.program.hierarchy
-    )
+    unknown = unfolder.maybe_unknown(rule.body.atoms, variables_among(rule.body.head))
     return Groups(unfolder, rule, half) if unknown.isdisjoint(half.head) else None
 
 
-def _half_of_axiom(rule: Inference) -> Query:
+def _half_of_axiom(rule: Rule) -> Query:
     subject, one, other = rule.body.head
     return Query((subject, one), tuple(a for a in rule.body.atoms if other not in a.arguments))
 
 
-def _half_of_rule(rule: Inference) -> Query | None:
+def _half_of_rule(rule: Rule) -> Query | None:
     """Return a query for the key and the values, if the body is two copies of one atom."""
     if len(rule.body.atoms) != 2 or rule.body.tests:
         return None

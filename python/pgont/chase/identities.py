@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pgont.answering.encoding import TAGS
-from pgont.answering.shapes import BLANK, UNKNOWN
+from pgont.answering import encoding, shapes
 
-_NULL = TAGS[UNKNOWN] + "n"
+_UNKNOWN, _BLANK = encoding.TAGS[shapes.UNKNOWN], encoding.TAGS[shapes.BLANK]
+_NULL = _UNKNOWN + "n"
 
 
 def is_null(term: str) -> bool:
@@ -15,7 +15,7 @@ def is_null(term: str) -> bool:
 
 def is_named(term: str) -> bool:
     """Tell whether answers can show the term."""
-    return term[0] not in (TAGS[UNKNOWN], TAGS[BLANK])
+    return term[0] not in (_UNKNOWN, _BLANK)
 
 
 class Identities:

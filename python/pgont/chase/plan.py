@@ -1,14 +1,13 @@
 """The steps that a program's chase consists of, and what each store depends on."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 
-from pgont.answering.atoms import Edge
-from pgont.answering.branches import Origin
-from pgont.answering.inferences import Inference, property_of
-from pgont.answering.producers import ALIASES, TYPES
-from pgont.answering.program import Program
-from pgont.answering.unfold import Unfolder
+from pgont.answering import Origins, Program, Unfolder
+from pgont.answering.logic.atoms import ALIASES, TYPES, property_of
+from pgont.answering.logic.rules import Rule
+from pgont.cache.tracking import Tracked
 from pgont.chase import termination
 from pgont.chase.classes import ClassStep
 from pgont.chase.constraints import EmptyClassStep, constraint_steps
@@ -49,20 +48,21 @@ class Plan:
                 + "\n".join(rule.text for rule in cycle),
                 hint="Change the rules, or bound the chase with SET ont.max_null_depth.",
             )
-        merges_nulls = program.flow.mergeable and any(r.existentials for r in program.inferences)
+        merges_nulls = program.flow.mergeable and any(r.existentials for r in program.rules)
         #: The depth at which the chase is cut short, if it is.
         self.bound = max_null_depth if cycle or merges_nulls else None
         self.steps = _in_order([step for step in self._steps() if step.branches])
-        origins = (origin for step in self.steps for origin in step.origins)
         #: The mappings whose changes have to be seen. There are none if nothing can be stored.
-        self.tracked_mappings = self.mappings(origins) if can_store(program) else []
+        self.tracked = Tracked(
+            program.ontology.id, program.sources, self.every_mapping if can_store(program) else []
+        )
 
     def _steps(self) -> Iterator[Step]:
         program, flow = self.program, self.program.flow
         unfolder = Unfolder(program)
-        # Rules that pass the test never nest an unknown in another of the same variable.
-        depth = sum(len(rule.existentials) for rule in program.inferences) + 1
-        for rule in (*program.inferences, *copying_rules(program)):
+        # Rules that pass the test never nest a null in another of the same variable.
+        depth = sum(len(rule.existentials) for rule in program.rules) + 1
+        for rule in (*program.rules, *copying_rules(program)):
             if not self._has_data(rule):
                 continue
             if rule.facts and all(fact.predicate in flow.stores for fact in rule.facts):
@@ -73,16 +73,15 @@ class Plan:
             if rule.is_constraint:
                 yield from constraint_steps(unfolder, rule)
         yield EmptyClassStep(unfolder)
-        if flow.typed_by_rules or (flow.things and flow.can_fire(contradictions=True)):
+        if flow.typed_by_rules or (flow.individuals and flow.can_fire(contradictions=True)):
             yield ClassStep(unfolder)
 
-    def _has_data(self, rule: Inference) -> bool:
+    def _has_data(self, rule: Rule) -> bool:
         """Skip, without compiling it, an axiom on a role that the data has no edges of."""
         flow, hierarchy = self.program.flow, self.program.hierarchy
-        if rule.kind != "functional":
+        if (role := rule.functional) is None:
             return True
-        role = next(atom.role for atom in rule.body.atoms if isinstance(atom, Edge))
-        has_values = hierarchy.roles[role].has_values and flow.things
+        has_values = hierarchy.roles[role].has_values and flow.individuals
         return bool(has_values or any(flow.from_data(property_of(s)) for s in hierarchy.subs(role)))
 
     @cached_property
@@ -90,37 +89,33 @@ class Plan:
         """Every store that a query can read, with the mappings that it depends on."""
         flow = self.program.flow
         ids = map(flow.store_id, (*flow.stores, TYPES, ALIASES)) if can_store(self.program) else ()
-        return {store: self.mappings([Origin("store", store)]) for store in ids}
-
-    def mappings(self, origins: Iterable[Origin]) -> list[int]:
-        """Return the mappings behind some origins, through any number of stores."""
-        found: set[int] = set()
-        for origin in origins:
-            found |= {origin.id} if origin.kind == "mapping" else self._behind.get(origin.id, set())
-        return sorted(found)
+        return {store: sorted(self._behind.get(store, ())) for store in ids}
 
     @cached_property
-    def _behind(self) -> dict[int, set[int]]:
-        sources: dict[int, set[Origin]] = {}
+    def every_mapping(self) -> list[int]:
+        """The mappings that any step reads."""
+        return sorted(set[int]().union(*(step.origins.mappings for step in self.steps)))
+
+    def mappings(self, origins: Origins) -> list[int]:
+        """Return the mappings behind some origins, through any number of stores."""
+        return sorted(origins.mappings.union(*(self._behind.get(s, ()) for s in origins.stores)))
+
+    @cached_property
+    def _behind(self) -> dict[int, frozenset[int]]:
+        sources: dict[int, Origins] = defaultdict(Origins)
         for step in self.steps:
             for store in step.writes:
-                sources.setdefault(store, set()).update(step.origins)
-
-        def stores_before(store: int) -> list[int]:
-            return [origin.id for origin in sources.get(store, ()) if origin.kind == "store"]
-
-        behind: dict[int, set[int]] = {}
-        for group in components(sources, stores_before):
-            direct = {
-                o.id for store in group for o in sources.get(store, ()) if o.kind == "mapping"
-            }
-            earlier = (behind.get(other, ()) for store in group for other in stores_before(store))
-            behind.update(dict.fromkeys(group, direct.union(*earlier)))
+                sources[store] |= step.origins
+        behind: dict[int, frozenset[int]] = {}
+        for group in components(list(sources), lambda store: sorted(sources[store].stores)):
+            direct = (sources[store].mappings for store in group)
+            earlier = (behind.get(other, ()) for store in group for other in sources[store].stores)
+            behind.update(dict.fromkeys(group, frozenset[int]().union(*direct, *earlier)))
         return behind
 
 
 def _in_order(steps: list[Step]) -> list[Step]:
-    """Sort by urgency, and then so that a step comes after those that it reads from."""
+    """Sort by priority, and then so that a step comes after those that it reads from."""
     writers: dict[int, list[int]] = {}
     for number, step in enumerate(steps):
         for store in step.writes:
@@ -130,4 +125,4 @@ def _in_order(steps: list[Step]) -> list[Step]:
         return [other for store in sorted(steps[number].stores) for other in writers.get(store, ())]
 
     ordered = [steps[n] for group in components(range(len(steps)), before) for n in sorted(group)]
-    return sorted(ordered, key=lambda step: step.urgency)
+    return sorted(ordered, key=lambda step: step.priority)

@@ -1,4 +1,4 @@
-"""The SQL for one round of the rules on classes.
+"""The query for one round of the rules on classes.
 
 However many axioms there are, a round is one query. It gathers each individual's classes, *pulls*
 classes across edges from the individual's successors, and has C *derive* what follows. It looks at
@@ -7,164 +7,190 @@ all individuals, or only at the *focus*: those that a change can bear on.
 
 from collections.abc import Callable, Iterable, Sequence
 
-from pgont.answering.branches import Branch, Select, join
-from pgont.answering.producers import FIRST, SECOND, TYPES
-from pgont.answering.program import Program
+from pgont.answering import Branch, Program
+from pgont.answering.logic.atoms import FIRST, SECOND, TYPES
 from pgont.chase.deltas import Delta
 from pgont.chase.premises import Edges, Premises
-from pgont.chase.steps import among, encode, encoded, rows, text_array
+from pgont.chase.steps import among, encoded, listed
 from pgont.model.logic import Variable
-from pgont.store.quoting import integers, literal
+from pgont.relational import functions as f
+from pgont.relational.conditions import when
+from pgont.relational.expressions import FALSE, Constant, Expression, integer, integers, null
+from pgont.relational.relations import (
+    Duplicates,
+    Query,
+    Relation,
+    Select,
+    Shared,
+    select_from,
+    union,
+)
 
 #: Drops the branches that are known to be empty.
 Possible = Callable[[Iterable[Branch]], list[Branch]]
+#: The number that `Rounds.changed` gives for the individual itself.
+ITSELF = -1
+_NO_CLASSES = integers(())
 
 
 class Rounds:
-    """Writes the queries of a program's rounds."""
+    """Builds the queries of a program's rounds."""
 
     def __init__(self, program: Program, premises: Premises) -> None:
         self._program = program
         self._premises = premises
-        self._name = literal(program.ontology.name)
 
-    def round(self, focus: Sequence[str] | None, possible: Possible) -> str:
+    def round(self, focus: Sequence[str] | None, possible: Possible) -> Select:
         """Return a query for new facts. A class below 0 stands for a contradiction.
 
         One aggregate gathers all that is known of each individual, so that the memory of a round
         over all is that of a few hash tables, however many roles there are.
         """
         premises = self._premises
-        named = {"focus": _listed(focus)} if focus else {}
-        subjects = "focus" if focus else None
-        pulls = self._pulls(subjects, named, possible)
+        subjects = Shared(listed(focus), leads=True) if focus else None
+        pulls = select_from(_union(self._pulls(subjects, possible), "int4[]"))
         if focus and not premises.fire_without_edges:
-            named["pulled"] = f"SELECT * FROM ({_union(pulls)}) pulls WHERE heads <> '{{}}'"
-            named[subjects := "subjects"] = "SELECT DISTINCT x AS c1 FROM pulled"
-            pulls = ["TABLE pulled"]
-        told = self._among(subjects, FIRST, possible(premises.of_subjects))
-        pairs = self._class_pairs(told, few=bool(focus))
-        tables = ", ".join(f"{name} AS MATERIALIZED ({sql})" for name, sql in named.items())
-        heads = "ont._class_union(heads)"
-        return f"""{tables and "WITH " + tables}
-            SELECT {self._program.flow.store_id(TYPES)},
-                unnest(ont._derive(ont._class_set(class), {heads}, {self._name})),
-                x, NULL::text, NULL::text[]
-            FROM (SELECT c1 AS x, c2 AS class, NULL::int4[] AS heads FROM {pairs} told
-                UNION ALL SELECT x, NULL, heads FROM ({_union(pulls)}) pulls) known
-            GROUP BY x {"" if premises.fire_without_edges else f"HAVING {heads} <> '{{}}'"}"""
+            pulled = Shared(pulls._replace(conditions=(f.DIFFERS(pulls.outputs[1], _NO_CLASSES),)))
+            subjects, pulls = _distinct(pulled, 0), select_from(pulled)
+        told = select_from(
+            self._class_pairs(self._among(subjects, FIRST, possible(premises.of_subjects)))
+        )
+        known = select_from(
+            union(
+                (
+                    told._replace(outputs=(*told.outputs, null("int4[]"))),
+                    pulls._replace(outputs=(pulls.outputs[0], null("int4"), pulls.outputs[1])),
+                )
+            )
+        )
+        individual, node, pulled_classes = known.outputs
+        heads = f.CLASS_UNION(pulled_classes)
+        new = f.unnest("int4")(f.DERIVE(f.CLASS_SET(node), heads, self._program.name))
+        store = Constant(str(self._program.flow.store_id(TYPES)), "int8")
+        return known._replace(
+            outputs=(store, new, individual, null("text"), null("text[]")),
+            groups=(individual,),
+            having=() if premises.fire_without_edges else (f.DIFFERS(heads, _NO_CLASSES),),
+        )
 
-    def _pulls(self, focus: str | None, named: dict[str, str], possible: Possible) -> list[str]:
-        """Return queries for what edges give their subjects, and add to the named subqueries."""
-        pulls, joined, sources = [], {}, {}
+    def _pulls(self, focus: Shared | None, possible: Possible) -> list[Query]:
+        """Return queries for the subjects of edges, each with the classes that an edge gives it."""
+        pulls: list[Query] = []
+        joined: dict[int, Query | Shared] = {}
+        sources: dict[Branch, None] = {}
         for number, edges in enumerate(self._premises.edges):
             if not (pairs := self._pairs(edges, possible, focus)):
                 continue
-            worth = possible(self._premises.of_objects[number])
+            worth, rows = possible(self._premises.of_objects[number]), select_from(pairs)
             if edges.values:
-                heads = f"{edges.pull('c2')} || {integers(edges.domains)}"
-                pulls.append(f"SELECT c1 AS x, {heads} AS heads FROM {pairs} edges")
+                heads = f.CONCAT(edges.pull(rows.outputs[1]), integers(edges.domains))
+                pulls.append(rows._replace(outputs=(rows.outputs[0], heads)))
             elif worth and focus:
-                named[f"edges{number}"] = pairs
-                named[f"objects{number}"] = f"SELECT DISTINCT c2 AS c1 FROM edges{number}"
-                pulls.append(self._across({number: f"edges{number}"}, worth, f"objects{number}"))
+                pulls.append(
+                    self._across({number: (near := Shared(pairs))}, worth, _distinct(near, 1))
+                )
             elif worth:
                 joined[number] = pairs
                 sources.update(dict.fromkeys(worth))
             elif usual := (*edges.usual, *edges.domains):
-                pulls.append(f"SELECT c1 AS x, {integers(usual)} AS heads FROM {pairs} edges")
+                pulls.append(rows._replace(outputs=(rows.outputs[0], integers(usual))))
         return [*pulls, self._across(joined, sources, None)] if joined else pulls
 
-    def _across(self, pairs: dict[int, str], told: Iterable[Branch], objects: str | None) -> str:
+    def _across(
+        self, pairs: dict[int, Query | Shared], told: Iterable[Branch], objects: Shared | None
+    ) -> Select:
         """Join the numbered edges with the classes of their objects."""
+        numbered = ((number, select_from(rows)) for number, rows in pairs.items())
+        edges = select_from(
+            union(s._replace(outputs=(integer(n), *s.outputs)) for n, s in numbered)
+        )
+        each = select_from(self._class_pairs(self._among(objects, FIRST, told)))
+        gathered = (each.outputs[0], f.CLASS_SET(each.outputs[1]))
+        found = select_from(each._replace(outputs=gathered, groups=gathered[:1]))
+        (number, subject, target), (individual, classes) = edges.outputs, found.outputs
 
-        def heads(number: int) -> str:
-            edges = self._premises.edges[number]
-            pulled = edges.pull(f"{integers(edges.ranges)} || classes")
-            return f"""WHEN {number} THEN CASE
-                WHEN classes IS NULL THEN {integers((*edges.usual, *edges.domains))}
-                ELSE {pulled} || {integers(edges.domains)} END"""
+        def heads(edges: Edges) -> Expression:
+            pulled = edges.pull(f.CONCAT(integers(edges.ranges), classes))
+            usual = f.WHEN(integers((*edges.usual, *edges.domains)), f.IS_NULL(classes))
+            return f.CASE(usual, f.ELSE(f.CONCAT(pulled, integers(edges.domains))))
 
-        edges = (f"SELECT {n} AS number, c1, c2 FROM {sql} edges" for n, sql in pairs.items())
-        classes = self._class_pairs(self._among(objects, FIRST, told), few=bool(objects))
-        return f"""SELECT c1 AS x, CASE number {" ".join(map(heads, pairs))} END AS heads
-            FROM ({" UNION ALL ".join(edges)}) edges LEFT JOIN (
-                SELECT c1 AS object, ont._class_set(c2) AS classes FROM {classes} told GROUP BY 1
-            ) objects ON object = c2"""
+        cases = (
+            f.WHEN(heads(self._premises.edges[n]), f.EQUALS(number, integer(n))) for n in pairs
+        )
+        outer = dict.fromkeys(found.sources, f.EQUALS(individual, target))
+        return Select((subject, f.CASE(*cases)), {**edges.sources, **found.sources}, outer=outer)
 
-    def _pairs(self, edges: Edges, possible: Possible, subjects: str | None) -> str | None:
-        """Return a subquery of each edge's subject, and its object or the classes of its value."""
-        selects = []
+    def _pairs(self, edges: Edges, possible: Possible, subjects: Shared | None) -> Query | None:
+        """Return each edge's subject, and its object or the classes of its value."""
+        parts = []
         for branch in self._among(subjects, FIRST, possible(edges.branches)):
-            subject, target = (encode(branch, end, self._program) for end in (FIRST, SECOND))
-            if edges.values:
-                target = edges.values.classes(branch.term(SECOND))
-            selects.append(Select(branch, (subject, target)))
-        return rows(selects, few=bool(subjects), distinct=False) if selects else None
+            subject, target = (
+                branch.encoded(end, self._program.ontology) for end in (FIRST, SECOND)
+            )
+            target = edges.values.classes(branch.terms[SECOND]) if edges.values else target
+            parts.append(branch.select((subject, target)))
+        return union(parts) if parts else None
 
-    def _class_pairs(self, branches: Iterable[Branch], *, few: bool) -> str:
-        selects = [
-            Select(b, (encode(b, FIRST, self._program), b.term(SECOND).slots[0])) for b in branches
-        ]
-        nothing = Select(Branch(conditions=frozenset(["false"])), ("NULL::text", "NULL::int4"))
-        return rows(selects or [nothing], few=few, distinct=False)
+    def _class_pairs(self, branches: Iterable[Branch]) -> Query:
+        ontology = self._program.ontology
+        return _union(
+            [b.select((b.encoded(FIRST, ontology), *b.terms[SECOND].slots)) for b in branches],
+            "int4",
+        )
 
     def _among(
-        self, name: str | None, variable: Variable, branches: Iterable[Branch]
+        self, rows: Relation | None, variable: Variable, branches: Iterable[Branch]
     ) -> list[Branch]:
-        """Keep the rows whose variable is in a subquery, if one is given."""
-        if name is None:
+        """Keep the rows whose variable is in a relation, if one is given."""
+        if rows is None:
             return list(branches)
-        comparer = self._program.comparer
-        joined = (
-            join(among(name, {variable: self._premises.things}), b, comparer) for b in branches
-        )
-        return list(filter(None, joined))
+        wanted = among(rows, {variable: self._premises.individuals})
+        return list(filter(None, (self._program.join(wanted, b) for b in branches)))
 
-    def changed(self, delta: Delta) -> str:
+    def changed(self, delta: Delta) -> Select:
         """Return a query for the individuals whose facts a change touches.
 
-        With each come the numbers of the edges across which it matters. Number -1 says that it
-        matters to the individual itself, which a class that a round has derived does not.
+        With each come the numbers of the edges across which it matters, and `ITSELF` if it matters
+        to the individual itself, which a class that a round has derived does not.
         """
-        own = self._program.flow.store_id(TYPES)
-        others = delta._replace(stores={s: c for s, c in delta.stores.items() if s != own})
-        across = ", ".join(
-            f"CASE WHEN {edges.gives_more('ARRAY[c2]')} THEN {number} END"
-            for number, edges in enumerate(self._premises.edges)
+        premises, own = self._premises, self._program.flow.store_id(TYPES)
+        others = delta._replace(
+            stores={s: batches for s, batches in delta.stores.items() if s != own}
+        )
+        objects = select_from(self._class_pairs(delta.of(premises.of_any_object)))
+        told = f.array_of("int4")(objects.outputs[1])
+        across = (
+            when(edges.gives_more(told), integer(n)) for n, edges in enumerate(premises.edges)
         )
         parts = [
-            f"SELECT c1, {number} AS number FROM {self._class_pairs(branches, few=True)} told"
-            for number, branches in (
-                ("-1", others.of(self._premises.of_subjects)),
-                (f"unnest(ARRAY[{across}]::int4[])", delta.of(self._premises.of_any_object)),
+            objects._replace(
+                outputs=(objects.outputs[0], f.unnest("int4")(f.array_of("int4")(*across)))
             )
         ]
-        if subjects := delta.of(
-            branch for edges in self._premises.edges for branch in edges.branches
-        ):
-            selects = encoded(subjects, [FIRST], self._program)
-            parts.append(f"SELECT c1, -1 FROM {rows(selects, few=True)} edges")
-        return (
-            f"SELECT DISTINCT * FROM ({' UNION ALL '.join(parts)}) changed WHERE number IS NOT NULL"
+        subjects = [self._class_pairs(others.of(premises.of_subjects))]
+        if found := delta.of(branch for edges in premises.edges for branch in edges.branches):
+            subjects.append(encoded(found, [FIRST], self._program))
+        parts += (
+            s._replace(outputs=(s.outputs[0], integer(ITSELF))) for s in map(select_from, subjects)
         )
+        every = select_from(union(parts), Duplicates.DROP)
+        return every._replace(conditions=(f.IS_NOT_NULL(every.outputs[1]),))
 
-    def predecessors(self, objects: dict[int, list[str]], delta: Delta) -> str | None:
+    def predecessors(self, objects: dict[int, list[str]], delta: Delta) -> Select | None:
         """Return a query for the subjects of the numbered edges that lead to given objects."""
-        branches = [
+        branches = delta.before(
             branch
             for number, terms in objects.items()
-            for branch in self._among(
-                f"({_listed(terms)})", SECOND, self._premises.edges[number].branches
-            )
-        ]
-        selects = encoded(delta.before(branches), [FIRST], self._program)
-        return f"SELECT * FROM {rows(selects, few=True)} edges" if selects else None
+            for branch in self._among(listed(terms), SECOND, self._premises.edges[number].branches)
+        )
+        return select_from(encoded(branches, [FIRST], self._program)) if branches else None
 
 
-def _union(pulls: Sequence[str]) -> str:
-    return "\nUNION ALL ".join(pulls) or "SELECT NULL::text AS x, NULL::int4[] AS heads WHERE false"
+def _union(parts: Sequence[Query], second: str) -> Query:
+    """Return the union of any number of queries for a term, and a value of a type."""
+    return union(parts or [Select((null("text"), null(second)), conditions=(FALSE,))])
 
 
-def _listed(terms: Iterable[str]) -> str:
-    return f'SELECT unnest({text_array(terms)}) COLLATE "C" AS c1'
+def _distinct(rows: Shared, column: int) -> Shared:
+    every = select_from(rows, Duplicates.DROP)
+    return Shared(every._replace(outputs=(every.outputs[column],)), leads=True)

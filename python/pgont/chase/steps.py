@@ -1,28 +1,23 @@
 """What the steps of the chase have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from pgont.answering import emit, encoding
-from pgont.answering.branches import Branch, Origin, Select, Table, origins_of, reading
-from pgont.answering.program import Program
-from pgont.answering.shapes import ANY, Shape, any_of
+from pgont.answering import Branch, Origins, Program, Shape, shapes
 from pgont.chase.deltas import Delta, tables_of
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
-from pgont.store.quoting import array, literal
-
-
-class TooManyChangesError(Exception):
-    """Catching up would be no quicker than starting afresh."""
+from pgont.relational import functions as f
+from pgont.relational.expressions import texts
+from pgont.relational.relations import Duplicates, Query, Relation, Select, union
 
 
 class Step(ABC):
     """Reads some branches, and writes to some stores. It is compiled once for a program."""
 
-    #: Steps run in this order, so that as few unknown individuals are made as can be.
-    urgency = 0
+    #: Steps run in this order, so that as few nulls are made as can be.
+    priority = 0
 
     def __init__(self, program: Program, branches: Sequence[Branch], writes: Iterable[int]) -> None:
         self.program = program
@@ -30,9 +25,9 @@ class Step(ABC):
         self.writes = frozenset(writes)
 
     @cached_property
-    def origins(self) -> frozenset[Origin]:
+    def origins(self) -> Origins:
         """The mappings and stores that what it finds depends on."""
-        return origins_of(self.branches)
+        return Origins.of(branch.rows for branch in self.branches)
 
     @cached_property
     def stores(self) -> frozenset[int]:
@@ -52,43 +47,33 @@ class Step(ABC):
         """Tell whether a deletion has left it work, though nothing that it reads is new."""
         return False
 
-    def doubt(self, space: Workspace, delta: Delta) -> None:
+    def overdelete(self, space: Workspace, delta: Delta) -> None:
         """Mark the facts that may have rested on what is gone."""
         return
 
-    def restore(self, space: Workspace, buried: set[int], lost: Delta) -> None:
-        """Derive again those facts of the buried stores that still hold."""
+    def rederive(self, space: Workspace, stores: set[int], lost: Delta) -> None:
+        """Derive again those overdeleted facts of the stores that still hold."""
         return
 
 
 def encoded(
-    branches: Iterable[Branch], variables: Sequence[Variable], program: Program
-) -> list[Select]:
-    """Return the branches with the variables' encodings as their outputs."""
-    return [
-        Select(b, tuple(encode(b, variable, program) for variable in variables)) for b in branches
-    ]
+    branches: Iterable[Branch],
+    variables: Sequence[Variable],
+    program: Program,
+    duplicates: Duplicates = Duplicates.DROP,
+) -> Query:
+    """Return the union of one or more branches, with the variables' encodings as its columns."""
+    parts = (b.select(b.encoded(v, program.ontology) for v in variables) for b in branches)
+    return union(parts, duplicates if variables else Duplicates.ANY)
 
 
-def encode(branch: Branch, variable: Variable, program: Program) -> str:
-    """Return SQL for a variable's encoding, with no conversion if a table has it already."""
-    terms = branch.terms[variable]
-    coded = (term for term in terms if term.shape.kind == ANY)
-    return encoding.encode(next(coded, terms[0]), program.ontology)
-
-
-def rows(selects: Sequence[Select], *, few: bool, distinct: bool = True) -> str:
-    """Write a union as a subquery."""
-    return emit.subquery(emit.Writer(few_rows=few).rows(selects, distinct=distinct))
-
-
-def among(name: str, shapes: dict[Variable, Iterable[Shape]]) -> Branch:
-    """Return the branch over a named subquery whose columns c1, c2, … are encoded terms."""
-    return reading(
-        Table(name, leads=True), {variable: any_of(s) for variable, s in shapes.items()}, ()
+def among(relation: Relation, within: Mapping[Variable, Iterable[Shape]]) -> Branch:
+    """Return the branch over a relation whose columns c1, c2, … are encoded terms."""
+    return Branch.reading(
+        relation, {variable: shapes.any_of(held) for variable, held in within.items()}
     )
 
 
-def text_array(texts: Iterable[str | None]) -> str:
-    """Write a constant `text[]`."""
-    return literal(array(texts)) + "::text[]"
+def listed(terms: Iterable[str]) -> Select:
+    """Return encoded terms as rows."""
+    return Select((f.COLLATE_C(f.unnest("text")(texts(terms))),))

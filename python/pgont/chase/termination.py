@@ -12,10 +12,9 @@ from functools import reduce
 from operator import and_, or_
 from typing import TypeAlias
 
-from pgont.answering.atoms import Argument, Atom, Edge, Fact, Member
-from pgont.answering.inferences import Inference, property_of
-from pgont.answering.program import Program
-from pgont.answering.shapes import NULL_SHAPE
+from pgont.answering import Program, shapes
+from pgont.answering.logic.atoms import Argument, Atom, Edge, Fact, Member, property_of
+from pgont.answering.logic.rules import Rule
 from pgont.mapping.names import Predicate
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
@@ -29,9 +28,9 @@ _Reading: TypeAlias = tuple[Predicate, tuple[int, ...]]
 _Pattern: TypeAlias = tuple[tuple[Argument, ...], list[_Reading] | None]
 
 
-def find_cycle(program: Program) -> list[Inference]:
+def find_cycle(program: Program) -> list[Rule]:
     """Return rules that may feed one another for ever, or none."""
-    rules = [rule for rule in program.inferences if rule.facts]
+    rules = [rule for rule in program.rules if rule.facts]
     if not any(rule.existentials for rule in rules):
         return []
     bodies = [[p for atom in rule.body.atoms for p in _patterns(program, atom)] for rule in rules]
@@ -47,8 +46,11 @@ def _patterns(program: Program, atom: Atom) -> Iterator[_Pattern]:
     if isinstance(atom, Fact):
         yield atom.arguments, [(atom.predicate, tuple(range(len(atom.arguments))))]
     elif isinstance(atom, Member):
-        givers = [(predicate, (index,)) for predicate, index in flow.givers(atom.roots)]
-        yield atom.arguments, None if NULL_SHAPE in flow.derivable(atom.roots) else [*givers]
+        readings = [(predicate, (index,)) for predicate, index in flow.positions_in(atom.roots)]
+        yield (
+            atom.arguments,
+            None if shapes.NULL_SHAPE in flow.derivable(atom.roots) else [*readings],
+        )
     elif isinstance(atom, Edge):
         ends = [hierarchy.first_labels(role) for role in (atom.role, inverse(atom.role))]
         roles = [hierarchy.roles[label] for labels in ends for label in labels]
@@ -61,7 +63,7 @@ def _patterns(program: Program, atom: Atom) -> Iterator[_Pattern]:
                 yield (argument,), [(property_of(label), (label & 1,)) for label in labels]
 
 
-def _cycle_of_positions(rules: Sequence[Inference], bodies: Sequence[list[_Pattern]]) -> list[int]:
+def _cycle_of_positions(rules: Sequence[Rule], bodies: Sequence[list[_Pattern]]) -> list[int]:
     """Follow each rule's unknowns, one bit each, through the positions that they can reach."""
     makers = [(n, variable) for n, rule in enumerate(rules) for variable in rule.existentials]
     bits = {maker: 1 << bit for bit, maker in enumerate(makers)}
@@ -117,7 +119,7 @@ class _TooLongError(Exception):
 class _CriticalChase:
     """The Skolem chase of the critical instance. Term 0 stands for every constant."""
 
-    def __init__(self, rules: Sequence[Inference], bodies: Sequence[list[_Pattern]]) -> None:
+    def __init__(self, rules: Sequence[Rule], bodies: Sequence[list[_Pattern]]) -> None:
         self._rules = rules
         self._bodies = bodies
         self._facts: dict[Predicate, set[tuple[int, ...]]] = {}

@@ -10,7 +10,7 @@ from pgont.model.logic import (
     Atom,
     Comparison,
     Name,
-    Rule,
+    WrittenRule,
 )
 
 MAX_ATOMS = 500
@@ -22,7 +22,7 @@ _HEAD_ARROW = re.compile(r":-|:=|<-(?![\d.])")
 IsIndividual = Callable[[str], bool]
 
 
-def parse_rules(text: str, is_individual: IsIndividual = lambda _: False) -> list[Rule]:
+def parse_rules(text: str, is_individual: IsIndividual = lambda _: False) -> list[WrittenRule]:
     """Parse rules, or the rules of a query."""
     return list(_Parser(text, is_individual, in_mapping=False).rules())
 
@@ -37,7 +37,7 @@ class _Parser(TermParser):
         super().__init__(text, in_mapping=in_mapping)
         self.is_individual = is_individual
 
-    def rules(self) -> Iterator[Rule]:
+    def rules(self) -> Iterator[WrittenRule]:
         while True:
             start = self.skip()
             first = self.conjunction()
@@ -67,14 +67,14 @@ class _Parser(TermParser):
 
     def rule(
         self, head: Sequence[Atom | Comparison], body: Sequence[Atom | Comparison], start: int
-    ) -> Rule:
+    ) -> WrittenRule:
         self.check_variables()
         if list(head) == [Atom(Name("false"), ())]:
             head = []
         equalities = tuple(part for part in head if isinstance(part, Comparison))
         if any(equality.operator != "=" for equality in equalities):
             self.fail('a head can only compare with "="', start)
-        return Rule(
+        return WrittenRule(
             tuple(part for part in head if isinstance(part, Atom)),
             equalities,
             tuple(part for part in body if isinstance(part, Atom)),

@@ -1,24 +1,22 @@
 """Values in mapped columns that name no term, or a retired one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
-from pgont.answering import encoding
-from pgont.answering.branches import Branch, Select
-from pgont.answering.producers import position
-from pgont.answering.program import Program
-from pgont.answering.shapes import Term
-from pgont.formats.rules import parse_target
-from pgont.inspecting.reading import Reader, all_rows, unreadable
+from pgont.answering import Branch, Program, Term, encoding
+from pgont.answering.logic.atoms import position
+from pgont.inspecting.reading import Reader, unreadable
 from pgont.inspecting.wording import counted, listed, source_name
-from pgont.model.graph import REPLACED_BY
 from pgont.model.logic import Name, NamedTerm, columns_of
+from pgont.relational import functions as f
+from pgont.relational.expressions import TRUE, integer, text
+from pgont.relational.quoting import literal
+from pgont.relational.relations import Duplicates, Select, Shared, new_alias, select_from, subquery
+from pgont.relational.substitution import over
 from pgont.store.checks import Finding
 from pgont.store.database import DatabaseError
-from pgont.store.graph import StoredGraph, pairs
 from pgont.store.hints import nearest_terms
-from pgont.store.quoting import literal
+from pgont.store.reader import terms
 
 _EXAMPLES = 5
 _EXAMPLE_LENGTH = 60
@@ -44,7 +42,7 @@ def findings(reader: Reader, program: Program) -> Iterator[Finding]:
     """Yield one finding for each column and each kind of fault."""
     for column in {(c.place, c.kinds): c for c in _columns(program)}.values():
         try:
-            found = reader.read(_faults(program, column), column.branch.origins)
+            found = reader.read(_faults(program, column))
         except DatabaseError as error:
             yield unreadable(column.place, error)
             continue
@@ -60,37 +58,41 @@ def findings(reader: Reader, program: Program) -> Iterator[Finding]:
 
 
 def _columns(program: Program) -> Iterator[_Coded]:
-    targets = program.targets
-    for mapping in targets.mappings.values():
-        atoms = parse_target(mapping.target)
-        for atom, producer in zip(atoms, targets.by_mapping[mapping.id], strict=True):
+    for mapping, atoms in program.mappings.by_mapping.items():
+        source = program.sources.mappings[mapping].source
+        for atom, producer in atoms:
             for index, part in enumerate((*atom.arguments, atom.predicate)):
                 names_class = index == len(atom.arguments) and not isinstance(part, Name)
                 if names_class or isinstance(part, NamedTerm):
-                    branch = producer.branch.fresh()
-                    term = branch.term(position(index))
-                    name = term.name or term
-                    place = f"column {', '.join(columns_of(part))} of {source_name(mapping.source)}"
-                    branch = replace(branch, present=frozenset(name.slots))
+                    term = producer.branch.terms[position(index)]
+                    name, described = term.name or term, program.sources.source(mapping)
+                    rows = Select((), producer.branch.rows.sources, described.conditions)
+                    branch = Branch(rows).filtered(*map(f.IS_NOT_NULL, name.slots))
+                    place = f"column {', '.join(columns_of(part))} of {source_name(source)}"
                     yield _Coded(place, "c" if names_class else "icp", branch, name)
 
 
-def _faults(program: Program, column: _Coded) -> str:
-    """Return SQL for the commonest faulty values, each with the totals of its kind."""
-    ontology = program.ontology
-    rows = all_rows([Select(column.branch, (encoding.spell(column.name),))])
-    return f"""WITH used AS MATERIALIZED (
-            SELECT c1 COLLATE "C" AS name, count(*) AS n FROM {rows} t GROUP BY 1),
-        faulty AS (
-            SELECT name, n, coalesce(node, -1) AS node
-            FROM used, ont._node_of(name, {literal(ontology.name)}, '{column.kinds}') node
-            WHERE coalesce((SELECT obsolete FROM ont._term t
-                WHERE edition = {ontology.edition} AND t.node = node.node), true))
-        SELECT * FROM (
-            SELECT *, count(*) OVER kind, sum(n) OVER kind,
-                row_number() OVER (kind ORDER BY n DESC, name) AS place
-            FROM faulty WINDOW kind AS (PARTITION BY node = -1)) ranked
-        WHERE place <= {_EXAMPLES} ORDER BY place"""
+def _faults(program: Program, column: _Coded) -> Select:
+    """Return the commonest faulty values, each with its rows, its node and its kind's totals."""
+    name = f.COLLATE_C(encoding.spell(column.name))
+    each = select_from(column.branch.select([name], Duplicates.KEEP))
+    used = select_from(
+        Shared(each._replace(outputs=(*each.outputs, f.COUNT_ROWS()), groups=each.outputs))
+    )
+    node = f.NODE_OF(used.outputs[0], program.name, text(column.kinds))
+    own, obsolete = over(alias := new_alias(), (terms.NODE, terms.OBSOLETE))
+    is_retired = subquery(
+        Select((obsolete,), {alias: program.terms.table()}, (f.EQUALS(own, node),))
+    )
+    outputs = (*used.outputs, f.COALESCE(node, integer(-1)))
+    faulty = select_from(used._replace(outputs=outputs, conditions=(f.COALESCE(is_retired, TRUE),)))
+    value, rows, found = faulty.outputs
+    kind = f.EQUALS(found, integer(-1))
+    totals = f.OVER(f.COUNT_ROWS(), kind), f.OVER(f.SUM(rows), kind)
+    place = f.PLACE_WITHIN(kind, f.DESCENDING(rows), value)
+    ranked = select_from(faulty._replace(outputs=(*faulty.outputs, *totals, place)))
+    is_first = f.COMPARISONS["<="](ranked.outputs[-1], integer(_EXAMPLES))
+    return ranked._replace(conditions=(is_first,), order=ranked.outputs[-1:])
 
 
 def _finding(
@@ -108,14 +110,11 @@ def _finding(
 
 def _example(program: Program, column: _Coded, value: _Value) -> str:
     db, ontology = program.db, program.ontology
-    text = value.text[:_EXAMPLE_LENGTH] + "..." * (len(value.text) > _EXAMPLE_LENGTH)
+    spelt = value.text[:_EXAMPLE_LENGTH] + "..." * (len(value.text) > _EXAMPLE_LENGTH)
     if value.node is None:
-        nearest = nearest_terms(db, ontology.name, text, column.kinds)
+        nearest = nearest_terms(db, ontology.name, spelt, column.kinds)
         advice = f"; did you mean {nearest[0]}?" if nearest else ""
     else:
-        stored = StoredGraph(db, ontology.edition)
-        stored.fetch([value.node])
-        nodes = [n for label, n in pairs(stored.nodes[value.node].outs) if label == REPLACED_BY]
-        sql = "SELECT ont._id_of(node, $2) FROM unnest($1::int4[]) node ORDER BY 1"
-        advice = f"; replaced by {' or '.join(db.column(sql, nodes, ontology.name))}" * bool(nodes)
-    return f"{literal(text)} ({counted(value.rows, 'row')}{advice})"
+        successors = program.terms.successors(value.node)
+        advice = f"; replaced by {' or '.join(successors)}" * bool(successors)
+    return f"{literal(spelt)} ({counted(value.rows, 'row')}{advice})"

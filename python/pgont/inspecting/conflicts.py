@@ -3,14 +3,16 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
-from pgont.answering.program import Program
-from pgont.chase import relations, reporting, running
-from pgont.chase.plan import Plan, can_store, plan_for
+from pgont.answering import Program
+from pgont.cache import state
+from pgont.cache.state import Recorded
+from pgont.chase import reporting, running
+from pgont.chase.plan import Plan, can_store
 from pgont.chase.workspace import Workspace
 from pgont.inspecting.reading import is_passing
 from pgont.inspecting.wording import counted, on_one_line, source_name
+from pgont.mapping.relations import unseen_sources
 from pgont.model.errors import LimitError
 from pgont.store.checks import Finding
 from pgont.store.database import Database, DatabaseError, undone
@@ -19,17 +21,10 @@ from pgont.store.database import Database, DatabaseError, undone
 _LISTED = 100
 
 
-class _Found(NamedTuple):
-    message: str
-    axiom: str
-    rows: list[dict[str, Any]]
-    mappings: list[int]
-
-
 def findings(db: Database, program: Program) -> Iterator[Finding]:
     """Yield them. A chase that they need goes to stores of its own, and is undone."""
     try:
-        plan = plan_for(program, _wanted_depth(db, program))
+        plan = running.plan_of(program, state.find(db, program.ontology.id), automatic=True)
     except LimitError as error:
         message = ". ".join(filter(None, (error.message, error.detail, error.hint)))
         yield Finding("error", "termination", on_one_line(message))
@@ -40,43 +35,31 @@ def findings(db: Database, program: Program) -> Iterator[Finding]:
         yield Finding(
             "warning", "incomplete", f"{message} (ont.max_null_depth), so answers may be missing"
         )
-    for source in relations.unseen_sources(db, plan):
+    for source in unseen_sources(db, *plan.tracked[1:]):
         message = f"changes to {source_name(source)} cannot be seen, and stored inferences rest on"
         yield Finding("warning", "untracked", f"{message} it: CALL chase() after it has changed")
     yield from _conflicts(db, plan)
 
 
-def _wanted_depth(db: Database, program: Program) -> int | None:
-    """Return the bound that an automatic catch-up would use."""
-    sql = """SELECT coalesce(nullif(current_setting('ont.max_null_depth')::int4, -1),
-        (SELECT max_null_depth FROM ont._state WHERE ontology = $1::int4))"""
-    depth: int | None = db.value(sql, program.ontology.id)
-    return depth
-
-
-def _is_current(db: Database, program: Program) -> bool:
-    """Tell whether the last chase saw the data as it is now."""
-    sql = """SELECT ont._is_fresh($1::int4) AND unseen_sources = '{}'
-        FROM ont._state WHERE ontology = $1"""
-    return can_store(program) and bool(db.value(sql, program.ontology.id))
-
-
 def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
     program = plan.program
-    origins = (origin for step in plan.steps for origin in step.origins)
-    sees_all = reporting.caller_sees(db, program.ontology, plan.mappings(origins))
+    last, (is_fresh, _, read_only) = (
+        state.find(db, program.ontology.id),
+        state.freshness(db, program.ontology.id),
+    )
+    sees_all = state.caller_sees(db, program.ontology.id, plan.every_mapping)
     if not sees_all:
         yield _unchecked("you may not read every source in full", "some conflicts")
-    if _is_current(db, program):
-        found = _recorded(db, program)
+    if can_store(program) and is_fresh and last and not last.unseen_sources:
+        found = state.conflicts(db, program.ontology.id)
     else:
-        read_only = db.value("SELECT current_setting('transaction_read_only')::bool")
         rehearse = can_store(program) and not read_only
         try:
             with undone(db):
                 if rehearse:
                     plan = Plan(program.aside(), plan.bound)
-                found = _of((running.fill_stores if rehearse else _read_only)(db, plan), plan)
+                space = (running.fill_stores if rehearse else _read_only)(plan)
+                found = reporting.with_rows(space, plan, reporting.standing(space))
         except DatabaseError as error:
             if is_passing(error):
                 raise
@@ -89,37 +72,22 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
             yield _unchecked(reason, "conflicts that need a chase")
     if not sees_all:
         groups = {tuple(each.mappings) for each in found}
-        seen = {group for group in groups if reporting.caller_sees(db, program.ontology, group)}
+        seen = {group for group in groups if state.caller_sees(db, program.ontology.id, group)}
         found = [each for each in found if tuple(each.mappings) in seen]
     yield from _listed(found)
 
 
-def _recorded(db: Database, program: Program) -> list[_Found]:
-    sql = """SELECT message, axiom, rows, mappings FROM ont._conflict
-        WHERE ontology = $1::int4 ORDER BY message COLLATE "C" """
-    rows = db.rows(sql, program.ontology.id)
-    return [_Found(**{**row, "rows": json.loads(row["rows"])}) for row in rows]
-
-
-def _read_only(db: Database, plan: Plan) -> Workspace:
+def _read_only(plan: Plan) -> Workspace:
     """Run the steps that neither read nor write stored facts."""
-    space = Workspace(db, plan.program, 0, afresh=False)
+    space = Workspace(plan.program, 0, afresh=False)
     for step in plan.steps:
         if not step.stores and not step.writes:
             step.apply(space, None)
     return space
 
 
-def _of(space: Workspace, plan: Plan) -> list[_Found]:
-    conflicts = reporting.standing(space)
-    return [
-        _Found(conflict.message, conflict.axiom, rows, plan.mappings(conflict.origins))
-        for conflict, rows in zip(conflicts, reporting.rows_of(space, plan, conflicts), strict=True)
-    ]
-
-
-def _listed(found: list[_Found]) -> Iterator[Finding]:
-    by_axiom: dict[str, list[_Found]] = defaultdict(list)
+def _listed(found: list[Recorded]) -> Iterator[Finding]:
+    by_axiom: dict[str, list[Recorded]] = defaultdict(list)
     for conflict in found:
         by_axiom[conflict.axiom].append(conflict)
     for axiom, conflicts in by_axiom.items():

@@ -8,7 +8,7 @@ or a sibling.
 from collections.abc import Iterator
 from functools import cached_property
 
-from pgont.answering.program import Program
+from pgont.answering import Program
 from pgont.model import graph
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
@@ -112,7 +112,7 @@ class Gaps:
 
     def _of_way_back(self, label: int) -> Iterator[str]:
         """An unknown individual is reached by the role, and so has the inverse to its parent."""
-        if not self._watched.isdisjoint(self._roles[inverse(label)].supers):
+        if not self._hierarchy.roles_in_rules.isdisjoint(self._roles[inverse(label)].supers):
             yield "an unknown individual gets no class from the individual that it hangs on"
         if label in self._in_chains:
             yield _BOTH_WAYS
@@ -127,23 +127,17 @@ class Gaps:
     def _of_value(self, label: int, value: Expression) -> Iterator[str]:
         edges = self._hierarchy.value_edges(label)
         if isinstance(value, str):
-            node = self._node(value)
+            node = self._program.terms.with_iris([value], "i").get(value)
             edges = [edge for edge in edges if edge.target == node]
-        if self._holds_unknowns(frozenset(edge.source for edge in edges)):
+        if self._hierarchy.holds_unknowns(frozenset(edge.source for edge in edges)):
             yield "the value that it gives an unknown individual is only found if a query names it"
 
     def _of_loop(self, label: int) -> Iterator[str]:
         supers = {*self._roles[label].supers, *self._roles[inverse(label)].supers}
         kinds = ("chain", "at_most", "key")
         on_roles = (a.roles for a in self._hierarchy.axioms if a.kind in kinds)
-        if not supers.isdisjoint(self._watched.union(*on_roles)):
+        if not supers.isdisjoint(self._hierarchy.roles_in_rules.union(*on_roles)):
             yield "other axioms do not see the edge that it gives a row to itself"
-
-    @cached_property
-    def _watched(self) -> frozenset[int]:
-        """The roles along which an individual's classes give its neighbour a class."""
-        sql = "SELECT DISTINCT roles[1] FROM ont._rule WHERE edition = $1::int4 AND kind = 'some'"
-        return frozenset(self._program.db.column(sql, self._program.ontology.edition))
 
     @cached_property
     def _in_chains(self) -> frozenset[int]:
@@ -161,36 +155,15 @@ class Gaps:
             return self._hierarchy.subs(role)
         return frozenset(label for _, label, _ in self._hierarchy.automaton(role).moves)
 
-    def _holds_unknowns(self, classes: frozenset[int]) -> bool:
-        sql = """SELECT 1 FROM ont._node, LATERAL (SELECT ins[:] OFFSET 0) c (edges),
-                generate_series(1, cardinality(edges), 2) i
-            WHERE edition = $1::int4 AND node = ANY (ont._below($2::int4[], $3))
-                AND kind IN ('c', 'h') AND edges[i] = ANY ($4::int4[]) LIMIT 1"""
-        ontology = self._program.ontology
-        arguments = ontology.edition, list(classes), ontology.name, self._downwards
-        return bool(classes and self._program.db.value(sql, *arguments))
-
     def _successors(self, label: int) -> str:
         return f"individuals that existentials on {role_name(self._program, label)} make"
 
     def _label(self, expression: Expression) -> int:
         if isinstance(expression, str):
-            return self._labels[expression]
+            return self._program.terms.properties[expression]
         return inverse(self._label(expression[1]))
-
-    @cached_property
-    def _labels(self) -> dict[str, int]:
-        sql = "SELECT iri, node FROM ont._term WHERE edition = $1::int4 AND kind = 'p'"
-        rows = self._program.db.rows(sql, self._program.ontology.edition)
-        return {row["iri"]: graph.role(row["node"]) for row in rows}
-
-    def _node(self, iri: str) -> int | None:
-        sql = "SELECT node FROM ont._term WHERE edition = $1::int4 AND iri = $2 AND kind = 'i'"
-        node: int | None = self._program.db.value(sql, self._program.ontology.edition, iri)
-        return node
 
 
 def role_name(program: Program, label: int) -> str:
     """Return the id of the property behind a role."""
-    sql = "SELECT ont._id_of($1::int4, $2)"
-    return str(program.db.value(sql, graph.property_of(label), program.ontology.name))
+    return str(program.terms.id_of(graph.property_of(label)))

@@ -6,22 +6,22 @@ one column refers to the other, or if the classes say that both rows describe th
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import combinations
 
-from pgont.answering import encoding, shapes
-from pgont.answering.branches import Branch, Select, Table, origins_of
-from pgont.answering.producers import position
-from pgont.answering.program import Program
-from pgont.formats.rules import parse_target
-from pgont.inspecting.reading import Reader, all_rows, unreadable
+from pgont.answering import Branch, Program, encoding, shapes
+from pgont.answering.logic.atoms import FIRST
+from pgont.inspecting.reading import Reader, unreadable
 from pgont.inspecting.wording import counted, source_name
+from pgont.mapping.relations import is_generated
+from pgont.mapping.sources import Source
 from pgont.model import graph
 from pgont.model.logic import Column
+from pgont.relational import functions as f
+from pgont.relational.expressions import Expression, integer
+from pgont.relational.relations import Select, select_from, union
 from pgont.store.checks import Finding
 from pgont.store.database import DatabaseError
-
-FIRST = position(0)
 
 
 @dataclass(eq=False)
@@ -31,31 +31,26 @@ class _Key:
     source: str
     column: str
     branch: Branch
+    described: Source
     #: The ontology's classes by node, and those that mappings declare by IRI.
     classes: set[int | str] = field(default_factory=set)
     named_by_column: bool = False
 
     @property
-    def table(self) -> Table:
-        (table,) = self.branch.tables.values()
-        assert isinstance(table, Table)
-        return table
-
-    @property
-    def slots(self) -> tuple[str, ...]:
-        return self.branch.term(FIRST).slots
+    def slots(self) -> tuple[Expression, ...]:
+        return self.branch.terms[FIRST].slots
 
     @property
     def is_unique(self) -> bool:
-        return self.slots in self.table.keys
+        return self.slots in self.described.table.keys
 
     @property
     def is_reference(self) -> bool:
-        return any(key.columns == self.slots for key in self.table.foreign_keys)
+        return any(key.columns == self.slots for key in self.described.table.foreign_keys)
 
     def is_named_after(self, other: "_Key") -> bool:
         """Tell whether the name is like `patient_id`, for another table `patients`."""
-        table = other.table.sql.rpartition(".")[2].strip('"').lower()
+        table = other.described.name.lower()
         return table.removesuffix("s") in self.column.lower() and len(table) > 2
 
 
@@ -72,9 +67,9 @@ def _shared(reader: Reader, program: Program) -> Iterator[Finding]:
     suspects = [pair for pair in combinations(keys, 2) if _look_different(program, *pair)]
     selects = {}
     for key in dict.fromkeys(key for pair in suspects for key in pair):
-        branch = key.branch.fresh()
-        encoded = encoding.encode(branch.term(FIRST), program.ontology)
-        select = Select(branch, (encoded, str(keys.index(key))))
+        select = key.branch.select(
+            (key.branch.encoded(FIRST, program.ontology), integer(keys.index(key)))
+        )
         if reader.select(select, 0) is None:
             message = f"column {key.column} of {key.source} was not compared with other keys"
             yield Finding("notice", "unchecked", f"{message}: you may not read it")
@@ -82,13 +77,11 @@ def _shared(reader: Reader, program: Program) -> Iterator[Finding]:
             selects[key] = select
     if len(selects) < 2:
         return
-    sql = f"""SELECT holders, count(*), min(c1) FROM (
-            SELECT c1, string_agg(DISTINCT c2::text, ' ') AS holders
-            FROM {all_rows(list(selects.values()))} t GROUP BY 1 HAVING min(c2) < max(c2)) shared
-        GROUP BY 1 ORDER BY 3"""
     counts, examples = Counter[tuple[_Key, _Key]](), dict[tuple[_Key, _Key], str]()
-    for holders, count, first in reader.read(sql, origins_of(k.branch for k in selects)) or ():
-        for pair in combinations((keys[n] for n in sorted(map(int, str(holders).split()))), 2):
+    for holders, count, first in reader.read(_collisions(list(selects.values()))) or ():
+        for pair in combinations(
+            (keys[n] for n in sorted(map(int, str(holders).strip("{}").split(",")))), 2
+        ):
             counts[pair] += int(count or 0)
             examples.setdefault(pair, str(first))
     for one, other in filter(counts.__contains__, suspects):
@@ -102,20 +95,43 @@ def _shared(reader: Reader, program: Program) -> Iterator[Finding]:
         )
 
 
+def _collisions(selects: list[Select]) -> Select:
+    """Return each set of keys that share values, with how many those are, and the first."""
+    every = select_from(union(selects))
+    value, key = every.outputs
+    several = f.COMPARISONS["<"](f.MIN(key), f.MAX(key))
+    shared = select_from(
+        every._replace(
+            outputs=(value, f.ARRAY_AGG(f.DISTINCT(key))),
+            groups=(value,),
+            having=(several,),
+        )
+    )
+    value, holders = shared.outputs
+    return shared._replace(
+        outputs=(holders, f.COUNT_ROWS(), f.MIN(value)), groups=(holders,), order=(f.MIN(value),)
+    )
+
+
 def _keys(program: Program) -> list[_Key]:
-    targets, hierarchy = program.targets, program.hierarchy
-    produced = {id(p): predicate for predicate, ps in targets.by_predicate.items() for p in ps}
+    mappings, hierarchy = program.mappings, program.hierarchy
+    produced = {id(p): predicate for predicate, ps in mappings.by_predicate.items() for p in ps}
     keys: dict[object, _Key] = {}
-    for mapping in targets.mappings.values():
-        atoms = parse_target(mapping.target)
-        for atom, producer in zip(atoms, targets.by_mapping[mapping.id], strict=True):
+    for mapping, atoms in mappings.by_mapping.items():
+        for atom, producer in atoms:
             subject = atom.arguments[0] if atom.arguments else None
             if not isinstance(subject, Column) or len(atom.arguments) > 2:
                 continue
-            branch = producer.branch.keeping([FIRST])
-            branch = replace(branch, present=frozenset(branch.term(FIRST).slots))
-            key = _Key(source_name(mapping.source), subject.name, branch)
-            key = keys.setdefault((key.table, key.slots, branch.conditions), key)
+            term, described = producer.branch.terms[FIRST], program.sources.source(mapping)
+            rows = Select((), producer.branch.rows.sources, described.conditions)
+            branch = Branch(rows, {FIRST: term}).filtered(*map(f.IS_NOT_NULL, term.slots))
+            key = _Key(
+                source_name(program.sources.mappings[mapping].source),
+                subject.name,
+                branch,
+                described,
+            )
+            key = keys.setdefault((described.table.sql, branch.rows.conditions), key)
             predicate = produced.get(id(producer))
             if predicate is None:
                 key.named_by_column = True
@@ -127,9 +143,13 @@ def _keys(program: Program) -> list[_Key]:
 
 
 def _look_different(program: Program, one: _Key, other: _Key) -> bool:
-    if one.table == other.table or one.is_named_after(other) or other.is_named_after(one):
+    if (
+        one.described.table.sql == other.described.table.sql
+        or one.is_named_after(other)
+        or other.is_named_after(one)
+    ):
         return False
-    if not shapes.overlap(one.branch.term(FIRST).shape, other.branch.term(FIRST).shape):
+    if not shapes.overlap(one.branch.terms[FIRST].shape, other.branch.terms[FIRST].shape):
         return False
 
     def is_under(below: _Key, above: _Key) -> bool:
@@ -140,11 +160,7 @@ def _look_different(program: Program, one: _Key, other: _Key) -> bool:
 
     if is_under(one, other) or is_under(other, one):
         # Two sequences hand out the same numbers to different things of one class.
-        return _is_generated(program, one) and _is_generated(program, other)
+        return all(
+            is_generated(program.db, k.described.table.relation, k.column) for k in (one, other)
+        )
     return True
-
-
-def _is_generated(program: Program, key: _Key) -> bool:
-    sql = """SELECT 1 FROM pg_attribute WHERE attrelid = $1::oid AND attname IN ($2, lower($2))
-        AND pg_get_serial_sequence(attrelid::regclass::text, attname) IS NOT NULL"""
-    return bool(program.db.value(sql, key.table.relation, key.column))

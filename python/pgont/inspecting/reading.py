@@ -1,13 +1,13 @@
 """Reading users' rows and stored facts with the caller's rights, and no others."""
 
-from collections.abc import Iterable, Sequence
-
-from pgont.answering import emit
-from pgont.answering.branches import Origin, Select
-from pgont.answering.program import Program
+from pgont.answering import Origins, Program
+from pgont.relational import functions as f
+from pgont.relational import passes
+from pgont.relational.expressions import integer, integers
+from pgont.relational.printer import sql_of
+from pgont.relational.relations import Duplicates, Query, Select, select_from
 from pgont.store.checks import Finding
 from pgont.store.database import Database, DatabaseError
-from pgont.store.quoting import integers
 
 Cells = list[str | None]
 _DENIED = "42501"
@@ -20,15 +20,17 @@ class Reader:
         self._db = db
         self._ontology = program.ontology.id
         self._role = db.caller._replace(generated=True)
-        self._allowed: set[Origin] = set()
+        self._allowed = Origins()
         #: The last refusal, if there was one.
         self.denied: DatabaseError | None = None
 
-    def read(self, sql: str, origins: Iterable[Origin] = ()) -> list[Cells] | None:
-        """Run SQL over the origins, or return None if the caller may not."""
+    def read(self, query: Query, *, few_rows: bool = False) -> list[Cells] | None:
+        """Run a query, or return None if the caller may not."""
         try:
-            self._require(set(origins) - self._allowed)
-            return list(self._db.stream_as(self._role, emit.finish(sql)))
+            self._require(Origins.of([query]))
+            return list(
+                self._db.stream_as(self._role, sql_of(passes.finish(query, few_rows=few_rows)))
+            )
         except DatabaseError as error:
             if error.sqlstate != _DENIED:
                 raise
@@ -37,21 +39,16 @@ class Reader:
 
     def select(self, select: Select, limit: int | None = None) -> list[Cells] | None:
         """Do the same for the distinct rows of one branch, which is reached by index."""
-        sql = emit.Writer(few_rows=True).rows([select], distinct=limit is None)
-        return self.read(sql if limit is None else f"{sql}\nLIMIT {limit}", select.branch.origins)
+        if limit is None:
+            return self.read(select._replace(duplicates=Duplicates.DROP), few_rows=True)
+        return self.read(select_from(select)._replace(limit=limit), few_rows=True)
 
-    def _require(self, origins: set[Origin]) -> None:
-        if origins:
-            mappings = integers(origin.id for origin in origins if origin.kind == "mapping")
-            stores = ",".join(str(origin.id) for origin in origins if origin.kind == "store")
-            check = f"SELECT ont._require_rights({self._ontology}, {mappings}, '{{{stores}}}')"
-            self._db.execute_as(self._role, check)
+    def _require(self, origins: Origins) -> None:
+        if origins | self._allowed != self._allowed:
+            reads = integers(origins.mappings), integers(origins.stores, "int8")
+            check = Select((f.REQUIRE_RIGHTS(integer(self._ontology), *reads),))
+            self._db.execute_as(self._role, sql_of(check))
             self._allowed |= origins
-
-
-def all_rows(selects: Sequence[Select]) -> str:
-    """Write a union as a subquery in which rows may repeat."""
-    return emit.subquery(emit.Writer().rows(selects, distinct=False))
 
 
 def is_passing(error: DatabaseError) -> bool:

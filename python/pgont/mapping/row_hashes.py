@@ -3,12 +3,11 @@
 import re
 from collections.abc import Mapping
 
-from pgont.mapping.sources import ROW, Source
 from pgont.store.quoting import identifier
 
 #: `row_hash` as PostgreSQL prints it.
 _HASH_START, _HASH_END = "md5((to_jsonb(ROW(", ")))::text)"
-_CELL = rf'{ROW}\.(?:\w+|"(?:[^"]|"")+")'
+_CELL = r'\0\.(?:\w+|"(?:[^"]|"")+")'
 _HASHED_CELL = re.compile(rf"\(({_CELL}) AT TIME ZONE 'UTC'::text\)|({_CELL})")
 
 
@@ -21,13 +20,13 @@ def row_hash(columns: Mapping[str, str], alias: str) -> str:
     return f"pg_catalog.md5(pg_catalog.to_jsonb(ROW({', '.join(cells)}))::pg_catalog.text)"
 
 
-def row_hash_of(source: Source) -> str | None:
-    """Return the source's `row_hash`, if it reads a keyless relation and only what is hashed."""
-    if source.keys or source.condition or source.relation is None:
+def among(columns: Mapping[str, str], alias: str) -> str | None:
+    """Of a source's columns, as printed, return the `row_hash`, if it covers all the others."""
+    printed = {name: sql.replace(alias, "\0") for name, sql in columns.items()}
+    name = next((name for name, sql in printed.items() if sql.startswith(_HASH_START)), None)
+    if name is None:
         return None
-    hashes = [each for each in source.columns.values() if each.startswith(_HASH_START)]
-    cells = _HASHED_CELL.findall(hashes[0]) if hashes else []
     # Nothing but whole columns may be hashed, or rows that differ could share a hash.
-    if not hashes or _HASHED_CELL.sub("", hashes[0]).replace(", ", "") != _HASH_START + _HASH_END:
-        return None
-    return hashes[0] if {*source.columns.values()} <= {hashes[0], *map("".join, cells)} else None
+    is_whole = _HASHED_CELL.sub("", printed[name]).replace(", ", "") == _HASH_START + _HASH_END
+    hashed = {printed[name], *map("".join, _HASHED_CELL.findall(printed[name]))}
+    return name if is_whole and hashed.issuperset(printed.values()) else None

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from pgont.formats.rules import parse_rules
 from pgont.mapping import declaring
 from pgont.mapping.names import Names, names_in
 from pgont.model.errors import ParseError, UndefinedError
-from pgont.model.logic import Argument, Comparison, Parameter, Rule, Variable
+from pgont.model.logic import Argument, Comparison, Parameter, Variable, WrittenRule
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -18,8 +19,18 @@ class StoredRule:
     """A row of `ont._user_rule`."""
 
     id: int
-    rule: Rule
+    rule: WrittenRule
     names: dict[str, str]
+
+
+class _Digested(NamedTuple):
+    """Spells a rule for its digest. Stored rules have theirs, so this must never change."""
+
+    rule: WrittenRule
+
+    def __repr__(self) -> str:
+        parts = ("head", "equalities", "body", "comparisons")
+        return f"Rule({''.join(f'{part}={getattr(self.rule, part)!r}, ' for part in parts)}text='')"
 
 
 def add(db: Database, ontology: Ontology, text: str) -> list[int]:
@@ -32,7 +43,7 @@ def add(db: Database, ontology: Ontology, text: str) -> list[int]:
     for rule in rules:
         compared = _sides((*rule.comparisons, *rule.equalities))
         _check(rule, compared)
-        digest = declaring.digest(replace(rule, text=""))
+        digest = declaring.digest(_Digested(rule))
         find = "SELECT id FROM ont._user_rule WHERE ontology = $1::int4 AND digest = $2::uuid"
         insert = """INSERT INTO ont._user_rule (ontology, digest, rule, names)
             VALUES ($1::int4, $2::uuid, $3, $4::jsonb) RETURNING id"""
@@ -73,7 +84,7 @@ def ontology_of(db: Database, rule_id: int) -> str:
     return str(name)
 
 
-def require_bound(rule: Rule, needed: Iterable[Argument]) -> None:
+def require_bound(rule: WrittenRule, needed: Iterable[Argument]) -> None:
     """Raise unless the body gives a value to each of the variables."""
     bound = {argument for atom in rule.body for argument in atom.arguments}
     equations = [(c.left, c.right) for c in rule.comparisons if c.operator == "="]
@@ -94,7 +105,7 @@ def _sides(comparisons: Iterable[Comparison]) -> list[Argument]:
     return [side for comparison in comparisons for side in (comparison.left, comparison.right)]
 
 
-def _check(rule: Rule, compared: list[Argument]) -> None:
+def _check(rule: WrittenRule, compared: list[Argument]) -> None:
     require_bound(rule, compared)
     arguments = [argument for atom in (*rule.head, *rule.body) for argument in atom.arguments]
     if any(isinstance(argument, Parameter) for argument in (*arguments, *compared)):

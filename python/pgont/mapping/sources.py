@@ -1,214 +1,256 @@
-"""A mapping's source as PostgreSQL's catalogs describe it now."""
+"""The catalog of sources: what mappings read, as PostgreSQL's catalogs describe it now."""
 
 import json
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from pgont.mapping.registry import Mapping
+from pgont import datatypes
+from pgont.mapping import registry, row_hashes
+from pgont.relational import functions as f
+from pgont.relational.expressions import WRITTEN_BY_USER, Column, Expression, Function, are_alike
+from pgont.relational.relations import ROW, ForeignKey, Select, Table, new_alias
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, Row
 
-#: Stands for the alias of a source's row in its expressions. No SQL text can hold this character.
-ROW = "\x000\x00"
+#: What the server calls a source's tables in the expressions that it prints.
 _ALIAS = "row_" + os.urandom(8).hex()
-_VARCHARS = """SELECT quote_ident(attname) FROM pg_attribute
-    WHERE attrelid = $1::oid AND atttypid = 'varchar'::regtype"""
+_COLUMN = re.compile(rf'{_ALIAS}(?:(\d+)_)?\.(?:"((?:[^"]|"")*)"|([\w$]+))')
 
-_TYPE_OF_COLUMN = """t.typname, t.oid <> a.atttypid AS is_domain,
+#: The name that column `a` has now, which may be newer than the snapshot's.
+_NAME = """coalesce((pg_identify_object_as_address('pg_class'::regclass, a.attrelid, a.attnum))
+    .object_names[3], a.attname)"""
+_TYPED_COLUMN = f"""{_NAME} AS name, t.typname, t.oid <> a.atttypid AS is_domain,
     t.typnamespace = 'pg_catalog'::regnamespace AS built_in,
     CASE WHEN a.attcollation IN (0, 'default'::regcollation) THEN 0
         WHEN (SELECT collisdeterministic FROM pg_collation WHERE oid = a.attcollation)
         THEN a.attcollation::int8 ELSE -1 END AS collation"""
+_WITH_TYPES = "pg_attribute a JOIN pg_type t ON t.oid = ont._base_type(a.atttypid)"
+
+#: The catalogs are read as tables, so that they show the same snapshot as the mappings do.
+_MAPPED_COLUMNS = f"""SELECT m.id, {_TYPED_COLUMN} FROM ont._mapping m
+    JOIN pg_class c
+        ON (c.relname, c.relnamespace) = (('mapping ' || m.id)::name, 'ont'::regnamespace)
+    JOIN ({_WITH_TYPES}) ON a.attrelid = c.oid
+    WHERE m.ontology = $1::int4 ORDER BY a.attnum"""
+
+#: Constraints count only where they hold of all the rows that are read.
+_RELATION = f"""SELECT c.oid::regclass::text AS name, c.relname,
+        c.relkind IN ('p', 'm') OR c.relkind = 'r' AND NOT c.relhassubclass AS constrained,
+        (SELECT json_object_agg(attnum, typed ORDER BY attnum) FROM {_WITH_TYPES},
+            LATERAL (SELECT {_TYPED_COLUMN}) typed
+            WHERE attrelid = c.oid AND attnum > 0) AS columns,
+        ARRAY(SELECT {_NAME}::text FROM pg_attribute a
+            WHERE attrelid = c.oid AND attnum > 0 AND attnotnull
+                AND NOT EXISTS (SELECT FROM pg_constraint
+                    WHERE conrelid = c.oid AND contype = 'n' AND NOT convalidated)) AS not_null,
+        (SELECT json_agg(indkey[:indnkeyatts - 1] ORDER BY indexrelid) FROM pg_index
+            WHERE indrelid = c.oid AND indisunique AND indisvalid AND indimmediate
+                AND indpred IS NULL AND indexprs IS NULL) AS keys,
+        (SELECT json_agg(json_build_array(conkey, confrelid::regclass::text,
+                (SELECT json_agg(typed ORDER BY array_position(confkey, attnum)) FROM {_WITH_TYPES},
+                    LATERAL (SELECT {_TYPED_COLUMN}) typed
+                    WHERE attrelid = confrelid AND attnum = ANY (confkey))) ORDER BY k.oid)
+            FROM pg_constraint k JOIN pg_class parent ON parent.oid = confrelid
+            WHERE conrelid = c.oid AND contype = 'f' AND convalidated AND NOT condeferrable
+                AND conparentid = 0 AND NOT parent.relrowsecurity) AS foreign_keys
+    FROM pg_class c WHERE c.oid = $1::oid"""
+
+_SOURCE = """SELECT about, EXISTS (SELECT FROM pg_foreign_table WHERE ftrelid IN (
+        SELECT ont._descendants(relation::oid)
+        FROM json_array_elements_text(about -> 'relations') relation
+    )) AS is_remote
+    FROM (SELECT ont._describe_source(coalesce(to_regclass($1), 0), $2)::json OFFSET 0) s (about)"""
 
 
-class ColumnType(NamedTuple):
-    """The type of a column, with domains looked through."""
+class TypedColumn(NamedTuple):
+    """A column and its type, with domains looked through."""
 
     name: str
+    type: str
     is_domain: bool
-    #: Whether it is one of PostgreSQL's own.
+    #: Whether the type is one of PostgreSQL's own.
     built_in: bool
     #: Set unless it is the default. A nondeterministic one is negative.
     collation: int
 
 
-class ForeignKey(NamedTuple):
-    """Columns whose values, unless one is NULL, are those of a row of the parent."""
-
-    columns: tuple[str, ...]
-    parent: str
-    parent_columns: tuple[str, ...]
-
-
 class Source(NamedTuple):
-    """A FROM item, and the source's columns as expressions over its row."""
+    """A FROM item, and the source's columns as expressions over its `ROW`."""
 
-    sql: str
-    columns: dict[str, str]
-    condition: str | None = None
-    #: The table or view, if the source only filters and projects one.
-    relation: int | None = None
+    table: Table
+    columns: Mapping[str, Expression]
+    types: Mapping[str, TypedColumn]
+    #: The table's own name, if it is one.
+    name: str = ""
+    conditions: tuple[Expression, ...] = ()
     #: Every relation that it reads, at any depth.
     reads: frozenset[int] = frozenset()
     #: Whether its rows can change though no table does.
     unsteady: bool = False
     #: Whether it reads a foreign table, to which only PostgreSQL's own operators can be sent.
     is_remote: bool = False
-    not_null: frozenset[str] = frozenset()
-    keys: tuple[tuple[str, ...], ...] = ()
-    foreign_keys: tuple[ForeignKey, ...] = ()
+    #: Whether it leaves out the tables that inherit from its own.
+    is_only: bool = False
 
 
-class Join(NamedTuple):
-    """A source as its tables, numbered from 0, and expressions over their rows."""
+class Sources:
+    """Those of one ontology. Each is described when it is first needed."""
 
-    tables: list[Source]
-    #: Each is one condition, or two columns that are equal.
-    conditions: list[tuple[str, ...]]
-    columns: dict[str, str]
+    def __init__(self, db: Database, ontology: Ontology) -> None:
+        self._db = db
+        self.mappings = {mapping.id: mapping for mapping in registry.of_origin(db, ontology, None)}
+        #: The columns of each mapping. They never change.
+        self.types: dict[int, dict[str, TypedColumn]] = defaultdict(dict)
+        for mapping, *column in map(dict.values, db.rows(_MAPPED_COLUMNS, ontology.id)):
+            self.types[mapping][column[0]] = TypedColumn(*column)
+        self._answers: dict[tuple[Any, ...], Row] = {}
+        self._sources: dict[int, Source] = {}
+        self._relations: dict[tuple[int, bool], Source] = {}
+        self._joins: dict[int, Select | None] = {}
+        self._functions: dict[tuple[str, str], Function] = {}
+
+    def _ask(self, *question: Any) -> Row:
+        if question not in self._answers:
+            self._answers[question] = self._db.row(*question) or {}
+        return self._answers[question]
+
+    def are_unchanged(self) -> bool:
+        """Tell whether all that has been described would be described so again."""
+        return all(self._db.row(*asked) == answer for asked, answer in self._answers.items())
+
+    def in_a_sort(self, column: Expression, type: TypedColumn) -> Expression:
+        """Convert a column, so that only PostgreSQL's own operators and casts apply to it."""
+        value = datatypes.in_a_sort(
+            column, type.type, is_domain=type.is_domain, built_in=type.built_in
+        )
+        is_overruled = value.type == "text" and type.collation and self._collations_clash
+        return f.COLLATE_DEFAULT(value) if is_overruled else value
+
+    @cached_property
+    def _collations_clash(self) -> bool:
+        """Whether the columns' own collations would fail to compare, or to tell strings apart."""
+        used = {column.collation for types in self.types.values() for column in types.values()}
+        return len(used - {0}) > 1 or -1 in used
+
+    def source(self, mapping: int) -> Source:
+        """Describe a mapping's source. Its table has a `relation` if it only filters one."""
+        if mapping not in self._sources:
+            row = self._ask(_SOURCE, self.mappings[mapping].anchor, _ALIAS)
+            about = json.loads(row["about"])
+            plain = about.get("plain_columns")
+            source = self._projection(mapping, about) if plain else self._subquery(mapping)
+            self._sources[mapping] = source._replace(
+                table=source.table._replace(mappings=frozenset((mapping,))),
+                reads=frozenset(about["relations"]),
+                unsteady=about["unsteady"],
+                is_remote=row["is_remote"],
+            )
+        return self._sources[mapping]
+
+    def _projection(self, mapping: int, about: Mapping[str, Any]) -> Source:
+        whole, types = self.relation(about["table"], only=about["only"]), self.types[mapping]
+        rows = [(ROW, whole)]
+        columns = {n: self._parsed(sql, types[n].type, rows) for n, sql in about["columns"].items()}
+        conditions = (self._parsed(about["filter"], "bool", rows),) if "filter" in about else ()
+        digest = not (whole.table.keys or conditions) and row_hashes.among(about["columns"], _ALIAS)
+        table = whole.table._replace(digests=(columns[digest],) if digest else ())
+        return whole._replace(table=table, columns=columns, types=types, conditions=conditions)
+
+    def _subquery(self, mapping: int) -> Source:
+        sql = "SELECT pg_get_viewdef($1::text) AS query"
+        query = self._ask(sql, self.mappings[mapping].anchor)["query"].strip().removesuffix(";")
+        return Source(Table(f"({query})"), _columns(self.types[mapping]), self.types[mapping])
+
+    def relation(self, oid: int, *, only: bool = False) -> Source:
+        """Describe a whole table or view."""
+        if (oid, only) not in self._relations:
+            row = self._ask(_RELATION, oid)
+            columns = json.loads(row["columns"] or "{}").items()
+            numbered = {int(number): TypedColumn(*column.values()) for number, column in columns}
+            table = Table("ONLY " * only + row["name"], relation=oid)
+            if row["constrained"]:
+                table = self._constrained(table, row, numbered)
+            types = {column.name: column for column in numbered.values()}
+            source = Source(table, _columns(types), types, row["relname"], is_only=only)
+            self._relations[oid, only] = source
+        return self._relations[oid, only]
+
+    def _constrained(self, table: Table, row: Row, numbered: Mapping[int, TypedColumn]) -> Table:
+        def values(columns: Iterable[TypedColumn]) -> tuple[Expression, ...]:
+            # No conversion makes two values one, so a key is still a key after it.
+            return tuple(self.in_a_sort(Column(ROW, c.name, c.type), c) for c in columns)
+
+        foreign_keys = []
+        for numbers, parent, typed in json.loads(row["foreign_keys"] or "[]"):
+            ours = [numbered[number] for number in numbers]
+            theirs = [TypedColumn(*column.values()) for column in typed]
+            if all(map(_refers_exactly, ours, theirs)):
+                foreign_keys.append(ForeignKey(values(ours), parent, values(theirs)))
+        return table._replace(
+            keys=tuple(
+                values(map(numbered.__getitem__, k)) for k in json.loads(row["keys"] or "[]")
+            ),
+            foreign_keys=tuple(foreign_keys),
+            not_null=frozenset(row["not_null"]),
+        )
+
+    def join(self, mapping: int) -> Select | None:
+        """Take a source apart, if it is an inner join. Its outputs are the mapping's columns."""
+        if mapping not in self._joins:
+            sql = "SELECT ont._describe_join($1::text::regclass, $2) AS about"
+            about = self._ask(sql, self.mappings[mapping].anchor, _ALIAS)["about"]
+            self._joins[mapping] = about and self._join(mapping, json.loads(about))
+        return self._joins[mapping]
+
+    def _join(self, mapping: int, about: Mapping[str, Any]) -> Select:
+        rows = [(new_alias(), self.relation(oid, only=only)) for oid, only in about["tables"]]
+
+        def side(sql: str) -> Expression:
+            column = self._parsed(sql, "", rows)
+            assert isinstance(column, Column)
+            return self.in_a_sort(column, dict(rows)[column.alias].types[column.name])
+
+        return Select(
+            tuple(
+                self._parsed(about["columns"][c.name], c.type, rows)
+                for c in self.types[mapping].values()
+            ),
+            {alias: row.table._replace(mappings=frozenset((mapping,))) for alias, row in rows},
+            tuple(
+                f.EQUALS(*map(side, parts)) if parts[1:] else self._parsed(parts[0], "bool", rows)
+                for parts in about["conditions"]
+            ),
+        )
+
+    def _parsed(self, sql: str, type: str, rows: Sequence[tuple[int, Source]]) -> Expression:
+        """Return an expression that the server has printed, as a function of its columns."""
+        columns: list[Expression] = []
+
+        def hole(found: re.Match[str]) -> str:
+            alias, source = rows[int(found[1] or 0)]
+            name = found[3] or found[2].replace('""', '"').replace("{{", "{").replace("}}", "}")
+            columns.append(Column(alias, name, source.types[name].type))
+            return f"{{{len(columns) - 1}}}"
+
+        syntax = _COLUMN.sub(hole, f.verbatim(sql))
+        if syntax == "{0}":
+            return columns[0]
+        syntax = (syntax if syntax.startswith("(") else f"({syntax})") + "{rest}"
+        new = Function(syntax, type, traits=WRITTEN_BY_USER)
+        return self._functions.setdefault((syntax, type), new)(*columns)
 
 
-#: `describe_table`, with its results remembered.
-Tables: TypeAlias = Callable[[int, bool], Source]
+def _columns(types: Mapping[str, TypedColumn]) -> dict[str, Expression]:
+    return {name: Column(ROW, name, column.type) for name, column in types.items()}
 
 
-def column_types(db: Database, ontology: Ontology) -> dict[int, dict[str, ColumnType]]:
-    """Return the columns of every source of an ontology, by mapping. They never change.
-
-    The catalogs are read as tables, so that they show the same snapshot as the mappings do.
-    """
-    rows = db.rows(
-        f"""SELECT m.id, a.attname, {_TYPE_OF_COLUMN}
-        FROM ont._mapping m
-        JOIN pg_class c ON (c.relname, c.relnamespace)
-            = (('mapping ' || m.id)::name, 'ont'::regnamespace)
-        JOIN pg_attribute a ON a.attrelid = c.oid
-        JOIN pg_type t ON t.oid = ont._base_type(a.atttypid)
-        WHERE m.ontology = $1::int4 ORDER BY a.attnum""",
-        ontology.id,
-    )
-    types: dict[int, dict[str, ColumnType]] = defaultdict(dict)
-    for row in rows:
-        mapping, column, *rest = row.values()
-        types[mapping][column] = ColumnType(*rest)
-    return types
-
-
-def describe(db: Database, mapping: Mapping, tables: Tables) -> Source:
-    """Describe a mapping's source."""
-    sql = "SELECT ont._describe_source(coalesce(to_regclass($1), 0), $2)"
-    about = json.loads(db.value(sql, mapping.anchor, _ALIAS).replace(_ALIAS, "\\u00000\\u0000"))
-    if about.get("plain_columns"):
-        source = tables(about["table"], about["only"])
-        source = source._replace(columns=about["columns"], condition=about.get("filter"))
-    else:
-        source = _subquery(db, mapping)
-    remote = """SELECT true FROM pg_foreign_table WHERE ftrelid IN
-        (SELECT ont._descendants(relation) FROM unnest($1::oid[]) relation) LIMIT 1"""
-    return source._replace(
-        reads=frozenset(about["relations"]),
-        unsteady=about["unsteady"],
-        is_remote=bool(db.value(remote, about["relations"])),
-    )
-
-
-def describe_relation(db: Database, relation: int) -> tuple[Source, dict[str, ColumnType]]:
-    """Describe a whole table or view, with the types of its columns."""
-    rows = db.rows(
-        f"""SELECT a.attname, quote_ident(a.attname), {_TYPE_OF_COLUMN}
-        FROM pg_attribute a JOIN pg_type t ON t.oid = ont._base_type(a.atttypid)
-        WHERE a.attrelid = $1::oid AND a.attnum > 0 ORDER BY a.attnum""",
-        relation,
-    )
-    columns, types = {}, {}
-    for name, quoted, *rest in map(dict.values, rows):
-        columns[name], types[name] = f"{ROW}.{quoted}", ColumnType(*rest)
-    return describe_table(db, relation, only=False)._replace(columns=columns), types
-
-
-def describe_join(db: Database, mapping: Mapping, tables: Tables) -> Join | None:
-    """Take a source apart, if it is an inner join. A `varchar` in a key is read as `text`."""
-    found = db.value("SELECT ont._describe_join($1::text::regclass, $2)", mapping.anchor, _ALIAS)
-    if found is None:
-        return None
-    about = json.loads(re.sub(rf"{_ALIAS}(\d+)_", r"\\u0000\1\\u0000", found))
-    parts, strings = [], set[str]()
-    for number, (relation, only) in enumerate(about["tables"]):
-        own = [f".{name}" for name in db.column(_VARCHARS, relation)]
-        strings.update(f"\0{number}\0{name}" for name in own)
-        parts.append(_in_text(tables(relation, only), {ROW + name for name in own}))
-    conditions = [
-        tuple(f"{side}::text" if side in strings else side for side in condition)
-        for condition in about["conditions"]
-    ]
-    columns = {
-        name: sql if sql.startswith(("\0", "(")) else f"({sql})"
-        for name, sql in about["columns"].items()
-    }
-    return Join(parts, conditions, columns)
-
-
-def _in_text(table: Source, strings: set[str]) -> Source:
-    def cast(columns: Iterable[str], like: Iterable[str]) -> tuple[str, ...]:
-        pairs = zip(columns, like, strict=True)
-        return tuple(f"{column}::text" if model in strings else column for column, model in pairs)
-
-    return table._replace(
-        not_null=frozenset(cast(table.not_null, table.not_null)),
-        keys=tuple(cast(key, key) for key in table.keys),
-        foreign_keys=tuple(
-            ForeignKey(cast(ours, ours), parent, cast(theirs, ours))
-            for ours, parent, theirs in table.foreign_keys
-        ),
-    )
-
-
-def _subquery(db: Database, mapping: Mapping) -> Source:
-    query = db.value("SELECT pg_get_viewdef($1::text)", mapping.anchor).strip().removesuffix(";")
-    columns = db.rows(
-        """SELECT attname, quote_ident(attname) AS quoted FROM pg_attribute
-        WHERE attrelid = $1::text::regclass AND attnum > 0""",
-        mapping.anchor,
-    )
-    return Source(f"({query})", {row["attname"]: f"{ROW}.{row['quoted']}" for row in columns})
-
-
-def describe_table(db: Database, relation: int, only: bool) -> Source:
-    """Describe a relation. Constraints count only where they hold of all the rows that are read."""
-    table = db.row(
-        """SELECT c.oid::regclass::text AS name,
-            c.relkind IN ('p', 'm') OR c.relkind = 'r' AND NOT c.relhassubclass AS constrained,
-            ARRAY(SELECT quote_ident(attname) FROM pg_attribute
-                WHERE attrelid = c.oid AND attnum > 0 AND attnotnull
-                    AND NOT EXISTS (SELECT FROM pg_constraint
-                        WHERE conrelid = c.oid AND contype = 'n' AND NOT convalidated)) AS not_null,
-            (SELECT json_agg(ont._column_names(c.oid, indkey[:indnkeyatts - 1])) FROM pg_index
-                WHERE indrelid = c.oid AND indisunique AND indisvalid AND indimmediate
-                    AND indpred IS NULL AND indexprs IS NULL) AS keys,
-            (SELECT json_agg(json_build_array(ont._column_names(c.oid, conkey),
-                    confrelid::regclass::text, ont._column_names(confrelid, confkey)))
-                FROM pg_constraint k JOIN pg_class parent ON parent.oid = confrelid
-                WHERE conrelid = c.oid AND contype = 'f' AND convalidated AND NOT condeferrable
-                    AND conparentid = 0 AND NOT parent.relrowsecurity) AS foreign_keys
-        FROM pg_class c WHERE c.oid = $1::oid""",
-        relation,
-    )
-    assert table is not None
-    source = Source(("ONLY " if only else "") + table["name"], {}, relation=relation)
-    if not table["constrained"]:
-        return source
-
-    def qualified(columns: list[str]) -> tuple[str, ...]:
-        return tuple(f"{ROW}.{column}" for column in columns)
-
-    return source._replace(
-        not_null=frozenset(qualified(table["not_null"])),
-        keys=tuple(map(qualified, json.loads(table["keys"] or "[]"))),
-        foreign_keys=tuple(
-            ForeignKey(qualified(columns), parent, qualified(parent_columns))
-            for columns, parent, parent_columns in json.loads(table["foreign_keys"] or "[]")
-        ),
+def _refers_exactly(child: TypedColumn, parent: TypedColumn) -> bool:
+    """Tell whether values that a foreign key takes for equal are the same term."""
+    is_exact = all(column.built_in and column.collation >= 0 for column in (child, parent))
+    return is_exact and (
+        are_alike(child.type, parent.type) or {child.type, parent.type} == {"text", "varchar"}
     )

@@ -1,4 +1,4 @@
-"""Atoms and rules: the one language of mappings, rules and queries."""
+"""Mappings, rules and queries in rule syntax, as they are written."""
 
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -92,8 +92,8 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Rule:
-    """A rule with no atoms or equalities in its head is a constraint."""
+class WrittenRule:
+    """A rule whose names are not resolved. One with no atoms or equalities in its head is a constraint."""
 
     head: tuple[Atom, ...]
     equalities: tuple[Comparison, ...]

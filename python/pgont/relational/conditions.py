@@ -51,7 +51,8 @@ def is_present(expression: Expression) -> Expression:
     """Return IS NOT NULL."""
     if isinstance(expression, Constant):
         return FALSE if expression.text is None else TRUE
-    return f.IS_NOT_NULL(expression)
+    is_row = any(arguments_of(each, f.ROW) for each in arguments_of(expression, f.cast_to("text")))
+    return TRUE if is_row else f.IS_NOT_NULL(expression)
 
 
 def when(condition: Expression, result: Expression) -> Expression:
@@ -112,7 +113,8 @@ class Conjunction:
 
     def is_present(self, expression: Expression) -> bool:
         """Tell whether the conditions keep an expression from being NULL."""
-        return expression in self.present or expression in self.classes
+        is_tested = expression in self.present or expression in self.classes
+        return is_tested or is_present(expression) == TRUE
 
     def entails(self, condition: Expression) -> bool:
         """Tell whether a condition is sure to hold where these do."""
@@ -134,7 +136,7 @@ class Conjunction:
             anchor, tied = fixed or (inside or group)[0], {*inside}
             found += (f.EQUALS(*pair) for pair in pairwise(inside))
             found += (f.EQUALS(m, anchor) for m in group if m is not anchor and m not in tied)
-            found += [is_present(anchor)] if len(group) == 1 and anchor.reads else []
+            found += conjuncts(is_present(anchor)) if len(group) == 1 else ()
         found += self.filters
         found += (f.IS_NOT_NULL(each) for each in self.present if each not in self.classes)
         return tuple(found)

@@ -83,15 +83,15 @@ class Conjunctive:
         if not self.features <= other.promises:
             return False
         where, aliases = other._facts
-        return self.embedding(where, aliases, other.select.outputs) is not None
+        return self.embeds(where, aliases, other.select.outputs)
 
-    def embedding(
+    def embeds(
         self,
         where: Conjunction,
         aliases: Mapping[Hashable, Sequence[int]],
         outputs: Sequence[Expression],
-    ) -> dict[int, int] | None:
-        """Lay its sources over others, so that its conditions hold and it gives the outputs."""
+    ) -> bool:
+        """Tell whether it gives the outputs, with its sources laid over some of the aliases."""
         sources = list(self.select.sources.items())
         images: dict[int, int] = {}
         rename = renaming(images)
@@ -103,7 +103,7 @@ class Conjunctive:
             ) and all(where.entails(rename(condition)) for condition in conditions)
 
         if not fits(0):
-            return None
+            return False
         choices: list[Iterator[int]] = []
         tries = 0
         while len(choices) < len(sources):
@@ -117,8 +117,8 @@ class Conjunctive:
                     break
                 tries += 1
             else:
-                return None
-        return images
+                return False
+        return True
 
 
 def contains(general: Select, specific: Select) -> bool:

@@ -13,7 +13,7 @@ MAX_SIZE = 300_000
 INTEGERS = ("int2", "int4", "int8")
 
 #: Traits of a function, which every expression that holds a call of it has too.
-VOLATILE, RETURNS_SET, HAS_SUBQUERY = 1, 2, 4
+VOLATILE, RETURNS_SET, HAS_SUBQUERY, WRITTEN_BY_USER = 1, 2, 4, 8
 #: How tightly syntax binds. An operand that binds no tighter than its operator gets parentheses.
 ATOM, POSTFIX, OPERATOR, NEGATION, CONJUNCTION, DISJUNCTION = range(6)
 

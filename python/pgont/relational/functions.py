@@ -75,6 +75,7 @@ CONTAINED_IN, OVERLAPS = operator("<@", "bool"), operator("&&", "bool")
 ARRAY_REMOVE = Function("array_remove")
 TO_JSONB = Function("to_jsonb", "jsonb", is_total=True)
 JSON_OBJECT = Function("jsonb_build_object", "jsonb")
+JSON_OBJECT_AGG = Function("jsonb_object_agg", "jsonb")
 JSON_STRIP_NULLS = Function("jsonb_strip_nulls")
 JSON_FIELD = operator("->>", "text")
 JSON_TEXT = operator("{0} #>> '{{}}'", "text")
@@ -109,6 +110,7 @@ def unnest(type: str) -> Function:
 
 COUNT_ROWS = Function("count(*){rest}", "int8")
 COUNT, MIN, MAX = Function("count", "int8"), Function("min"), Function("max")
+ARRAY_AGG = Function("array_agg", "anyarray")
 BOOL_OR = Function("bool_or")
 DISTINCT = Function("DISTINCT {0}")
 ORDERED = Function("{0} ORDER BY {rest}")
@@ -137,8 +139,10 @@ ID_OF, IRI_OF = Function("ont._id_of", "text"), Function("ont._iri_of", "text")
 NAMED_UNDER, IS_UNDER = Function("ont._named_under", "bool"), Function("ont._is_under", "bool")
 NAMES_UNDER, NAMES_OF = Function("ont._names_under", "text[]"), Function("ont._names_of", "text[]")
 ABOVE, BELOW = Function("ont._above", "int4[]"), Function("ont._below", "int4[]")
-#: These two take the kinds of term after that name.
+CLASSES_OF = Function("ont._classes_of", "int4[]")
+#: These three take the kinds of term after that name.
 NODE_OF = Function("ont._node_of", "int4")
+NODE_MEANT = Function("ont._node_meant", "int4")
 NODES_OF = Function("ont._nodes_of", "int4", traits=RETURNS_SET)
 
 # The chase, views and rights.

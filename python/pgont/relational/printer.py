@@ -51,7 +51,7 @@ class _Printer:
     def __init__(self) -> None:
         self.definitions: list[str] = []
         self._aliases: dict[int, str] = {}
-        self._names: dict[Shared, str] = {}
+        self._names: dict[Query, str] = {}
         self._length = 0
 
     def query(self, query: Query, line: str) -> str:
@@ -107,11 +107,11 @@ class _Printer:
             return self._counted(source.sql)
         if not isinstance(source, Shared):
             return self._nested(source, line)
-        if source not in self._names:
+        if source.query not in self._names:
             body = "MATERIALIZED " * source.is_materialized + self._nested(source.query, "\n")
-            self._names[source] = f"ont_shared{len(self._names) + 1}"
-            self.definitions.append(f"{self._names[source]} AS {body}")
-        return self._names[source]
+            self._names[source.query] = f"ont_shared{len(self._names) + 1}"
+            self.definitions.append(f"{self._names[source.query]} AS {body}")
+        return self._names[source.query]
 
     def _alias(self, alias: int) -> str:
         if alias not in self._aliases:

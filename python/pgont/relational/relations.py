@@ -18,7 +18,8 @@ new_alias = itertools.count(1).__next__
 _Node = TypeVar("_Node", bound=type)
 
 
-def _by_identity(node: _Node) -> _Node:
+def by_identity(node: _Node) -> _Node:
+    """Make the tuples of a class equal only to themselves."""
     for method in ("__eq__", "__ne__", "__hash__"):
         setattr(node, method, getattr(object, method))
     return node
@@ -41,7 +42,7 @@ class ForeignKey(NamedTuple):
     parent_columns: tuple[Expression, ...]
 
 
-@_by_identity
+@by_identity
 class Table(NamedTuple):
     """A FROM item that a catalog has written. Two with the same `sql` have the same rows."""
 
@@ -61,7 +62,7 @@ class Table(NamedTuple):
     leads: bool = False
 
 
-@_by_identity
+@by_identity
 class Select(NamedTuple):
     """A join, a filter and a projection, and then perhaps groups, an order and a slice."""
 
@@ -86,7 +87,7 @@ class Select(NamedTuple):
         return not (self.outer or self.groups is not None or self.order or is_sliced or self.names)
 
 
-@_by_identity
+@by_identity
 class Union(NamedTuple):
     """The rows of one or more queries."""
 
@@ -94,14 +95,14 @@ class Union(NamedTuple):
     duplicates: Duplicates = Duplicates.ANY
 
 
-@_by_identity
+@by_identity
 class Values(NamedTuple):
     """One or more rows that are listed."""
 
     rows: tuple[tuple[Expression, ...], ...]
 
 
-@_by_identity
+@by_identity
 class Recursion(NamedTuple):
     """The distinct rows of the seed, and of the step over `WORKING` until it finds no more."""
 
@@ -109,7 +110,7 @@ class Recursion(NamedTuple):
     step: Select
 
 
-@_by_identity
+@by_identity
 class Shared(NamedTuple):
     """A query that a statement names, to read it several times. It reads nothing around it."""
 

@@ -1,6 +1,6 @@
 """Replacing parts of expressions, within their subqueries too."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from pgont.relational.expressions import Call, Column, Expression, Subquery
 from pgont.relational.relations import (
@@ -67,6 +67,14 @@ def _changing(aliases: Collection[int], image: Callable[[Expression], Expression
         return with_expressions(relation, change) if isinstance(relation, Select) else relation
 
     return change
+
+
+def columns_in(expression: Expression) -> Iterator[Column]:
+    """Yield the columns of an expression, outside its subqueries."""
+    if isinstance(expression, Column):
+        yield expression
+    for argument in expression.arguments if isinstance(expression, Call) else ():
+        yield from columns_in(argument)
 
 
 def over(alias: int, expressions: Iterable[Expression]) -> tuple[Expression, ...]:

@@ -1,12 +1,14 @@
 """Queries: `ont_answer`, `ont_query`, `ont_sql` and `ont_create_view`."""
 
-from pgont.answering import compiling, program, statements
-from pgont.answering.compiling import Compiled, Request
-from pgont.answering.program import Program
+from pgont import answering
+from pgont.answering import Compiled, Program, Request, statements
+from pgont.cache import state
 from pgont.model.errors import ArgumentError, StaleError
+from pgont.relational.printer import sql_of
+from pgont.relational.quoting import literal, with_explicit_escapes
 from pgont.server.entry import entry
+from pgont.server.spi import printable
 from pgont.store.database import Database
-from pgont.store.quoting import literal, with_explicit_escapes
 
 
 @entry
@@ -21,9 +23,9 @@ def statement(
     catch_up: str,
 ) -> tuple[str | None, int, list[int], list[int], list[str], str | None, list[str]]:
     """Return the SQL that `extension/answering/answer.c` runs, with the rest of `ont._compile`."""
-    current = program.load(db, ontology)
-    request = _request(query, params, reasoning)._replace(as_terms=form == "rdf")
-    compiled = compiling.compile_query(current, request)
+    current = answering.load(db, ontology)
+    request = _request(query, params, reasoning)._replace(as_terms=form == "rdf", binds=True)
+    compiled = answering.compile_query(current, request)
     if must_catch_up(db, current, compiled):
         if catch_up == "no":
             return None, current.ontology.id, [], [], [], None, []
@@ -31,14 +33,17 @@ def statement(
 
         if catch_up == "aside":
             current = running.run_aside(db, current, None)
-            compiled = compiling.compile_query(current, request)
+            compiled = answering.compile_query(current, request)
         else:
             running.run(db, current, None)
     if form == "columns":
-        text = statements.as_columns(compiled, types)
+        select = statements.as_columns(compiled, types)
     else:
-        text = statements.as_objects(compiled, strip_nulls=request.as_terms)
-    return text, current.ontology.id, compiled.ids("mapping"), compiled.ids("store"), [], None, []
+        select = statements.as_objects(compiled, strip_nulls=request.as_terms)
+    mappings, stores = map(sorted, compiled.origins)
+    binder = sql_of(compiled.binder) if compiled.binder else None
+    keys, warnings = list(compiled.keys), list(map(printable, compiled.warnings))
+    return sql_of(select), current.ontology.id, mappings, stores, keys, binder, warnings
 
 
 @entry
@@ -50,40 +55,36 @@ def sql(
     reasoning: bool | None,
 ) -> str:
     """`ont_sql`."""
-    current = program.load(db, ontology)
-    compiled = compiling.compile_query(current, _request(query, params, reasoning))
-    return with_explicit_escapes(statements.standing_alone(current, compiled))
+    current = answering.load(db, ontology)
+    compiled = answering.compile_query(current, _request(query, params, reasoning))
+    for warning in compiled.warnings:
+        db.warning(warning)
+    return with_explicit_escapes(sql_of(statements.standing_alone(current, compiled)))
 
 
 @entry
 def create_view(db: Database, name: str | None, query: str | None, ontology: str | None) -> str:
     """`ont_create_view`."""
-    from pgont.answering import views
-
     if name is None:
         raise ArgumentError("the name of a view must not be null")
-    return views.create(db, name, _request(query, None, True).query, ontology)
+    return answering.views.create(db, name, _request(query, None, True).query, ontology)
 
 
 def must_catch_up(db: Database, current: Program, compiled: Compiled) -> bool:
     """Apply `ont.on_stale`: tell whether to chase first, or warn, or raise."""
-    if not compiled.ids("store"):
+    if not compiled.origins.stores:
         return False
-    (state,) = db.rows(
-        """SELECT ont._is_fresh($1::int4) AS fresh, current_setting('ont.on_stale') AS action,
-            current_setting('transaction_read_only')::bool AS read_only""",
-        current.ontology.id,
-    )
-    if state["fresh"]:
+    is_fresh, action, is_read_only = state.freshness(db, current.ontology.id)
+    if is_fresh:
         return False
-    if state["action"] == "chase" and not state["read_only"]:
+    if action == "chase" and not is_read_only:
         return True
     message = f'the stored inferences of ontology "{current.ontology.name}" are out of date'
     hint = f"Run CALL chase({literal(current.ontology.name)}) first."
-    if state["action"] == "warn":
+    if action == "warn":
         db.warning(message, hint=hint)
         return False
-    detail = "This transaction cannot write, so it cannot catch up." if state["read_only"] else None
+    detail = "This transaction cannot write, so it cannot catch up." if is_read_only else None
     raise StaleError(message, detail=detail, hint=hint)
 
 

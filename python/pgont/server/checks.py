@@ -1,6 +1,6 @@
 """`ont_check`."""
 
-from pgont.answering import program
+from pgont import answering
 from pgont.enrichment import merges
 from pgont.inspecting import codes, completeness, conflicts, keys
 from pgont.inspecting.reading import Reader
@@ -15,7 +15,7 @@ _SEVERITIES = ("error", "warning", "notice")
 @entry
 def check(db: Database, name: str | None) -> list[Finding]:
     """Return the findings, the gravest first."""
-    current = program.load(db, name)
+    current = answering.load(db, name)
     reader = Reader(db, current)
     found = (
         *checks.findings(db, current.ontology),

@@ -1,12 +1,11 @@
 """Following a DROP statement that took something which ont relies on."""
 
-from pgont.answering import views
 from pgont.enrichment import unifying
 from pgont.mapping import registry
 from pgont.model.errors import DependencyError
 from pgont.server import changes, mappings
 from pgont.server.entry import entry
-from pgont.store import catalog, dropping, imports
+from pgont.store import catalog, dropping, imports, views
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from pgont.answering import compiling, program
-from pgont.answering.compiling import Request
+from pgont import answering
+from pgont.answering import Request
 from pgont.chase import running
 from pgont.inspecting.proofs import explaining
-from pgont.inspecting.proofs.steps import Line
+from pgont.inspecting.proofs.inferences import Line
 from pgont.model.errors import ArgumentError
 from pgont.server import answers
 from pgont.server.entry import entry
@@ -41,13 +41,13 @@ def proof(
     in_turn: bool,
 ) -> Iterator[Line]:
     """The part of `ont_explain` that reads one snapshot."""
-    current, request = program.load(db, name), Request(query, params)
-    compiled = compiling.compile_query(current, request)
+    current, request = answering.load(db, name), Request(query, params)
+    compiled = answering.compile_query(current, request)
     is_behind = answers.must_catch_up(db, current, compiled)
     if is_behind and in_turn:
         running.run(db, current, None)
     with undone(db):
         if is_behind and not in_turn:
             current = running.run_aside(db, current, None)
-            compiled = compiling.compile_query(current, request)
+            compiled = answering.compile_query(current, request)
         yield from explaining.explain(db, current, request, compiled, answer)

@@ -1,10 +1,10 @@
 """Mappings and rules: `ont_map`, `ont_map_load`, `ont_unmap`, `ont_rule` and `ont_drop_rule`."""
 
-from pgont.chase import turns
+from pgont.cache import locking, state, tracking
 from pgont.mapping import registry, rules
 from pgont.model.errors import ArgumentError, DependencyError
 from pgont.server.entry import entry
-from pgont.store import catalog
+from pgont.store import catalog, views
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -66,29 +66,26 @@ def remove_rule(db: Database, rule_id: int | None) -> None:
 
 def _after_removal(db: Database, ontology: Ontology) -> None:
     changed(db, ontology)
-    if db.value("SELECT 1 FROM ont._tracked WHERE ontology = $1::int4", ontology.id):
-        from pgont.answering import program
+    if tracking.has_any(db, ontology.id):
+        from pgont import answering
         from pgont.chase import running
 
-        running.release(db, program.load(db, ontology.name))
+        running.release(db, answering.load(db, ontology.name))
 
 
 def changed(db: Database, ontology: Ontology) -> None:
     """Call this once an ontology's axioms, mappings or rules have changed."""
-    turns.provide(db, ontology.id)
+    locking.provide(db, ontology.id)
     if db.value("SELECT 1 FROM ont._view WHERE ontology = $1::int4", ontology.id):
-        from pgont.answering import views
+        from pgont import answering
         from pgont.virtual import views as virtual_views
 
-        views.rebuild(db, ontology)
+        answering.views.rebuild(db, ontology)
         virtual_views.rebuild(db, ontology)
 
 
 def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:
     """Remove an ontology's views, mappings, rules and stored facts."""
-    from pgont.answering import views
-    from pgont.chase import running
-
     dependents = views.of_ontology(db, ontology)
     if dependents and not cascade:
         raise DependencyError(
@@ -98,7 +95,7 @@ def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:
         )
     for view in dependents:
         views.remove(db, view["id"])
-    running.forget(db, ontology.id)
+    state.forget(db, ontology.id)
     for mapping in registry.of_origin(db, ontology, None):
         registry.remove(db, mapping.id)
     db.execute("DELETE FROM ont._user_rule WHERE ontology = $1::int4", ontology.id)

@@ -99,6 +99,12 @@ class Database(Protocol):
         """Send a WARNING."""
 
 
+def json_fields(db: Database, text: str) -> dict[str, str]:
+    """Return the values of a JSON object, each as PostgreSQL spells it."""
+    rows = db.rows("SELECT key, value::text FROM jsonb_each($1::jsonb)", text)
+    return {row["key"]: row["value"] for row in rows}
+
+
 class _RollbackError(Exception):
     pass
 

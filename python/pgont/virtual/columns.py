@@ -4,19 +4,19 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from pgont.answering import emit, statements
-from pgont.answering.atoms import by_node
-from pgont.answering.branches import Origin
-from pgont.answering.program import Program
-from pgont.answering.shapes import Term
+from pgont.answering import Compiled, Program, Request, Term, Unfolder, compile_pattern, statements
+from pgont.answering.logic import patterns
+from pgont.answering.logic.atoms import PRESENT, SECOND, Query, Test, atom_of, by_node
 from pgont.mapping.names import Predicate
-from pgont.mapping.sources import ROW
 from pgont.model import graph
 from pgont.model.errors import ArgumentError
 from pgont.model.logic import Name
-from pgont.store.quoting import array, literal
-from pgont.virtual import subqueries, terms
-from pgont.virtual.conditions import Arrival, Conjunction, Input, NotLocalError, Within, present
+from pgont.relational import functions as f
+from pgont.relational.expressions import Constant, Expression, null
+from pgont.relational.quoting import array
+from pgont.relational.relations import select_from, subquery
+from pgont.virtual import terms
+from pgont.virtual.conditions import Arrival, Input, NotLocalError, Way, Within, present
 from pgont.virtual.decisions import Decision, Space, members, store
 from pgont.virtual.formulas import Formulas
 
@@ -33,7 +33,7 @@ class Subject(NamedTuple):
     is_nullable: bool
 
 
-class Column:
+class VirtualColumn:
     """A property's values for the subject, or whether the subject is in a class."""
 
     def __init__(self, program: Program, subject: Subject, written: str) -> None:
@@ -44,51 +44,50 @@ class Column:
         self._role = None
         if predicate.arity == 2 and predicate.node is not None:
             self._role = graph.role(predicate.node) + backwards
-        self._query = subqueries.compile_column(
-            program, subject.term, predicate, backwards=backwards
-        )
+        self._query = _compile(program, subject.term, predicate, backwards)
         self.is_array = predicate.arity == 2 and not self._is_functional()
         #: The type of a value. With no values, any would do.
         self.element = self._query.types[0] if predicate.arity == 2 else "bool"
-        self.has_values = predicate.arity == 1 or self._query.sql is not None
+        self.has_values = predicate.arity == 1 or self._query.tree is not None
         #: Why it is a subquery, if it is.
         self.obstacle: str | None = None
         #: The mappings whose SQL a decision table's inputs have taken in.
-        self.borrowed: set[Origin] = set()
+        self.borrowed: set[int] = set()
 
     @property
     def type(self) -> str:
         """The column's SQL type."""
         return self.element + "[]" * self.is_array
 
-    def expression(self, view_id: int) -> str:
-        """Return SQL over the view's table. A decision table that it needs is stored."""
-        if self._query.sql is None:
-            nothing = "'{}'" if self.is_array else "NULL" if self._predicate.arity == 2 else "false"
-            return f"{nothing}::{self.type}"
+    def expression(self, view_id: int) -> Expression:
+        """Return it over the table's `ROW`. A decision table that it needs is stored."""
+        if self._query.tree is None:
+            nothing = "{}" if self.is_array else None if self._predicate.arity == 2 else "false"
+            return Constant(nothing, self.type)
         try:
             return self._decided(view_id)
         except NotLocalError as error:
             self.obstacle = str(error)
-        rows = f"FROM {emit.subquery(self._query.sql)} answer"
-        rows += f" WHERE {statements.guard_of(self._program, self._query)}"
+        guard = statements.guard_of(self._program, self._query.origins)
+        rows = select_from(self._query.tree)._replace(conditions=(guard,))
         if self._predicate.arity == 1:
-            return f"EXISTS (SELECT {rows})"
-        values = (
-            f"(SELECT c1::{self.element} {rows} ORDER BY 1{'' if self.is_array else ' LIMIT 1'})"
-        )
-        return "ARRAY" * self.is_array + values
+            found: Expression = f.EXISTS(subquery(rows))
+        else:
+            values = (f.cast_to(self.element)(*rows.outputs),)
+            found = subquery(
+                rows._replace(outputs=values, order=values, limit=None if self.is_array else 1)
+            )
+            found = f.array_of_query(self.element)(found) if self.is_array else found
+        return found
 
     def _is_functional(self) -> bool:
-        hierarchy = self._program.hierarchy
+        roles = self._program.hierarchy.roles
         return self._role is not None and any(
-            axiom.kind == "at_most"
-            and axiom.roles[0] in hierarchy.roles[self._role].supers
-            and all(hierarchy.is_universal(frozenset([node])) for node in axiom.premises)
-            for axiom in hierarchy.axioms
+            rule.functional in roles[self._role].supers and len(rule.edges) == len(rule.body.atoms)
+            for rule in self._program.rules
         )
 
-    def _decided(self, view_id: int) -> str:
+    def _decided(self, view_id: int) -> Expression:
         subject, node = self._subject, self._predicate.node
         if not subject.is_key:
             raise NotLocalError(
@@ -102,27 +101,25 @@ class Column:
             table = self._of_class(row, given | row.membership(frozenset([node])))
         else:
             table = self._of_role(row, given, self._role)
+        self.borrowed = row.atoms.borrowed
         if not table.inputs:
-            (result,) = table.cells
-            sql = f"{'NULL' if result is None else literal(result)}::{self.type}"
-        else:
-            inputs = ", ".join(each.sql.replace(ROW, subqueries.BASE) for each in table.inputs)
-            number = store(self._program.db, view_id, table)
-            sql = f"ont._decide({number}, NULL::{self.type}, {inputs})"
-        self.borrowed = row.atoms.origins
-        return sql
+            return Constant(table.cells[0], self.type)
+        number = Constant(str(store(self._program.db, view_id, table)), "int8")
+        return f.decide(self.type)(
+            number, null(self.type), *(each.expression for each in table.inputs)
+        )
 
-    def _of_class(self, row: Formulas, condition: Conjunction) -> Decision:
+    def _of_class(self, row: Formulas, condition: Way) -> Decision:
         space = Space(self._program, row.ways, [condition], {})
         inside = set(members(space.where(condition, space.solutions()[1])))
         return space.table(["t" if cell in inside else "f" for cell in range(space.size)])
 
-    def _of_role(self, row: Formulas, given: Conjunction, role: int) -> Decision:
+    def _of_role(self, row: Formulas, given: Way, role: int) -> Decision:
         hierarchy = self._program.hierarchy
         if hierarchy.loops(role) or self.element not in _OWN_TYPES:
             raise NotLocalError("its values are not all terms of one kind")
         automaton = hierarchy.automaton(role)
-        reach = terms.Reach(self._program, automaton)
+        reach = terms.Paths(self._program, automaton)
         arrivals = [a._replace(condition=a.condition | given) for a in row.arrivals(automaton)]
         states = range(1 + max(state for _, _, state in automaton.moves))
 
@@ -137,7 +134,7 @@ class Column:
             # Where the data contradicts itself, what the row says outright comes first.
             reached |= _reached(space, arrivals, told)
         ends = {end for each in reached.values() for end in each}
-        names = terms.spellings(self._program, {v for end in ends for v in reach.values(*end)})
+        names = self._program.terms.spellings({v for end in ends for v in reach.values(*end)})
         order = {node: (reach.rank(node), name) for node, name in names.items()}
 
         @cache
@@ -147,6 +144,18 @@ class Column:
             return array(values) if self.is_array else next(iter(values), None)
 
         return space.table([result(frozenset(reached.get(n, ()))) for n in range(space.size)])
+
+
+def _compile(program: Program, subject: Term, predicate: Predicate, backwards: bool) -> Compiled:
+    """Return the query for the values of a row's subject. For a class, it asks yes or no."""
+    (atom,) = atom_of(
+        [predicate], ((SECOND, subject) if backwards else (subject, SECOND))[: predicate.arity]
+    )
+    head = (SECOND,) * (predicate.arity - 1)
+    match = patterns.Match(Query(head, (atom,), (Test(PRESENT, (subject,)),)), head)
+    return compile_pattern(
+        Unfolder(program), patterns.Select(match, head), Request("", lasting=True), few_rows=True
+    )
 
 
 def _reached(

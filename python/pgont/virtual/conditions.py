@@ -2,8 +2,10 @@
 
 from typing import NamedTuple, TypeAlias
 
-from pgont.answering.hierarchy import Roots
-from pgont.answering.shapes import Term
+from pgont.answering import Term
+from pgont.answering.logic.atoms import Roots
+from pgont.relational import functions as f
+from pgont.relational.expressions import Expression, text
 
 
 class NotLocalError(Exception):
@@ -13,11 +15,11 @@ class NotLocalError(Exception):
 class Input(NamedTuple):
     """An expression over the row: a name of a class (`c`) or of any term (`icp`), or a flag."""
 
-    sql: str
+    expression: Expression
     kinds: str = ""
 
 
-class Test(NamedTuple):
+class Check(NamedTuple):
     """An input names something under the roots. With none, it names anything, or is set."""
 
     input: Input
@@ -31,22 +33,23 @@ class Within(NamedTuple):
     roots: Roots
 
 
-Conjunction: TypeAlias = frozenset[Test | Within]
+#: Conditions that must all hold.
+Way: TypeAlias = frozenset[Check | Within]
 
 
 class Arrival(NamedTuple):
     """Where the condition holds, a path has reached a term of the ontology, in some state."""
 
-    condition: Conjunction
+    condition: Way
     term: int | Input
     state: int
 
 
-def flag(condition: str) -> Test:
-    """Return the test for a condition in SQL."""
-    return Test(Input(f"CASE WHEN {condition} THEN '' END"))
+def flag(condition: Expression) -> Check:
+    """Return the check for a condition on the row."""
+    return Check(Input(f.CASE(f.WHEN(text(""), condition))))
 
 
-def present(term: Term) -> Conjunction:
+def present(term: Term) -> Way:
     """Return when a row has a term."""
-    return frozenset(flag(f"{slot} IS NOT NULL") for slot in term.slots)
+    return frozenset(flag(f.IS_NOT_NULL(slot)) for slot in term.slots)

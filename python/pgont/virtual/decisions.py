@@ -13,11 +13,10 @@ from functools import cache, reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from pgont.answering.program import Program
-from pgont.store import settings
+from pgont.answering import Program
+from pgont.store import settings, views
 from pgont.store.database import Database
-from pgont.virtual.conditions import Conjunction, Input, NotLocalError, Test, Within
-from pgont.virtual.terms import individuals_under
+from pgont.virtual.conditions import Check, Input, NotLocalError, Way, Within
 
 MAX_CELLS = 500_000
 #: An IRI counts twice, since a column may also have it in angle brackets.
@@ -30,7 +29,7 @@ _UNLISTED = 2
 class Group(NamedTuple):
     """Names that pass the same tests. If the term that they name matters, it is the same too."""
 
-    tests: frozenset[Test]
+    tests: frozenset[Check]
     node: int | None
     names: list[str]
 
@@ -49,19 +48,19 @@ class Space:
     def __init__(
         self,
         program: Program,
-        ways: Mapping[Within, list[Conjunction]],
-        conditions: Iterable[Conjunction],
+        ways: Mapping[Within, list[Way]],
+        conditions: Iterable[Way],
         valued: Mapping[Input, Callable[[int], bool]],
     ) -> None:
         """`valued` tells, for the inputs whose terms are values, which terms are."""
         self._program = program
         self._ways = ways
-        tests: dict[Input, set[Test]] = defaultdict(set)
+        tests: dict[Input, set[Check]] = defaultdict(set)
         for conjunction in (*conditions, *(way for each in ways.values() for way in each)):
             for part in conjunction:
-                if isinstance(part, Test):
+                if isinstance(part, Check):
                     tests[part.input].add(part)
-        self.inputs = sorted(tests)
+        self.inputs = sorted(tests, key=repr)
         if any(i.kinds for i in tests) and settings.folds(program.db, program.ontology):
             raise NotLocalError('the setting "ignore" gives a term too many spellings to list')
         self._names = cache(self._all_names)
@@ -74,55 +73,47 @@ class Space:
         self._passing = cache(self._cells_passing)
 
     def _groups(
-        self, input: Input, tests: set[Test], is_value: Callable[[int], bool] | None
+        self, input: Input, tests: set[Check], is_value: Callable[[int], bool] | None
     ) -> list[Group]:
         unlisted = [
             Group(frozenset(), None, []),
             Group(frozenset(() if input.kinds else tests), None, []),
         ]
-        passed: dict[str, set[Test]] = defaultdict(set)
+        passed: dict[str, set[Check]] = defaultdict(set)
         for test in tests if input.kinds else ():
             for name in self._passing_names(test):
                 passed[name].add(test)
             if len(passed) > MAX_NAMES:
                 raise NotLocalError(f"more than {MAX_NAMES:,} names bear on it")
-        groups: dict[tuple[frozenset[Test], int | None], list[str]] = defaultdict(list)
+        groups: dict[tuple[frozenset[Check], int | None], list[str]] = defaultdict(list)
         for name in sorted(passed):
             node = self._names()[name] if is_value and is_value(self._names()[name]) else None
             groups[frozenset(passed[name]), node].append(name)
         return unlisted + [Group(*key, names) for key, names in groups.items()]
 
-    def _passing_names(self, test: Test) -> Iterable[str]:
-        db, ontology = self._program.db, self._program.ontology
+    def _passing_names(self, test: Check) -> Iterable[str]:
+        terms = self._program.terms
         if test.roots is None:
             return self._names()
         if test.input.kinds == "c":
-            sql = "SELECT ont._names_under($1::int4[], $2)"
-            return list(db.value(sql, list(test.roots), ontology.name))
-        nodes = individuals_under(self._program, test.roots)
-        sql = """SELECT name FROM unnest(ont._names_of($1::int4[], $2)) name
-            WHERE ont._node_of(name, $2, 'icp') = ANY ($1)"""
-        return db.column(sql, nodes, ontology.name)
+            return terms.names_under(test.roots)
+        return terms.names_of(terms.individuals_under(test.roots))
 
     def _all_names(self) -> dict[str, int]:
-        db, ontology = self._program.db, self._program.ontology
-        if db.value("SELECT terms FROM ont._ontology WHERE id = $1::int4", ontology.id) > MAX_TERMS:
+        if self._program.terms.count > MAX_TERMS:
             raise NotLocalError(f"a column can name any of more than {MAX_TERMS:,} terms")
-        sql = """SELECT name, ont._node_of(name, $2, 'icp') AS node FROM unnest(ont._names_of(
-            ARRAY(SELECT node FROM ont._term WHERE edition = $1::int4), $2)) name"""
-        rows = db.rows(sql, ontology.edition, ontology.name)
-        return {row["name"]: row["node"] for row in rows if row["node"] is not None}
+        return self._program.terms.names_of(None)
 
-    def _cells_passing(self, test: Test) -> int:
+    def _cells_passing(self, test: Check) -> int:
         index = self.inputs.index(test.input)
         stride = math.prod(self._sizes[index + 1 :])
         bits = "".join("01"[test in group.tests] * stride for group in self.groups[test.input])
         return int(bits[::-1] * (self.size // len(bits)), 2)
 
-    def where(self, conjunction: Conjunction, solution: Mapping[Within, int]) -> int:
+    def where(self, conjunction: Way, solution: Mapping[Within, int]) -> int:
         """Return the cells in which a conjunction holds."""
         parts = (
-            self._passing(p) if isinstance(p, Test) else solution.get(p, 0) for p in conjunction
+            self._passing(p) if isinstance(p, Check) else solution.get(p, 0) for p in conjunction
         )
         return reduce(and_, parts, self._everywhere)
 
@@ -185,7 +176,7 @@ def members(cells: int) -> Iterator[int]:
 
 
 def store(db: Database, view_id: int, table: Decision) -> int:
-    """Keep a table for a view in `ont._decision`, and return its id."""
+    """Keep a table for a view, and return its id."""
     results = {text: number for number, text in enumerate(dict.fromkeys(table.cells))}
     listed = [
         (name, input, group)
@@ -200,10 +191,5 @@ def store(db: Database, view_id: int, table: Decision) -> int:
         list(results),
     )
     digest = int.from_bytes(hashlib.sha256(repr((view_id, columns)).encode()).digest()[:8]) >> 1
-    db.execute(
-        """INSERT INTO ont._decision VALUES ($1::int8, $2::int4, true,
-            $3::int4[], $4::text[], $5::int4[], $6::int4[], $7::int4[], $8::text[])
-        ON CONFLICT (id) DO UPDATE SET in_use = true""",
-        *(digest, view_id, *columns),
-    )
+    views.keep_decision(db, digest, view_id, columns)
     return digest

@@ -7,18 +7,17 @@ gets the ways in which the row can give it: by an atom, by a domain, or by a rul
 
 from collections.abc import Iterator
 
-from pgont.answering import shapes
-from pgont.answering.hierarchy import Automaton, Axiom, Roots
-from pgont.answering.inferences import property_of
-from pgont.answering.producers import position
-from pgont.answering.program import Program
-from pgont.answering.shapes import NODE, NODE_SHAPE, UNKNOWN, Term
-from pgont.chase.values import Values
+from pgont.answering import Program, Term, shapes
+from pgont.answering.logic.atoms import SECOND, Roots, property_of
+from pgont.answering.logic.rules import Rule, X, Y, on_classes
+from pgont.chase.data_values import DataValues
 from pgont.mapping.names import SAME_AS
 from pgont.model.graph import inverse
 from pgont.model.logic import Individual
-from pgont.store.quoting import integers, literal
-from pgont.virtual.conditions import Arrival, Conjunction, Input, NotLocalError, Test, Within, flag
+from pgont.relational import functions as f
+from pgont.relational.expressions import integers
+from pgont.store.reader.hierarchy import Automaton
+from pgont.virtual.conditions import Arrival, Check, Input, NotLocalError, Way, Within, flag
 from pgont.virtual.row import RowAtoms
 
 _MAX_RULES = 2_000
@@ -35,14 +34,14 @@ class Formulas:
         self._subject = subject
         self._rules = 0
         #: The ways in which each membership can hold. They may refer to one another.
-        self.ways: dict[Within, list[Conjunction]] = {}
-        if subject.shape.kind == NODE or subject.shape.shared:
+        self.ways: dict[Within, list[Way]] = {}
+        if subject.shape.kind == shapes.NODE or subject.shape.shared:
             raise NotLocalError("its subject can be one of the ontology's own individuals")
-        merging = (rule for rule in program.inferences if rule.equations and rule.kind == "rule")
+        merging = (rule for rule in program.rules if rule.equations and rule.id)
         if self._flow.mergeable and (any(merging) or self._flow.from_data(SAME_AS)):
             raise NotLocalError("rules or mappings merge individuals")
 
-    def membership(self, roots: Roots) -> Conjunction:
+    def membership(self, roots: Roots) -> Way:
         """Return when the subject is in one of the classes."""
         return frozenset([self._within(self._subject, roots)])
 
@@ -51,7 +50,9 @@ class Formulas:
         onward = {state for _, _, state in automaton.moves}
         for label in {label for state, label, _ in automaton.moves if state in onward}:
             leaving = (p.shapes[label & 1] for p in self._flow.mapped(property_of(label)))
-            if shapes.narrow(leaving, [NODE_SHAPE]) or self._hierarchy.value_edges(inverse(label)):
+            if shapes.narrow(leaving, [shapes.NODE_SHAPE]) or self._hierarchy.value_edges(
+                inverse(label)
+            ):
                 raise NotLocalError("its paths can lead from the ontology back to rows")
             self.atoms.refuse_inferred(property_of(label))
         return list(self._paths(automaton, self._subject, 0, frozenset(), ()))
@@ -61,12 +62,12 @@ class Formulas:
         automaton: Automaton,
         place: Term,
         state: int,
-        condition: Conjunction,
+        condition: Way,
         passed: tuple[tuple[Term, int], ...],
     ) -> Iterator[Arrival]:
-        if passed and place.shape.kind == NODE:
+        if passed and place.shape.kind == shapes.NODE:
             yield Arrival(condition, _term_at(place), state)
-        elif passed and state in automaton.finals and place.shape.kind != UNKNOWN:
+        elif passed and state in automaton.finals and place.shape.kind != shapes.UNKNOWN:
             raise NotLocalError("its values can come from columns, and not only from the ontology")
         for label, onward in ((move[1], move[2]) for move in automaton.moves if move[0] == state):
             sources: dict[int, set[int]] = {}
@@ -89,53 +90,60 @@ class Formulas:
                 )
         return wanted
 
-    def _ways(self, place: Term, roots: Roots) -> Iterator[Conjunction]:
+    def _ways(self, place: Term, roots: Roots) -> Iterator[Way]:
         hierarchy = self._hierarchy
         if hierarchy.is_universal(roots):
             if place == self._subject:
                 raise NotLocalError("it says something of everything")
             yield frozenset()
             return
-        if shapes.narrow([place.shape], self._flow.mergeable - {NODE_SHAPE}):
+        if shapes.narrow([place.shape], self._flow.mergeable - {shapes.NODE_SHAPE}):
             raise NotLocalError("the chase may merge its subject with other individuals")
-        if place.shape.kind == NODE:
+        if place.shape.kind == shapes.NODE:
             term = _term_at(place)
             if isinstance(term, Input):
-                yield frozenset([Test(term, roots)])
+                yield frozenset([Check(term, roots)])
             elif hierarchy.is_under(term, roots):
                 yield frozenset()
-        for predicate, index in self._flow.givers(roots):
+        for predicate, index in self._flow.positions_in(roots):
             self.atoms.refuse_inferred(predicate)
             yield from (
                 self.atoms.needs(b)
                 for b in self.atoms.own(self._flow.mapped(predicate), index, place)
             )
-        for branch in self.atoms.own(self._program.targets.by_column, 0, place):
-            name = branch.term(position(1))
+        for branch in self.atoms.own(self._program.mappings.by_column, 0, place):
+            name = branch.terms[SECOND]
             yield self.atoms.needs(branch, name) | {
-                Test(self.atoms.input(branch, name, "c"), roots)
+                Check(self.atoms.input(branch, name, "c"), roots)
             }
         if self._can_combine(place):
             rules = hierarchy.rules_into(roots, _MAX_RULES + 1)
             self._rules += len(rules)
             if self._rules > _MAX_RULES:
                 raise NotLocalError(f"it rests on more than {_MAX_RULES:,} definitions")
-            yield from (way for rule in rules for way in self._by_rule(place, rule))
+            yield from (
+                way for rule in map(on_classes, rules) for way in self._by_rule(place, rule)
+            )
 
-    def _by_rule(self, place: Term, rule: Axiom) -> Iterator[Conjunction]:
-        premises = [frozenset([premise]) for premise in rule.premises]
-        if rule.kind == "and":
-            yield frozenset(Within(place, roots) for roots in premises)
-            return
-        for label in sorted(self._hierarchy.subs(rule.roles[0])):
-            role = self._hierarchy.roles[label]
+    def _by_rule(self, place: Term, rule: Rule) -> Iterator[Way]:
+        own = frozenset(Within(place, roots) for roots in rule.classes(X))
+        yield from () if rule.edges else (own,)
+        for label in sorted(
+            label for edge in rule.edges for label in self._hierarchy.subs(edge.role)
+        ):
+            role, fillers = self._hierarchy.roles[label], rule.classes(Y)
             for end, needs in self.atoms.edges(place, label):
                 if role.is_data:
-                    classes = Values(self._program, role.supers).classes(end)
-                    above = f"ont._above({classes}, {literal(self._program.ontology.name)})"
-                    yield needs | {flag(f"{above} && {integers(rule.premises)}")}
+                    above = f.ABOVE(
+                        DataValues(self._program, role.supers).classes(end), self._program.name
+                    )
+                    yield (
+                        own
+                        | needs
+                        | {flag(f.OVERLAPS(above, integers(roots))) for roots in fillers}
+                    )
                 else:
-                    yield needs | {Within(end, premises[0])}
+                    yield own | needs | {Within(end, roots) for roots in fillers}
 
     def _can_combine(self, place: Term) -> bool:
         """Tell whether a rule can add to the hierarchy, which covers any one class on its own."""

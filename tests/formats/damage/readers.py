@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from tempfile import NamedTemporaryFile
 from typing import NamedTuple
 
-from pgont.answering.sparql.syntax import queries
+from pgont.answering.syntax import queries
 from pgont.client import chasebench
 from pgont.enrichment.alignments import read_alignment
 from pgont.formats import grammar, obda, r2rml, rules

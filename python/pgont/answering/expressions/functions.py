@@ -12,7 +12,7 @@ from math import prod
 from pgont.answering.expressions import strings
 from pgont.answering.expressions.serializing import rdf_datatype
 from pgont.answering.expressions.strings import Builder, is_simple
-from pgont.answering.sparql.errors import unsupported
+from pgont.answering.syntax.errors import unsupported
 from pgont.answering.terms import encoding, literals, values
 from pgont.answering.terms.literals import as_term, typed
 from pgont.answering.terms.shapes import BLANK, IRI, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from pgont.answering.sparql.errors import unsupported
+from pgont.answering.syntax.errors import unsupported
 from pgont.answering.terms import literals
 from pgont.answering.terms.comparing import pinned
 from pgont.answering.terms.parameters import Bound

@@ -1,5 +1,6 @@
 """Atoms, and conjunctive queries of them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
@@ -8,6 +9,7 @@ from pgont.answering.terms.shapes import Term
 from pgont.mapping.names import Predicate
 from pgont.model import graph
 from pgont.model.logic import Constant, Variable
+from pgont.model.searches import reachable
 
 #: A term stands for what is only known when the query runs, such as a parameter's value.
 Fixed: TypeAlias = Constant | Term
@@ -68,6 +70,8 @@ Atom: TypeAlias = Member | Edge | Fact | Reach | Typed
 
 #: Operators beside SQL's. Unlike `!=`, `distinct` also holds between unknown individuals.
 KNOWN, UNKNOWN, DISTINCT = "known", "unknown", "distinct"
+#: The test that a term which stands for a column is not NULL.
+PRESENT = "present"
 
 
 class Test(NamedTuple):
@@ -106,6 +110,24 @@ def variables_of(parts: Iterable[Atom | Test]) -> list[Variable]:
 def variables_among(arguments: Iterable[Argument]) -> list[Variable]:
     """Return the arguments that are variables, each once."""
     return [argument for argument in dict.fromkeys(arguments) if isinstance(argument, Variable)]
+
+
+def components(atoms: Iterable[Atom], variables: set[Variable]) -> list[list[Atom]]:
+    """Split atoms into the groups that some variables tie together."""
+    listed = list(atoms)
+    holding: dict[Argument, list[int]] = defaultdict(list)
+    for place, atom in enumerate(listed):
+        for variable in variables.intersection(atom.arguments):
+            holding[variable].append(place)
+    groups, seen = [], set[int]()
+    for place in reversed(range(len(listed))):
+        if place not in seen:
+            tied = reachable(
+                [place], lambda n: [m for a in listed[n].arguments for m in holding.pop(a, ())]
+            )
+            seen |= tied
+            groups.append([listed[n] for n in sorted(tied)])
+    return groups[::-1]
 
 
 def substitute(atom: Atom, images: Mapping[Argument, Argument]) -> Atom:

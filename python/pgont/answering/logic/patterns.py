@@ -53,6 +53,9 @@ class Some:
 
 Path: TypeAlias = Node | Inverse | Chain | Alternative | Repeat | Negated | Some
 
+#: As a predicate: the subject is a term of the ontology, or a subject or an object of the data.
+IN_GRAPH = Alternative(())
+
 
 class Triple(NamedTuple):
     subject: Node
@@ -211,20 +214,25 @@ def variables_in(triples: Iterable[Triple]) -> list[Variable]:
 
 def in_scope(pattern: Pattern) -> list[Variable]:
     """Return the variables that a pattern may bind, in order of appearance."""
-    match pattern:
-        case Basic(triples):
-            return variables_in(triples)
-        case Join(parts) | Union(parts):
-            return list(dict.fromkeys(v for part in parts for v in in_scope(part)))
-        case Optional(left, right):
-            return in_scope(Join((left, right)))
-        case Minus(inner) | Filter(inner):
-            return in_scope(inner)
-        case Bind(inner, variable):
-            return [*in_scope(inner), variable]
-        case Group(_, keys, aggregates):
-            return [*keys, *(variable for variable, _ in aggregates)]
-    return list(pattern.variables)
+    found: dict[Variable, None] = {}
+    pending: list[Pattern | Variable] = [pattern]
+    while pending:
+        match each := pending.pop():
+            case Variable():
+                found[each] = None
+            case Basic(triples):
+                pending += reversed(variables_in(triples))
+            case Join(parts) | Union(parts):
+                pending += reversed(parts)
+            case Optional(left, right) | Bind(left, right):
+                pending += right, left
+            case Minus(inner) | Filter(inner):
+                pending.append(inner)
+            case Group(_, keys, aggregates):
+                pending += reversed((*keys, *(variable for variable, _ in aggregates)))
+            case _:
+                pending += reversed(each.variables)
+    return list(found)
 
 
 def always_bound(pattern: Pattern) -> set[Variable]:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from pgont.answering.terms import encoding, literals, shapes
+from pgont.answering.terms import encoding, literals, shapes, templates
 from pgont.answering.terms.parameters import Bound
 from pgont.answering.terms.shapes import ANY, IRI, NODE, VALUE, Shape, Term
 from pgont.model.logic import Constant, Individual, Literal
+from pgont.model.vocabulary import STRING
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, is_present, negation
 from pgont.relational.expressions import (
@@ -40,6 +41,15 @@ class Comparer:
         if fixed.node is not None:
             return Term(shapes.NODE_SHAPE, (integer(fixed.node),), fixed)
         return Term(Shape(IRI, (), (fixed.iri,)), (), fixed)
+
+    def decoded(self, encoded: str) -> Term:
+        """Return an encoded value as a term."""
+        return literals.decoded(encoded)
+
+    def read_as(self, spelt: str, shape: Shape) -> Term | None:
+        """Return a value of a shape that is no string, number or boolean, as SQL spells it."""
+        found = literals.adapt(self.term(Literal(spelt, STRING)), shape, self.db)
+        return found if found.shape.family == shape.family else None
 
     def known(self, term: Term, *, blanks: bool = False) -> Expression:
         """Return when a term is no unknown individual."""
@@ -129,7 +139,7 @@ class Comparer:
             return _bound_slots(individual.constant, shape)
         assert isinstance(individual.constant, Individual)
         iri = individual.constant.iri
-        match = iri.startswith(shape.parts[0]) and re.match(shapes.regex_of(shape), iri)
+        match = iri.startswith(shape.parts[0]) and re.match(templates.regex_of(shape), iri)
         pieces = zip(match.groups(), shape.sorts, strict=True) if match else ()
         slots = [literals.slot_spelt(piece, sort, self.db) for piece, sort in pieces]
         return tuple(filter(None, slots)) if match and None not in slots else None
@@ -144,7 +154,7 @@ def _bound_slots(bound: Bound, shape: Shape) -> tuple[Expression, ...] | None:
     if slot := encoding.between(iri, shape):
         slots, fits = [slot], is_present(slot)
     else:
-        pieces = f.REGEXP_MATCH(iri, text(shapes.regex_of(shape)))
+        pieces = f.REGEXP_MATCH(iri, text(templates.regex_of(shape)))
         slots = [
             literals.slot_read(f.element("text")(pieces, integer(number)), sort)
             for number, sort in enumerate(shape.sorts, 1)

@@ -10,11 +10,10 @@ The first character tells the kind. Equal terms have equal text.
 from collections.abc import Iterable, Iterator
 
 from pgont import datatypes
-from pgont.answering.terms import shapes
+from pgont.answering.terms import shapes, templates
 from pgont.answering.terms.shapes import (
     ANY,
     BLANK,
-    ESCAPED,
     IRI,
     NODE,
     UNKNOWN,
@@ -23,6 +22,7 @@ from pgont.answering.terms.shapes import (
     Shape,
     Term,
 )
+from pgont.answering.terms.templates import ESCAPED
 from pgont.datatypes import BOOLEAN, NUMBER, TEXT, table
 from pgont.relational import functions as f
 from pgont.relational.conditions import any_of, is_present, negation
@@ -178,7 +178,7 @@ def is_among(
             return any_of((named, f.STARTS_WITH(encoded, text(ANONYMOUS))))
         if is_told_by_start or shape.kind == VALUE:
             return named
-        return f.MATCHES(encoded, text(shapes.regex_of(shape, tag(shape))))
+        return f.MATCHES(encoded, text(templates.regex_of(shape, tag(shape))))
 
     return any_of(map(test, sorted(wanted))) if starts else TRUE
 

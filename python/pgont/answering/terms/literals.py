@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pgont import datatypes
 from pgont.answering.terms import encoding
 from pgont.answering.terms.parameters import Bound
-from pgont.answering.terms.shapes import ESCAPED, VALUE, Shape, Term, value_term
+from pgont.answering.terms.shapes import VALUE, Shape, Term, value_term
+from pgont.answering.terms.templates import ESCAPED
 from pgont.datatypes import BOOLEAN, NUMBER, TEXT, Typed, numbers, operations, table
 from pgont.datatypes.columns import converted as converted
 from pgont.datatypes.times import Duration, Moment

@@ -6,21 +6,22 @@ by slot, in their own SQL types. Terms whose shapes do not overlap are never equ
 is dropped.
 """
 
-import re
-import string
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from pgont import datatypes
+from pgont.answering.terms import templates
 from pgont.answering.terms.parameters import Bound
 from pgont.model.logic import Constant
 from pgont.relational.expressions import INTEGERS, Expression
 
 VALUE, IRI, BLANK, UNKNOWN, NODE, ANY = "value", "iri", "blank", "unknown", "node", "any"
-#: Before a template's sort: the slot's text is made IRI-safe.
-ESCAPED = "%"
-_UNRESERVED = frozenset(string.ascii_letters + string.digits + "-._~")
+#: So few shapes are compared one by one.
+_FEW = 8
 
 
 class Shape(NamedTuple):
@@ -101,12 +102,6 @@ def common(shapes: Iterable[Shape]) -> Shape:
     return any_of(distinct)
 
 
-def narrow(shapes: Iterable[Shape], others: Iterable[Shape]) -> frozenset[Shape]:
-    """Return those of the shapes that overlap one of the others."""
-    candidates = tuple(others)
-    return frozenset(s for s in shapes if any(overlap(s, other) for other in candidates))
-
-
 @lru_cache(maxsize=50_000)
 def overlap(one: Shape, other: Shape) -> bool:
     """Tell whether terms of the two shapes can be equal."""
@@ -118,83 +113,65 @@ def overlap(one: Shape, other: Shape) -> bool:
         return NODE in (one.kind, other.kind) and (one.shared or other.shared)
     if one.kind == VALUE:
         return one.family == other.family
-    return _can_spell_the_same(_pattern(one), _pattern(other))
+    return templates.can_spell_the_same(one, other)
 
 
-def is_injective(shape: Shape) -> bool:
-    """Tell whether a template's text gives its slots back."""
-    loose = [i for i, sort in enumerate(shape.sorts) if _characters(sort) is None]
-    for i, between in enumerate(shape.parts[1:-1]):
-        # A part can be found from the left up to the first slot of free text, and from the right.
-        beside = shape.sorts[i + 1] if loose and i >= loose[0] else shape.sorts[i]
-        allowed = _characters(beside)
-        if allowed is None or all(_holds(allowed, character) for character in between):
-            return beside in INTEGERS and between == "-" and not loose
-    return True
+def _start(shape: Shape) -> str:
+    """Two plain shapes overlap only if this starts the same, or one is a node."""
+    return f"{shape.kind} {shape.family + ' ' if shape.kind == VALUE else ''.join(shape.parts[:1])}"
 
 
-def regex_of(shape: Shape, before: str = "") -> str:
-    """Return a regular expression, for Python and SQL alike, that captures a template's slots."""
+class Overlaps:
+    """Some shapes, filed by how their terms start."""
 
-    def fixed(text: str) -> str:
-        return re.sub(r"[^\w\x80-\U0010ffff]", r"\\\g<0>", text)
+    def __init__(self, shapes: Iterable[Shape]) -> None:
+        self._shapes = list(dict.fromkeys(shapes))
+        self._filed: dict[str, list[Shape]] = defaultdict(list)
+        self._shared: list[Shape] = []
+        for shape in self._shapes if len(self._shapes) > _FEW else ():
+            for member in members(shape):
+                self._filed[_start(member)].append(shape)
+                self._shared += [shape] * (member.shared or member.kind == NODE)
+        self._starts = sorted(self._filed)
+        self._lengths = sorted(set(map(len, self._starts)))
 
-    def slot(sort: str) -> str:
-        if (allowed := _characters(sort)) is None or sort in INTEGERS:
-            return ".*" if allowed is None else "-?[0-9]+"
-        others = (chr(code) for code in range(1, 128) if chr(code) not in allowed)
-        if "%" in allowed:
-            return "[^" + "".join(f"\\u{ord(character):04x}" for character in others) + "]*"
-        return f"[{fixed(''.join(sorted(allowed)))}]*"
+    def of(self, shape: Shape) -> list[Shape]:
+        """Return those that overlap a shape."""
+        near = self._shapes if not self._filed else dict.fromkeys(self._near(shape))
+        return [other for other in near if overlap(shape, other)]
 
-    pieces = zip(shape.sorts, shape.parts[1:], strict=True)
-    rest = "".join(f"({slot(sort)}){fixed(part)}" for sort, part in pieces)
-    return f"(?s)^{fixed(before + shape.parts[0])}{rest}\\Z"
-
-
-def _characters(sort: str) -> frozenset[str] | None:
-    """Return the ASCII characters that a slot can spell, or None for any."""
-    if sort in INTEGERS:
-        return frozenset("-" + string.digits)
-    if sort.startswith(ESCAPED):
-        return _UNRESERVED | {"%"}
-    return frozenset("-" + string.hexdigits) if sort in ("uuid", "date") else None
-
-
-def _holds(allowed: frozenset[str] | None, character: str) -> bool:
-    return allowed is None or character in allowed or ("%" in allowed and not character.isascii())
+    def _near(self, shape: Shape) -> Iterator[Shape]:
+        for member in sorted(members(shape)):
+            start = _start(member)
+            later = range(bisect_left(self._starts, start), len(self._starts))
+            longer = takewhile(lambda s: s.startswith(start), map(self._starts.__getitem__, later))  # noqa: B023
+            for other in (*(start[:length] for length in self._lengths), *longer):
+                yield from self._filed.get(other, ())
+            yield from self._shared if member.shared or member.kind == NODE else ()
 
 
-_Pattern = list[str | frozenset[str] | None]
+def narrow(shapes: Iterable[Shape], others: Iterable[Shape]) -> frozenset[Shape]:
+    """Return those of the shapes that overlap one of the others."""
+    ours, theirs = frozenset(shapes), frozenset(others)
+    if min(len(rest := ours - theirs), len(theirs)) <= _FEW:
+        return ours - {shape for shape in rest if not any(overlap(shape, o) for o in theirs)}
+    index = Overlaps(theirs)
+    return ours - {shape for shape in rest if not index.of(shape)}
 
 
-def _pattern(shape: Shape) -> _Pattern:
-    pattern: _Pattern = [*shape.parts[0]]
-    for sort, part in zip(shape.sorts, shape.parts[1:], strict=True):
-        pattern += [_characters(sort), *part]
-    return pattern
-
-
-def _can_spell_the_same(one: _Pattern, other: _Pattern) -> bool:
-    """Walk two patterns side by side. A slot matches any run of its characters."""
-    seen, places = set(), [(0, 0)]
-    while places:
-        place = i, j = places.pop()
-        if place in seen:
-            continue
-        seen.add(place)
-        left = one[i] if i < len(one) else ""
-        right = other[j] if j < len(other) else ""
-        if isinstance(left, str) and isinstance(right, str):
-            if left == right == "":
-                return True
-            places += [(i + 1, j + 1)] if left == right else []
-        if not isinstance(left, str):
-            places.append((i + 1, j))
-            if isinstance(right, str) and right and _holds(left, right):
-                places.append((i, j + 1))
-        if not isinstance(right, str):
-            places.append((i, j + 1))
-            if isinstance(left, str) and left and _holds(right, left):
-                places.append((i + 1, j))
-    return False
+def any_overlap(signatures: Iterable[tuple[Shape, ...]]) -> bool:
+    """Tell whether two rows of terms, each with the shapes of a signature, can be equal."""
+    rows = list(signatures)
+    if len(rows) < 2 or not rows[0]:
+        return len(rows) > 1
+    column = max(range(len(rows[0])), key=lambda place: len({row[place] for row in rows}))
+    places: dict[Shape, list[int]] = defaultdict(list)
+    for place, row in enumerate(rows):
+        places[row[column]].append(place)
+    index = Overlaps(places)
+    return any(
+        other < place and all(map(overlap, row, rows[other]))
+        for place, row in enumerate(rows)
+        for shape in index.of(row[column])
+        for other in places[shape]
+    )

@@ -3,26 +3,26 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, combinations
 
-from pgont.answering import rewrite
-from pgont.answering.atoms import (
+from pgont.answering.logic.atoms import (
     Argument,
     Atom,
     Edge,
     Member,
     Query,
+    components,
     substitute,
     variables_among,
     variables_of,
 )
+from pgont.inspecting.proofs.elements import Element, Successor
+from pgont.inspecting.proofs.inferences import Claim, Inference
 from pgont.inspecting.proofs.lookups import Before, Given, Having
 from pgont.inspecting.proofs.prover import Prover
-from pgont.inspecting.proofs.steps import Claim, Step
-from pgont.inspecting.proofs.things import Successor, Thing
 from pgont.mapping.names import SAME_AS
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
 
-Binding = Mapping[Argument, Thing]
+Binding = Mapping[Argument, Element]
 
 
 def bindings(
@@ -36,10 +36,10 @@ def bindings(
 
 def prove(
     prover: Prover, query: Query, binding: Mapping[Argument, str], before: Before
-) -> list[Step] | None:
+) -> list[Inference] | None:
     """Prove the atoms of a query, for one of its bindings."""
-    unknown, steps = _unknown(prover, query), dict[Atom, Step]()
-    for atoms in rewrite.components(query.atoms, unknown):
+    unknown, steps = _unknown(prover, query), dict[Atom, Inference]()
+    for atoms in components(query.atoms, unknown):
         if unknown.isdisjoint(variables_of(atoms)):
             found = _place(prover, atoms, binding, (), before)
         else:
@@ -50,7 +50,7 @@ def prove(
     return [steps[atom] for atom in query.atoms]
 
 
-def prove_any(prover: Prover, query: Query, given: Given, before: Before) -> list[Step] | None:
+def prove_any(prover: Prover, query: Query, given: Given, before: Before) -> list[Inference] | None:
     """Prove the atoms of a query, for any binding."""
     proofs = (
         prove(prover, query, binding, before) for binding in bindings(prover, query, given, before)
@@ -60,7 +60,7 @@ def prove_any(prover: Prover, query: Query, given: Given, before: Before) -> lis
 
 def _unknown(prover: Prover, query: Query) -> set[Variable]:
     kept = (*variables_among(query.head), *variables_of(query.tests))
-    return rewrite.maybe_unknown(query.atoms, kept, prover.program.hierarchy)
+    return prover.lookups.unfolder.maybe_unknown(query.atoms, kept)
 
 
 def _among_unknowns(
@@ -69,12 +69,12 @@ def _among_unknowns(
     unknown: set[Variable],
     known: Mapping[Argument, str],
     before: Before,
-) -> dict[Atom, Step] | None:
+) -> dict[Atom, Inference] | None:
     """Prove atoms that unknown individuals tie together. Their parent may have two names."""
     if found := next(_rewritten(prover, atoms, unknown, known, before), None):
         return found
     outer = (a for atom in atoms for a in atom.arguments if a not in unknown)
-    terms = {argument: str(_thing(prover, argument, known)) for argument in outer}
+    terms = {argument: str(_element(prover, argument, known)) for argument in outer}
     for (one, name), (other, alias) in combinations(terms.items(), 2):
         if name == alias or not (same := prover.fact(SAME_AS, (name, alias), before)):
             continue
@@ -93,12 +93,10 @@ def _rewritten(
     unknown: set[Variable],
     known: Mapping[Argument, str],
     before: Before,
-) -> Iterator[dict[Atom, Step]]:
+) -> Iterator[dict[Atom, Inference]]:
     """Match a rewriting in the data, and the variables that it removed beneath that match."""
     variables = variables_of(atoms)
-    for rewritten, images in rewrite.rewritings(
-        atoms, variables, unknown, prover.program.hierarchy
-    ):
+    for rewritten, images in prover.lookups.unfolder.rewritings(atoms, variables, unknown):
         pairs = list(zip(variables, images, strict=True))
         given = [(image, known[variable]) for variable, image in pairs if variable not in unknown]
         head = tuple(dict.fromkeys(a for atom in rewritten for a in atom.arguments))
@@ -109,27 +107,27 @@ def _rewritten(
 
 
 def _place(
-    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
-) -> dict[Atom, Step] | None:
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Element], before: Before
+) -> dict[Atom, Inference] | None:
     """Prove atoms, giving the variables that are still free to unknown individuals."""
     steps, rest = {}, []
     for atom in sorted(atoms, key=lambda atom: not isinstance(atom, Member)):
-        things = [_thing(prover, argument, binding) for argument in atom.arguments]
-        if None in things:
+        elements = [_element(prover, argument, binding) for argument in atom.arguments]
+        if None in elements:
             rest.append(atom)
-        elif step := prover.atom(atom, list(filter(None, things)), before):
+        elif step := prover.atom(atom, list(filter(None, elements)), before):
             steps[atom] = step
         else:
             return None
-    for variable, thing in _choices(prover, rest, binding, tops, before):
-        if found := _place(prover, rest, {**binding, variable: thing}, tops, before):
+    for variable, element in _choices(prover, rest, binding, tops, before):
+        if found := _place(prover, rest, {**binding, variable: element}, tops, before):
             return steps | found
     return None if rest else steps
 
 
 def _choices(
-    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Thing], before: Before
-) -> Iterable[tuple[Argument, Thing]]:
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Element], before: Before
+) -> Iterable[tuple[Argument, Element]]:
     anchored = [
         (start, role, end)
         for atom in atoms
@@ -138,33 +136,35 @@ def _choices(
             (atom.arguments, atom.role),
             (atom.arguments[::-1], inverse(atom.role)),
         )
-        if (start := _thing(prover, near, binding))
+        if (start := _element(prover, near, binding))
     ]
     free = [variable for variable in variables_of(atoms) if variable not in binding]
     # An unknown individual hangs on only one of its neighbours, or on none in the query.
     return chain(
         (
-            (end, thing)
+            (end, element)
             for start, role, end in anchored
-            for thing in prover.walker.unknown_ends(role, start, before)
+            for element in prover.walker.unknown_ends(role, start, before)
         ),
         (
-            (variable, thing)
+            (variable, element)
             for variable in free
             if not any(isinstance(binding.get(v), Successor) for v in binding)
-            for thing in prover.walker.descendants(tops, before)
+            for element in prover.walker.descendants(tops, before)
         ),
     )
 
 
-def _thing(prover: Prover, argument: Argument, binding: Binding) -> Thing | None:
+def _element(prover: Prover, argument: Argument, binding: Binding) -> Element | None:
     return (
-        binding.get(argument) if isinstance(argument, Variable) else prover.things.encode(argument)
+        binding.get(argument)
+        if isinstance(argument, Variable)
+        else prover.elements.encode(argument)
     )
 
 
-def _renamed(step: Step, name: str, alias: str, same: Step) -> Step:
+def _renamed(step: Inference, name: str, alias: str, same: Inference) -> Inference:
     """Say of an alias what a step says of the name."""
-    predicate, things = step.claims[0]
-    claim = Claim(predicate, tuple(alias if thing == name else thing for thing in things))
-    return Step([claim], "equality", "equality", [step, same])
+    predicate, elements = step.claims[0]
+    claim = Claim(predicate, tuple(alias if element == name else element for element in elements))
+    return Inference([claim], "equality", "equality", [step, same])

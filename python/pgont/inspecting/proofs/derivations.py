@@ -9,22 +9,24 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
-from pgont.answering.atoms import (
+from pgont.answering import Program
+from pgont.answering.logic.atoms import (
+    ALIASES,
     Argument,
     Fact,
 )
-from pgont.answering.inferences import Inference
-from pgont.answering.producers import ALIASES
-from pgont.answering.program import Program
+from pgont.answering.logic.rules import Rule
 from pgont.chase.equality import copying_rules
 from pgont.chase.identities import is_null
 from pgont.inspecting.proofs.classes import Round
 from pgont.inspecting.proofs.equalities import Equalities
 from pgont.inspecting.proofs.firings import concluded, firings, null_for, unified
+from pgont.inspecting.proofs.inferences import Inference
 from pgont.inspecting.proofs.lookups import Before, Found
 from pgont.inspecting.proofs.prover import Prover
-from pgont.inspecting.proofs.steps import Step
-from pgont.store.quoting import literal
+from pgont.relational import functions as f
+from pgont.relational.conditions import all_of
+from pgont.relational.expressions import Expression, text
 
 
 class Way(Enum):
@@ -44,15 +46,15 @@ class Derivations:
         self._program = program
         self._way = way
         self._equalities = Equalities(program, summarising=way is Way.SUMMARISING)
-        self._steps: dict[Found, Step] = {}
+        self._steps: dict[Found, Inference] = {}
         self._open: set[Found] = set()
-        self._pending: list[tuple[Found, Step]] = []
+        self._pending: list[tuple[Found, Inference]] = []
 
-    def prove(self, prover: Prover, found: Found) -> Step | None:
+    def prove(self, prover: Prover, found: Found) -> Inference | None:
         """Return a fact's step. In order, it is blank until `finish`."""
         if found in self._steps or found in self._open:
             return self._steps.get(found)
-        step: Step | None = Step([], "", "")
+        step: Inference | None = Inference([], "", "")
         if self._way is Way.IN_ORDER and step:
             self._pending.append((found, step))
         else:
@@ -70,11 +72,11 @@ class Derivations:
             vars(blank).update(vars(step))
         return True
 
-    def _derive(self, prover: Prover, found: Found, before: Before) -> Step | None:
+    def _derive(self, prover: Prover, found: Found, before: Before) -> Inference | None:
         if found.predicate == ALIASES:
-            return self._equalities.same(prover, *found.things, before=before)
-        if len(found.things) < found.predicate.arity:
-            return Round(prover, found.things[0], before).prove(
+            return self._equalities.same(prover, *found.elements, before=before)
+        if len(found.elements) < found.predicate.arity:
+            return Round(prover, found.elements[0], before).prove(
                 found.predicate.node or 0, told=before is not None
             )
         heads = [
@@ -82,7 +84,7 @@ class Derivations:
             for rule in self._rules
             for fact in rule.facts
             if fact.predicate == found.predicate
-            and (given := unified(prover, fact.arguments, found.things)) is not None
+            and (given := unified(prover, fact.arguments, found.elements)) is not None
         ]
         steps = (
             step
@@ -93,23 +95,24 @@ class Derivations:
         return next(steps, None)
 
     @cached_property
-    def _rules(self) -> list[Inference]:
-        return [*self._program.inferences, *copying_rules(self._program)]
+    def _rules(self) -> list[Rule]:
+        return [*self._program.rules, *copying_rules(self._program)]
 
     def _by_rule(
         self,
         prover: Prover,
-        rule: Inference,
+        rule: Rule,
         fact: Fact,
         given: dict[Argument, str],
         before: Before,
-    ) -> Iterator[Step]:
+    ) -> Iterator[Inference]:
         """Yield the ways in which a rule gives just this fact, with the unknowns that it made."""
         made = {variable: given[variable] for variable in rule.existentials if variable in given}
 
-        def having(outputs: Sequence[str]) -> str:
-            tests = (f"{null_for(rule, v, outputs)} = {literal(term)}" for v, term in made.items())
-            return " AND ".join(tests) or "true"
+        def having(outputs: Sequence[Expression]) -> Expression:
+            return all_of(
+                f.EQUALS(null_for(rule, v, outputs), text(term)) for v, term in made.items()
+            )
 
         if all(map(is_null, made.values())):
             for binding, premises in firings(prover, rule, given, before, having):

@@ -1,9 +1,12 @@
 """Why two terms are one, and why a fact holds of the term that replaced an unknown."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
-from pgont.answering.atoms import (
+from pgont.answering import Program
+from pgont.answering.logic.atoms import (
+    ALIASES,
     DISTINCT,
     KNOWN,
     Argument,
@@ -15,18 +18,16 @@ from pgont.answering.atoms import (
     variables_among,
     variables_of,
 )
-from pgont.answering.inferences import Inference
-from pgont.answering.producers import ALIASES
-from pgont.answering.program import Program
+from pgont.answering.logic.rules import Rule
 from pgont.inspecting.proofs import bodies
 from pgont.inspecting.proofs.firings import claim_of, concluded, firings, null_for, reason, unified
+from pgont.inspecting.proofs.inferences import Claim, Inference, all_of, is_in
 from pgont.inspecting.proofs.lookups import Before, Given
 from pgont.inspecting.proofs.prover import Prover
-from pgont.inspecting.proofs.steps import Claim, Step, all_of, is_in
 from pgont.inspecting.wording import on_one_line
 from pgont.model import graph
 from pgont.model.logic import Variable
-from pgont.store.quoting import literal
+from pgont.relational.expressions import text
 
 
 class Equalities:
@@ -39,19 +40,18 @@ class Equalities:
     def by_merging(
         self,
         prover: Prover,
-        rule: Inference,
+        rule: Rule,
         fact: Fact,
         given: dict[Argument, str],
         before: Before,
-    ) -> Iterator[Step]:
+    ) -> Iterator[Inference]:
         """Yield the ways in which a rule gives the fact for unknowns that were replaced later."""
         if given.keys().isdisjoint(rule.existentials) or not self._program.flow.mergeable:
             return
         for binding, premises in firings(prover, rule, given, before):
-            frontier = [f"{literal(binding[variable])}::text" for variable in rule.body.head]
+            frontier = [text(binding[variable]) for variable in rule.body.head]
             nulls = {
-                v: self._program.db.value(f"SELECT {null_for(rule, v, frontier)}")
-                for v in rule.existentials
+                v: self._program.evaluate(null_for(rule, v, frontier)) for v in rule.existentials
             }
             terms = dict([*binding.items(), *nulls.items()])
             heads = [concluded(prover, rule, each, terms, premises) for each in rule.facts]
@@ -62,13 +62,13 @@ class Equalities:
             )
             if merges:
                 claim = claim_of(prover, fact, given)
-                yield Step(
+                yield Inference(
                     [claim], "equality", "equality", [heads[rule.facts.index(fact)], *merges]
                 )
 
     def _merged(
-        self, prover: Prover, heads: list[Step], null: str, term: str, before: Before
-    ) -> Step | None:
+        self, prover: Prover, heads: list[Inference], null: str, term: str, before: Before
+    ) -> Inference | None:
         """Prove that an unknown is a term, by an equation that one of the facts about it fits."""
         claims = [Claim(ALIASES, (null, term))]
         for rule, left, right in self._equations:
@@ -93,32 +93,32 @@ class Equalities:
                         holds
                         and (others := bodies.prove_any(prover, query, fixed, before)) is not None
                     ):
-                        return Step(claims, *reason(rule), [head, *others])
+                        return Inference(claims, *reason(rule), [head, *others])
         if not self._summarising:
             return None
         rules = dict.fromkeys(on_one_line(rule.text) for rule, _, _ in self._equations)
-        return Step(
+        return Inference(
             claims, "equality", "merges of unknown individuals by: " + "; ".join(rules), heads
         )
 
     def _fitted(self, prover: Prover, atom: Atom, claim: Claim) -> dict[Argument, str] | None:
         """Return the terms with which a fact gives an atom."""
-        things, node = [str(thing) for thing in claim.things], claim.predicate.node
+        elements, node = [str(element) for element in claim.elements], claim.predicate.node
         if isinstance(atom, Fact):
             fits = atom.predicate == claim.predicate
-        elif node is None or len(things) != len(atom.arguments):
+        elif node is None or len(elements) != len(atom.arguments):
             fits = False
         elif isinstance(atom, Edge):
             labels, label = self._program.hierarchy.subs(atom.role), graph.role(node)
-            things = things if label in labels else things[::-1]
+            elements = elements if label in labels else elements[::-1]
             fits = not labels.isdisjoint((label, graph.inverse(label)))
         else:
-            fits = any(claim == is_in(root, things[0]) for root in getattr(atom, "roots", ()))
-        return unified(prover, atom.arguments, things) if fits else None
+            fits = any(claim == is_in(root, elements[0]) for root in getattr(atom, "roots", ()))
+        return unified(prover, atom.arguments, elements) if fits else None
 
-    def same(self, prover: Prover, one: str, other: str, *, before: Before) -> Step | None:
+    def same(self, prover: Prover, one: str, other: str, *, before: Before) -> Inference | None:
         """Prove that two terms are one, by a chain of equations."""
-        chains: dict[str, list[Step]] = {one: []}
+        chains: dict[str, list[Inference]] = {one: []}
         pending = [one]
         for term in pending:
             for rule, left, right in self._equations:
@@ -128,11 +128,13 @@ class Equalities:
                     if equal in chains or not self._are_merged(prover, one, equal):
                         continue
                     if (premises := bodies.prove(prover, query, binding, before)) is not None:
-                        step = Step([Claim(ALIASES, (term, equal))], *reason(rule), premises)
+                        step = Inference([Claim(ALIASES, (term, equal))], *reason(rule), premises)
                         chains[equal] = [*chains[term], step]
                         pending.append(equal)
                     if len(chain := chains.get(other, [])) > 1:
-                        return Step([Claim(ALIASES, (one, other))], "equality", "equality", chain)
+                        return Inference(
+                            [Claim(ALIASES, (one, other))], "equality", "equality", chain
+                        )
                     if chain:
                         return chain[0]
         return None
@@ -140,7 +142,7 @@ class Equalities:
     def _are_merged(self, prover: Prover, one: str, other: str) -> bool:
         """An equation that is a conflict has merged nothing. A representative may lie between."""
         near = [
-            {term, *(alias.things[1] for alias in prover.lookups.facts(ALIASES, {0: term}, None))}
+            {term, *(alias.elements[1] for alias in prover.lookups.facts(ALIASES, {0: term}, None))}
             for term in (one, other)
         ]
         return not near[0].isdisjoint(near[1]) or any(
@@ -148,17 +150,17 @@ class Equalities:
         )
 
     @cached_property
-    def _equations(self) -> list[tuple[Inference, Argument, Argument]]:
+    def _equations(self) -> list[tuple[Rule, Argument, Argument]]:
         """Each equation both ways. A key's two individuals are no longer different by now."""
         found = []
-        for rule in self._program.inferences:
-            if rule.kind == "key":
+        for rule in self._program.rules:
+            if rule.merges and rule.body.tests:
                 tests = [test for test in rule.body.tests if test.operator != "!="]
                 tests += [
                     Test(DISTINCT, rule.body.head),
                     *(Test(KNOWN, (v,)) for v in rule.body.head),
                 ]
                 body = rule.body._replace(tests=tuple(tests))
-                rule = Inference(rule.kind, rule.text, body, equations=rule.equations)
+                rule = replace(rule, body=body)
             found += [(rule, *sides) for pair in rule.equations for sides in (pair, pair[::-1])]
         return found

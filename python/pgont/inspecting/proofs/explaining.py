@@ -1,18 +1,18 @@
 """The search for a proof, from its first attempt to its rows."""
 
-from pgont.answering.compiling import Compiled, Request
-from pgont.answering.program import Program
+from pgont.answering import Compiled, Program, Request
 from pgont.inspecting.proofs import bodies, questions
 from pgont.inspecting.proofs.derivations import Derivations, Way
+from pgont.inspecting.proofs.elements import Elements
+from pgont.inspecting.proofs.inferences import Line, Writer
 from pgont.inspecting.proofs.lookups import Lookups
 from pgont.inspecting.proofs.prover import Prover
-from pgont.inspecting.proofs.steps import Line, Writer
-from pgont.inspecting.proofs.things import Things
 from pgont.inspecting.reading import Reader
 from pgont.inspecting.wording import on_one_line
 from pgont.model.errors import PermissionDeniedError, StaleError
+from pgont.relational.quoting import literal
+from pgont.relational.relations import select_from
 from pgont.store.database import Database
-from pgont.store.quoting import literal
 
 
 def explain(
@@ -20,22 +20,19 @@ def explain(
 ) -> list[Line]:
     """Return the proof of an answer, or nothing if it is none."""
     answer = questions.read_answer(db, text, compiled.names)
-    reader, things = Reader(db, program), Things(program)
-    if (
-        compiled.sql
-        and reader.read(f"SELECT FROM ({compiled.sql}) t LIMIT 0", compiled.origins) is None
-    ):
+    reader, elements = Reader(db, program), Elements(program)
+    if compiled.tree and reader.read(select_from(compiled.tree)._replace(limit=0)) is None:
         raise reader.denied or AssertionError
-    lookups = Lookups(program, reader, things, stores=bool(compiled.ids("store")))
+    lookups = Lookups(program, reader, elements, stores=bool(compiled.origins.stores))
     for way in Way:
         holds = False
         derivations = Derivations(program, way)
-        prover = Prover(program, lookups, things, derivations.prove)
+        prover = Prover(program, lookups, elements, derivations.prove)
         for query, given in questions.questions(prover, request, answer):
             for binding in bodies.bindings(prover, query, given, None):
                 holds, steps = True, bodies.prove(prover, query, binding, None)
                 if steps is not None and derivations.finish(prover):
-                    return Writer(program, things).lines(
+                    return Writer(program, elements).lines(
                         steps, str(text), on_one_line(request.query)
                     )
                 if steps is not None:

@@ -2,31 +2,31 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from pgont.answering.atoms import (
+from pgont.answering.logic.atoms import (
     Argument,
-    Edge,
     Fact,
 )
-from pgont.answering.inferences import Inference
+from pgont.answering.logic.rules import Rule
 from pgont.chase.rules import null_of
 from pgont.inspecting.proofs import bodies, goals
+from pgont.inspecting.proofs.inferences import Claim, Goal, Inference
 from pgont.inspecting.proofs.lookups import Before, Given, Having
 from pgont.inspecting.proofs.prover import Prover
-from pgont.inspecting.proofs.steps import Claim, Goal, Step
 from pgont.inspecting.wording import on_one_line
 from pgont.model import graph
 from pgont.model.logic import Variable
+from pgont.relational.expressions import Expression
 
 _ANY_DEPTH = 2**31 - 1
 
 
 def firings(
     prover: Prover,
-    rule: Inference,
+    rule: Rule,
     terms: Mapping[Argument, str],
     before: Before,
     having: Having | None = None,
-) -> Iterator[tuple[dict[Argument, str], list[Step]]]:
+) -> Iterator[tuple[dict[Argument, str], list[Inference]]]:
     """Yield the bindings of a rule's body that agree with the terms, each with its proof."""
     given: Given = [(variable, terms[variable]) for variable in rule.body.head if variable in terms]
     for binding in bodies.bindings(prover, rule.body, given, before, having):
@@ -35,19 +35,21 @@ def firings(
 
 
 def unified(
-    prover: Prover, arguments: Sequence[Argument], things: Sequence[str]
+    prover: Prover, arguments: Sequence[Argument], elements: Sequence[str]
 ) -> dict[Argument, str] | None:
-    """Return the terms that make the arguments these things, if any do."""
+    """Return the terms that make the arguments these elements, if any do."""
     given: dict[Argument, str] = {}
-    for argument, thing in zip(arguments, things, strict=True):
+    for argument, element in zip(arguments, elements, strict=True):
         is_free = isinstance(argument, Variable)
-        if thing != (given.setdefault(argument, thing) if is_free else _term(prover, argument, {})):
+        if element != (
+            given.setdefault(argument, element) if is_free else _term(prover, argument, {})
+        ):
             return None
     return given
 
 
 def _term(prover: Prover, argument: Argument, terms: Mapping[Argument, str]) -> str:
-    return terms[argument] if isinstance(argument, Variable) else prover.things.encode(argument)
+    return terms[argument] if isinstance(argument, Variable) else prover.elements.encode(argument)
 
 
 def claim_of(prover: Prover, fact: Fact, terms: Mapping[Argument, str]) -> Claim:
@@ -56,15 +58,15 @@ def claim_of(prover: Prover, fact: Fact, terms: Mapping[Argument, str]) -> Claim
 
 
 def concluded(
-    prover: Prover, rule: Inference, fact: Fact, terms: Mapping[Argument, str], premises: list[Step]
-) -> Step:
+    prover: Prover, rule: Rule, fact: Fact, terms: Mapping[Argument, str], premises: list[Inference]
+) -> Inference:
     """Return the step that gives a fact of a rule's head."""
-    return Step([claim_of(prover, fact, terms)], *reason(rule), premises)
+    return Inference([claim_of(prover, fact, terms)], *reason(rule), premises)
 
 
-def reason(rule: Inference) -> tuple[str, str | Goal]:
+def reason(rule: Rule) -> tuple[str, str | Goal]:
     """Return the kind of step that a rule makes, and what it rests on."""
-    roles = [atom.role for atom in rule.body.atoms if isinstance(atom, Edge)]
+    roles = [edge.role for edge in rule.edges]
     if rule.kind == "self":
         return "axiom", goals.by_loop(roles[0], rule.facts[0].predicate.node or 0)
     if rule.kind == "chain":
@@ -75,6 +77,6 @@ def reason(rule: Inference) -> tuple[str, str | Goal]:
     return kinds.get(rule.kind, "axiom"), on_one_line(rule.text)
 
 
-def null_for(rule: Inference, variable: Variable, match: Sequence[str]) -> str:
-    """Return SQL for the unknown that a rule makes. The match starts with its frontier."""
+def null_for(rule: Rule, variable: Variable, match: Sequence[Expression]) -> Expression:
+    """Return the null that a rule makes. The match starts with its frontier."""
     return null_of(rule, variable, match[: len(rule.body.head)], _ANY_DEPTH)

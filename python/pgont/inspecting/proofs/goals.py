@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pgont.inspecting.proofs.steps import Goal
+from pgont.inspecting.proofs.inferences import Goal
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.logic import Literal
 from pgont.store.describing import Meanings

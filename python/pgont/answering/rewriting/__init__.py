@@ -1,0 +1,1 @@
+"""Queries to equivalent ones that need less of the ontology. No table is in sight yet."""

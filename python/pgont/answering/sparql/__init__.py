@@ -1,1 +1,0 @@
-"""SPARQL SELECT and ASK, compiled to one SQL statement."""

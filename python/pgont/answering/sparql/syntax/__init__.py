@@ -1,1 +1,0 @@
-"""SPARQL 1.1's grammar, read straight into the algebra. `queries.parse` is the way in."""

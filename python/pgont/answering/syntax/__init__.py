@@ -1,0 +1,1 @@
+"""SPARQL's text to patterns. Rule syntax, which mappings share, is read in `pgont.formats`."""

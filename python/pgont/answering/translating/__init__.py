@@ -1,0 +1,1 @@
+"""Patterns to trees, and their solutions to the columns that users see."""

@@ -1,0 +1,227 @@
+"""The last step: solutions to the columns that users see, as plain values or as RDF terms in JSON.
+
+Duplicates are dropped while terms are still keys in their own types. Only then is `patient/7`
+spelt.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from pgont.answering.expressions import serializing
+from pgont.answering.logic import patterns as p
+from pgont.answering.terms import encoding, shapes
+from pgont.answering.terms.shapes import ANY, IRI, NODE, VALUE, Shape, Term, any_overlap
+from pgont.answering.terms.values import Value
+from pgont.answering.translating.operators import Translator
+from pgont.answering.unfolding.branches import Branch, union_of
+from pgont.answering.unfolding.joins import simplified
+from pgont.answering.unfolding.program import Program
+from pgont.datatypes import NUMBER, NUMBERS
+from pgont.model.logic import Variable
+from pgont.relational import functions as f
+from pgont.relational.conditions import all_of, first_of
+from pgont.relational.expressions import FALSE, INTEGERS, Constant, Expression, null
+from pgont.relational.quoting import json_text
+from pgont.relational.relations import (
+    WORKING,
+    Duplicates,
+    Query,
+    Recursion,
+    Select,
+    columns,
+    new_alias,
+    select_from,
+    subquery,
+    union,
+)
+from pgont.relational.substitution import over
+from pgont.store.reader import terms
+
+
+class Rows(NamedTuple):
+    """A query and the SQL types of its columns. If there can be no rows, there is no query."""
+
+    query: Query | None
+    types: tuple[str, ...]
+
+
+class _Shown(NamedTuple):
+    """An expression that users see. Of an integer, the type is the width that it is to have."""
+
+    expression: Expression
+    type: str
+
+
+def rows(
+    translator: Translator, query: p.Select, *, as_terms: bool, declared: Mapping[str, str]
+) -> Rows:
+    """Return the distinct answers, in order.
+
+    A predicate that a mapping declares has no node, but is shown by the id that is `declared`.
+    """
+    program, variables = translator.program, query.variables
+    shown = frozenset(variables)
+    kept = shown | p.mentioned(key.expression for key in query.order)
+    branches = translator.solutions(query.pattern, kept, shown)
+    if as_terms:
+        tests = (
+            all_of(serializing.is_rdf(b.value(v), program.ontology) for v in variables)
+            for b in branches
+        )
+        branches = list(filter(None, map(Branch.where, branches, tests)))
+    is_plain = not (as_terms and variables) and not query.order and not query.is_sliced
+    if declared:
+        cases = (
+            case for b in branches for variable in variables for case in b.value(variable).cases
+        )
+        is_plain = is_plain and not any(map(_can_be_any_iri, cases))
+    if not branches or (is_plain and all(shown <= branch.terms.keys() for branch in branches)):
+        return _plain_rows(program, [branch.keeping(variables) for branch in branches], variables)
+
+    is_unique = len(branches) == 1 and branches[0].is_unique(variables)
+    stops_early = query.limit is not None and not query.order and not is_unique
+    whole = translator.assembler.united(
+        branches, Duplicates.ANY if stops_early else Duplicates.DROP
+    )
+    found = [whole.value(variable) for variable in variables]
+    if as_terms:
+        listed = [_Shown(serializing.as_json(value, program.ontology), "jsonb") for value in found]
+    else:
+        listed = [_as_value(program, value, declared) for value in found]
+    outputs = [column.expression for column in listed]
+    if stops_early and outputs:
+        select = _as_found(whole.select(outputs))._replace(limit=query.limit, offset=query.offset)
+    else:
+        merge = not shown.issuperset(whole.variables) or not (as_terms or _look_distinct(found))
+        select = translator.ordered(query, whole, outputs, merge=merge or stops_early)
+    select = select if variables else select_from(select)._replace(outputs=())
+    return Rows(select, tuple(column.type for column in listed))
+
+
+def _as_found(select: Select) -> Select:
+    """Unlike DISTINCT, a recursive UNION hands on each new row as it finds it."""
+    nothing = Select(columns(alias := new_alias(), select.outputs), {alias: WORKING}, (FALSE,))
+    return select_from(Recursion(select, nothing), Duplicates.KEEP)
+
+
+def _plain_rows(
+    program: Program, branches: Sequence[Branch], variables: Sequence[Variable]
+) -> Rows:
+    """Return the distinct answers of branches that always bind each variable to one term."""
+    groups: dict[tuple[Shape, ...], list[Branch]] = defaultdict(list)
+    for branch in simplified(branches):
+        groups[tuple(branch.terms[variable].shape for variable in variables)].append(branch)
+    if not groups:
+        return Rows(None, ("text",) * len(variables))
+    if not variables:
+        exists = f.EXISTS(subquery(union(branch.select() for branch in groups[()])))
+        return Rows(Select(conditions=(exists,)), ())
+
+    layouts = [dict(zip(variables, signature, strict=True)) for signature in groups]
+    outers = [Branch.reading(WORKING, layout) for layout in layouts]
+    views = [[_show(program, outer.terms[v]) for v in variables] for outer in outers]
+    types = [
+        _common_type({c.type for cases in column for c in cases})
+        for column in zip(*views, strict=True)
+    ]
+    overlapping = any(len(cases) > 1 for view in views for cases in view) or any_overlap(
+        _looks(groups)
+    )
+    parts = []
+    for group, layout, outer, view in zip(groups.values(), layouts, outers, views, strict=True):
+        outputs = list(map(_one_column, view, types))
+        slots = [slot for term in outer.terms.values() for slot in term.slots]
+        # Where nothing is spelt, dropping duplicates twice saves no work.
+        is_idle = not slots or (overlapping and outputs == slots)
+        inner = union_of(
+            group, layout, program.ontology, Duplicates.ANY if is_idle else Duplicates.DROP
+        )
+        inner = inner if slots else select_from(inner)._replace(limit=1)
+        parts.append(Select(tuple(outputs), dict.fromkeys(outer.rows.sources, inner)))
+    return Rows(union(parts, Duplicates.DROP if overlapping else Duplicates.KEEP), tuple(types))
+
+
+def _looks(signatures: Mapping[tuple[Shape, ...], object]) -> list[tuple[Shape, ...]]:
+    """Return shapes that overlap wherever terms of the given ones can appear as the same value."""
+    looks = []
+    for column in zip(*signatures, strict=True):
+        others = [shape for shape in column if shape.kind != VALUE or shape.family != NUMBER]
+        are_templates = all(shape.kind == IRI and not shape.shared for shape in others)
+        is_encoded = any(shape.kind == ANY for shape in others)
+        looks.append(
+            [
+                shapes.value_shape("int8")
+                if shape.family == NUMBER and not is_encoded
+                else shape
+                if are_templates
+                else shapes.OTHER_IRI
+                for shape in column
+            ]
+        )
+    return list(zip(*looks, strict=True))
+
+
+def _show(program: Program, term: Term) -> list[_Shown]:
+    """Return the ways in which a term can appear. All but one are NULL in each row."""
+    if term.shape.kind == NODE:
+        return [_Shown(f.ID_OF(*term.slots, program.name), "text")]
+    return [
+        _Shown(case.slots[0], case.shape.sorts[0])
+        if case.shape.kind == VALUE
+        else _Shown(_id_or_iri(program, case), "text")
+        for case in encoding.cases(term, program.ontology)
+    ]
+
+
+def _id_or_iri(program: Program, individual: Term) -> Expression:
+    spelt = encoding.spell(individual)
+    if not individual.shape.shared:
+        return spelt
+    own, iri = over(alias := new_alias(), (terms.TEXT, terms.IRI))
+    test = f.EQUALS(iri, f.COLLATE_C(spelt))
+    lookup = Select((f.COLLATE_DEFAULT(own),), {alias: program.terms.table()}, (test,), limit=1)
+    return f.COLLATE_DEFAULT(f.COALESCE(subquery(lookup), spelt))
+
+
+def _common_type(types: set[str]) -> str:
+    """Return the SQL type of a column that holds values of all the types."""
+    if len(types) == 1 or types <= set(INTEGERS):
+        return max(types, default="text")
+    return "numeric" if types <= set(NUMBERS) else "jsonb"
+
+
+def _one_column(cases: Sequence[_Shown], wanted: str) -> Expression:
+    """Return the ways in which a term can appear as one expression of the wanted type."""
+
+    def converted(expression: Expression, type: str) -> Expression:
+        if type == wanted:
+            return expression
+        if wanted == "jsonb":
+            return f.TO_JSONB(expression)
+        return f.NUMBER(expression) if "float" in type else f.cast_to(wanted)(expression)
+
+    return first_of((converted(*case) for case in cases), null(wanted))
+
+
+def _can_be_any_iri(term: Term) -> bool:
+    return any(s.kind == IRI and not any(s.parts) for s in shapes.members(term.shape))
+
+
+def _as_value(program: Program, value: Value, declared: Mapping[str, str]) -> _Shown:
+    cases = []
+    for term in value.cases:
+        for case in encoding.cases(term, program.ontology) if term.shape.kind == ANY else (term,):
+            for shown, type in _show(program, case):
+                if declared and case.shape.kind == IRI and _can_be_any_iri(term):
+                    ids = Constant(json_text(declared), "jsonb")
+                    shown = f.COALESCE(f.JSON_FIELD(ids, shown), shown)
+                cases.append(_Shown(shown, type))
+    wanted = _common_type({case.type for case in cases})
+    return _Shown(_one_column(cases, wanted), wanted)
+
+
+def _look_distinct(found: Sequence[Value]) -> bool:
+    """Tell whether different terms always appear as different values."""
+    kinds = ([case.shape.kind for case in value.cases] for value in found)
+    return all(own in ([VALUE], [NODE]) or set(own) <= {IRI} for own in kinds)

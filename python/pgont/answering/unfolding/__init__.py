@@ -1,0 +1,1 @@
+"""Conjunctive queries to trees over the tables, through the mappings."""

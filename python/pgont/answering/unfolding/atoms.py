@@ -1,0 +1,236 @@
+"""Unfolding an atom: it becomes the few producers that can yield it.
+
+`"Heart disease"(d)` under the mapping `{code}(d)` is one filter on `code`, however many subclasses
+there are. The ontology's part is never spelt out as a union.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from pgont.answering.logic.atoms import (
+    ALIASES,
+    FIRST,
+    SECOND,
+    Argument,
+    Atom,
+    Edge,
+    Fact,
+    Member,
+    Reach,
+    Roots,
+    Typed,
+    position,
+    property_of,
+)
+from pgont.answering.terms import encoding
+from pgont.answering.terms.comparing import among_names, pinned
+from pgont.answering.terms.shapes import NODE_SHAPE, Shape, node_term
+from pgont.answering.unfolding import paths, producers
+from pgont.answering.unfolding.branches import Branch, nest
+from pgont.answering.unfolding.joins import bind, bound, join, simplified
+from pgont.answering.unfolding.producers import Producer
+from pgont.answering.unfolding.program import Program
+from pgont.mapping.names import SAME_AS, Predicate
+from pgont.model import graph
+from pgont.model.graph import inverse
+from pgont.model.logic import Individual, Variable
+from pgont.relational import functions as f
+from pgont.relational.expressions import Expression, integer, integers, text
+from pgont.relational.relations import Duplicates, Values, select_from
+from pgont.store.reader.hierarchy import EVERYTHING, ValueEdge
+
+
+class Told(NamedTuple):
+    """Individuals with their classes."""
+
+    branch: Branch
+    #: The classes, if they are the same for every row.
+    classes: list[int]
+
+
+class AtomUnfolder:
+    """Turns a program's atoms into branches."""
+
+    def __init__(self, program: Program, *, stores: bool = True, opens: bool = False) -> None:
+        self.program = program
+        self.comparer = program.comparer
+        self._hierarchy = program.hierarchy
+        self._flow = program.flow
+        #: Whether stored facts are read.
+        self._stores = stores
+        #: Whether joins in sources are opened up, which loses track of the sources' own rows.
+        self._opens = opens
+
+    def _has_edges(self, role: int) -> bool:
+        """Tell whether a path of the role can start with an edge to something known."""
+        hierarchy = self._hierarchy
+        labels = hierarchy.first_labels(role)
+        return any(self._producers(property_of(label)) for label in labels) or any(
+            hierarchy.roles[way].has_values for label in labels for way in (label, inverse(label))
+        )
+
+    def atom(self, atom: Atom) -> list[Branch]:
+        """Return the matches of an atom among known individuals and stored unknowns."""
+        match atom:
+            case Member(roots):
+                found = self.members(roots)
+            case Edge(role, arguments):
+                return self._edges(role, arguments)
+            case Fact(predicate):
+                found = [producer.fresh() for producer in self._producers(predicate)]
+            case Reach(role, roots):
+                found = self.members(roots[0]) if roots[0] else []
+                found += paths.reaching(self, self._hierarchy.automaton(role), roots)
+            case Typed():
+                found = self._typed(None, with_subsumers=True)
+        return self._bound(found, atom.arguments)
+
+    def _bound(self, branches: Iterable[Branch], arguments: Sequence[Argument]) -> list[Branch]:
+        opened = map(self.program.mappings.opened, branches) if self._opens else branches
+        return bound(opened, arguments, self.comparer)
+
+    def _from_data(self, predicate: Predicate) -> list[Producer]:
+        return self._flow.from_data(predicate) if self._stores else self._flow.mapped(predicate)
+
+    def _producers(self, predicate: Predicate) -> list[Producer]:
+        found = [*self._from_data(predicate), *self._flow.asserted(predicate)]
+        if predicate == ALIASES or (predicate == SAME_AS and self._flow.mergeable and self._stores):
+            found.append(self._flow.store(ALIASES, [self._flow.mergeable] * 2))
+        return found
+
+    # Classes.
+
+    def members(self, roots: Roots) -> list[Branch]:
+        """Return the members of any of the classes, at `FIRST`."""
+        found = [
+            producer.branch.in_order([producer.branch.terms[position(index)]])
+            for predicate, index in self._flow.positions_in(roots)
+            for producer in self._from_data(predicate)
+        ]
+        classes = integers(roots)
+        found += (self._naming(p.branch, classes) for p in self.program.mappings.by_column)
+        for producer in self._classified(roots):
+            (node,) = producer.branch.terms[SECOND].slots
+            found.append(producer.branch.filtered(f.IS_UNDER(node, classes, self.program.name)))
+        return [branch.keeping([FIRST]).fresh() for branch in found]
+
+    def _naming(self, branch: Branch, classes: Expression) -> Branch:
+        """Filter a column of codes. A shard can only be sent the list of them."""
+        program, name = self.program, branch.terms[SECOND]
+        test: Expression = f.NAMED_UNDER(*name.slots, classes, program.name)
+        if program.sources.source(*branch.origins.mappings).is_remote:
+            test = among_names(name, f.NAMES_UNDER(classes, program.name))
+        idle = None if name.slots[0] in branch.terms[FIRST].slots else f.IS_NOT_NULL(*name.slots)
+        conditions = (*(each for each in branch.rows.conditions if each != idle), test)
+        return branch._replace(rows=branch.rows._replace(conditions=conditions))
+
+    def _classified(self, roots: Roots | None) -> Iterator[Producer]:
+        """Yield the producers that pair an individual with a node. None stands for any class."""
+        if self._hierarchy.has_individual_under(roots or EVERYTHING):
+            yield producers.individuals(self.program.terms)
+        yield from self._flow.stored_classes(roots) if self._stores else ()
+
+    def told_classes(self, roots: Roots | None = None) -> list[Told]:
+        """Return each individual at `FIRST`, with its most specific classes at `SECOND`.
+
+        Given roots, it leaves out the producers that give no class under them. The second slot may
+        call a function that returns a set, so it is only fit to be selected.
+        """
+        found = []
+        for predicate, index in self._flow.positions_in(roots or EVERYTHING):
+            nodes = self._classes_given(predicate, index)
+            slot = integer(*nodes) if len(nodes) == 1 else f.unnest("int4")(integers(nodes))
+            for branch in map(Producer.fresh, self._from_data(predicate)):
+                found.append(
+                    Told(branch.in_order((branch.terms[position(index)], node_term(slot))), nodes)
+                )
+        found += (Told(branch, []) for branch in self._named_by_columns())
+        return found + [Told(producer.fresh(), []) for producer in self._classified(roots)]
+
+    def _named_by_columns(self) -> Iterator[Branch]:
+        for branch in map(Producer.fresh, self.program.mappings.by_column):
+            nodes = f.NODES_OF(encoding.spell(branch.terms[SECOND]), self.program.name, text("c"))
+            yield branch.in_order((branch.terms[FIRST], node_term(nodes)))
+
+    def _classes_given(self, predicate: Predicate, index: int) -> list[int]:
+        if predicate.node is not None and predicate.arity == 1:
+            return [predicate.node]
+        if predicate.node is not None:
+            return self._hierarchy.roles[graph.role(predicate.node) + index].domains or [0]
+        return [graph.THING_NODE]
+
+    def with_subsumers(self, told: Branch) -> Branch:
+        """Return one of the `told_classes` with all the classes above its own too."""
+        own = f.array_of("int4")(*told.terms[SECOND].slots)
+        above = f.unnest("int4")(f.CLASSES_OF(own, self.program.name))
+        return told.in_order((told.terms[FIRST], node_term(above)))
+
+    def _typed(self, roots: Roots | None, *, with_subsumers: bool) -> list[Branch]:
+        """Return the `told_classes` in slots that can be compared."""
+        groups: dict[Shape, list[Branch]] = defaultdict(list)
+        for branch, _ in self.told_classes(roots):
+            groups[branch.terms[FIRST].shape].append(
+                self.with_subsumers(branch) if with_subsumers else branch
+            )
+        return [nest(group, (FIRST, SECOND), self.program.ontology) for group in groups.values()]
+
+    # Roles.
+
+    def _edges(self, role: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
+        hierarchy = self._hierarchy
+        if hierarchy.is_simple(role):
+            found = [
+                b for label in sorted(hierarchy.subs(role)) for b in self.steps(label, arguments)
+            ]
+        else:
+            found = paths.connecting(self, role, arguments)
+        if loops := hierarchy.loops(role):
+            twice = (b.in_order([b.terms[FIRST]] * 2) for b in self.members(loops))
+            found += self._bound(twice, arguments)
+        return found
+
+    def single_edges(self, label: int) -> list[Branch]:
+        """Return all edges that have exactly this label, from `FIRST` to `SECOND`."""
+        return simplified(self.steps(label, (FIRST, SECOND)))
+
+    def steps(self, label: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
+        """Return the single edges that have exactly this label."""
+        backwards = arguments[1], arguments[0]
+        told = map(Producer.fresh, self._producers(property_of(label)))
+        return [
+            *self._bound(told, backwards if label & 1 else arguments),
+            *self._from_classes(label, arguments),
+            *self._from_classes(inverse(label), backwards),
+        ]
+
+    def _from_classes(self, label: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
+        """Return the edges that `hasValue` gives the members of classes."""
+        edges, target = self._hierarchy.value_edges(label), arguments[1]
+        if not edges:
+            return []
+        if not isinstance(target, Variable) and not edges[0].literal:
+            target = pinned(target)
+        if isinstance(target, Individual):
+            roots = frozenset(edge.source for edge in edges if edge.target == target.node)
+            return self._bound(self.members(roots), arguments[:1]) if roots else []
+        by_tag: dict[str, list[ValueEdge]] = defaultdict(list)
+        for edge in edges:
+            by_tag[edge.literal.datatype if edge.literal else ""].append(edge)
+        found, value = [], Variable(" value")
+        for tag, chosen in sorted(by_tag.items()):
+            pairs = self._values_of_classes(chosen, tag)
+            for typed in self._typed(frozenset(e.source for e in chosen), with_subsumers=False):
+                values = bind(pairs.fresh(), (SECOND, value), self.comparer)
+                if both := values and join((typed, values), self.comparer):
+                    found.append(both.in_order((both.terms[FIRST], both.terms[value])))
+        return self._bound(found, arguments)
+
+    def _values_of_classes(self, edges: list[ValueEdge], tag: str) -> Branch:
+        """Return each class under the source of an edge, with the edge's target."""
+        listed = select_from(Values(tuple((integer(e.source), integer(e.target)) for e in edges)))
+        source, target = listed.outputs
+        below = f.unnest("int4")(f.BELOW(f.array_of("int4")(source), self.program.name))
+        rows = listed._replace(outputs=(below, target), duplicates=Duplicates.DROP)
+        pairs = Branch.reading(rows, {FIRST: NODE_SHAPE, SECOND: NODE_SHAPE})
+        return producers.with_literals(pairs, self.program.terms, tag) if tag else pairs

@@ -1,0 +1,162 @@
+"""Transitive roles and chains over the live tables: a recursive query that runs an automaton."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+from pgont.answering.logic.atoms import FIRST as START
+from pgont.answering.logic.atoms import SECOND as END
+from pgont.answering.logic.atoms import Argument, Roots
+from pgont.answering.terms import shapes
+from pgont.answering.terms.shapes import Shape, value_term
+from pgont.answering.unfolding.branches import Branch, union_of
+from pgont.answering.unfolding.joins import bound
+from pgont.answering.unfolding.program import Program
+from pgont.model.graph import inverse
+from pgont.model.logic import Variable
+from pgont.relational import functions as f
+from pgont.relational.conditions import negation
+from pgont.relational.expressions import Expression, integer
+from pgont.relational.relations import WORKING, Duplicates, Recursion, Select
+from pgont.store.reader.hierarchy import Automaton
+
+_STATE, _NEXT = Variable(" state"), Variable(" next")
+_NUMBER = shapes.value_shape("int4")
+
+
+class Steps(Protocol):
+    """The part of unfolding that paths are built on."""
+
+    program: Program
+
+    def members(self, roots: Roots) -> list[Branch]:
+        """Return the members of any of the classes."""
+
+    def steps(self, label: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
+        """Return the single edges that have exactly this label."""
+
+
+class _Move(NamedTuple):
+    """Edges that take the automaton from one state to the next."""
+
+    state: int
+    edges: Branch
+    next: int
+
+
+def connecting(unfolder: Steps, role: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
+    """Return the pairs that a path of the role connects. A constant is the place to start."""
+    subject, target = arguments
+    if isinstance(subject, Variable) and not isinstance(target, Variable):
+        return connecting(unfolder, inverse(role), (target, subject))
+    program = unfolder.program
+    moves, finals = program.hierarchy.automaton(role)
+    origin = START if isinstance(subject, Variable) else subject
+    first = [
+        _Move(0, edges, onward)
+        for state, label, onward in moves
+        if state == 0
+        for edges in unfolder.steps(label, (origin, END))
+    ]
+    further = _usable(first, _moves(unfolder, moves))
+    if further:
+        found = [_search(program, first, further, finals)]
+    else:
+        found = [move.edges for move in first if move.next in finals]
+    if not isinstance(subject, Variable):
+        found = [
+            branch.in_order((program.comparer.term(subject), branch.terms[END])) for branch in found
+        ]
+    return bound(found, arguments, program.comparer)
+
+
+def reaching(unfolder: Steps, automaton: Automaton, roots: Sequence[Roots]) -> list[Branch]:
+    """Return the individuals with a path to a member of a class that guarantees the rest of it."""
+    backwards = _moves(unfolder, [(to, inverse(label), at) for at, label, to in automaton.moves])
+    first = [
+        _Move(0, branch.giving({END: branch.terms[START]}), state)
+        for state in sorted({move.state for move in backwards})
+        if roots[state]
+        for branch in unfolder.members(roots[state])
+    ]
+    further = _usable(first, backwards)
+    if not further:
+        return []
+    found = _search(unfolder.program, first, further, {0})
+    return [found.giving({START: found.terms[END]})]
+
+
+def repeated(program: Program, first: list[Branch], step: list[Branch]) -> list[Branch]:
+    """Return where the first edges lead, followed by any number of steps."""
+    seeds = [_Move(0, edges, 1) for edges in first]
+    further = _usable(seeds, [_Move(1, edges, 1) for edges in step])
+    return [_search(program, seeds, further, {1})] if further else first
+
+
+def _moves(unfolder: Steps, moves: Iterable[tuple[int, int, int]]) -> list[_Move]:
+    return [
+        _Move(state, edges, onward)
+        for state, label, onward in moves
+        for edges in unfolder.steps(label, (START, END))
+    ]
+
+
+def _usable(first: list[_Move], moves: list[_Move]) -> list[_Move]:
+    """Return the moves that shapes allow a path to go on with."""
+    taken, remaining = list(first), list(moves)
+    for last in taken:
+        end = last.edges.terms[END].shape
+        for move in list(remaining):
+            if move.state == last.next and shapes.overlap(end, move.edges.terms[START].shape):
+                remaining.remove(move)
+                taken.append(move)
+    return taken[len(first) :]
+
+
+def _search(
+    program: Program, first: list[_Move], further: list[_Move], finals: Iterable[int]
+) -> Branch:
+    ends = [move.edges.terms[END].shape for move in (*first, *further)]
+    place = shapes.common([*ends, *(move.edges.terms[START].shape for move in further)])
+    carried: dict[Variable, Shape] = {}
+    if START in first[0].edges.terms:
+        carried[START] = shapes.common(move.edges.terms[START].shape for move in first)
+    path = {**carried, END: place, _NEXT: _NUMBER}
+    step = {START: place, _STATE: _NUMBER, END: place, _NEXT: _NUMBER}
+    seeds = Branch.reading(union_of(_numbered(first), path, program.ontology), path)
+    steps = Branch.reading(union_of(_numbered(further), step, program.ontology), step)
+    last = Branch.reading(WORKING, path)
+    # The planner takes an equation on the state to leave one row in 200, and then picks nested
+    # loops. So a lone state is not compared, and the final ones are told by those that are not.
+    states = {move.next for move in (*first, *further)}
+    met = 1 + (len(states) > 1)
+    meet = map(f.EQUALS, _slots(steps, (START, _STATE)[:met]), _slots(last, (END, _NEXT)[:met]))
+    onward = [*_slots(last, carried), *_slots(steps, (END, _NEXT))]
+    sources = {**last.rows.sources, **steps.rows.sources}
+    search = Recursion(
+        seeds.select(map(_exactly, _slots(seeds, path))),
+        Select(tuple(map(_exactly, onward)), sources, tuple(meet), Duplicates.KEEP),
+    )
+    found = Branch.reading(
+        search, path | {END: shapes.any_of(ends) if place.kind == shapes.ANY else place}
+    )
+    if passing := sorted(states.difference(finals)):
+        found = found.filtered(negation(f.IN(*found.terms[_NEXT].slots, *map(integer, passing))))
+    return found.keeping((*carried, END))
+
+
+def _slots(branch: Branch, variables: Iterable[Variable]) -> list[Expression]:
+    return [slot for variable in variables for slot in branch.terms[variable].slots]
+
+
+def _exactly(slot: Expression) -> Expression:
+    """Both halves of a recursive query must have the very same types and collations."""
+    return f.COLLATE_DEFAULT(slot) if slot.type == "text" else f.cast_to(slot.type)(slot)
+
+
+def _numbered(moves: Iterable[_Move]) -> list[Branch]:
+    return [
+        edges.giving(
+            {**edges.terms, _STATE: value_term(integer(at)), _NEXT: value_term(integer(to))}
+        )
+        for at, edges, to in moves
+    ]

@@ -1,0 +1,122 @@
+"""An ontology with its mappings and rules, as a connection keeps it between queries."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from pgont.answering.expressions.ranges import within
+from pgont.answering.logic import rules
+from pgont.answering.logic.atoms import Argument
+from pgont.answering.logic.rules import Rule
+from pgont.answering.terms.comparing import Comparer
+from pgont.answering.terms.shapes import Term
+from pgont.answering.unfolding import joins
+from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.flow import Flow
+from pgont.answering.unfolding.mappings import Mappings
+from pgont.answering.unfolding.stores import find_stores
+from pgont.mapping.names import Names
+from pgont.mapping.rules import of_ontology
+from pgont.mapping.sources import Sources
+from pgont.model import axioms
+from pgont.relational.expressions import Expression, text
+from pgont.relational.printer import sql_of
+from pgont.relational.relations import Select
+from pgont.store import catalog
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.reader.hierarchy import Hierarchy
+from pgont.store.reader.state import State, default_name, state_of
+from pgont.store.reader.terms import Terms
+
+_MAX_PROGRAMS = 8
+
+
+class Program:
+    """Everything in it is read when it is first needed."""
+
+    def __init__(self, db: Database, ontology: Ontology, state: State, salt: int = 0) -> None:
+        self.db = db
+        self.ontology = ontology
+        #: The ontology's name, as the graph's functions take it.
+        self.name = text(ontology.name)
+        self.state = state
+        self._salt = salt
+        self.names = Names(db, ontology)
+        self.hierarchy = Hierarchy(db, ontology)
+        self.terms = Terms(db, ontology)
+        self.comparer = Comparer(db, ontology)
+        #: What has been compiled, by whatever it depends on beside the program.
+        self.compiled: dict[object, Any] = {}
+
+    @cached_property
+    def mappings(self) -> Mappings:
+        """The mappings."""
+        return Mappings(self.names, self.hierarchy, self.comparer)
+
+    @property
+    def sources(self) -> Sources:
+        """What they read."""
+        return self.mappings.sources
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """The users' rules, and the axioms that amount to rules."""
+        stored = of_ontology(self.db, self.ontology)
+        return [*rules.from_users(stored, self.names), *rules.from_ontology(self.hierarchy)]
+
+    @cached_property
+    def flow(self) -> Flow:
+        """The producers of each predicate."""
+        flow = Flow(self.hierarchy, self.terms, self.mappings, self.comparer, self._salt)
+        find_stores(flow, self.rules)
+        return flow
+
+    def join(self, *branches: Branch) -> Branch | None:
+        """Join branches on the variables that they share."""
+        return joins.join(branches, self.comparer)
+
+    def bind(self, branch: Branch, arguments: Sequence[Argument]) -> Branch | None:
+        """Match a branch over positions with variables and constants."""
+        return joins.bind(branch, arguments, self.comparer)
+
+    def in_range(self, term: Term, data_range: axioms.Expression) -> Expression:
+        """Return when a term is sure to be in a data range."""
+        return within(self.comparer, term, data_range)
+
+    def evaluate(self, expression: Expression) -> Any:
+        """Return the value of an expression that reads no table of the users'."""
+        return self.db.value(sql_of(Select((expression,))))
+
+    def aside(self) -> "Program":
+        """Return the same program with stores that no other connection uses."""
+        return Program(self.db, self.ontology, self.state, os.getpid())
+
+
+_programs: dict[str, Program] = {}
+
+
+def load(db: Database, name: str | None, *, recheck: bool = False) -> Program:
+    """Return the program of an ontology. With no name, it is the default one.
+
+    Its parts are read later, so the caller must be STABLE or have locked the ontology. Otherwise a
+    load could take the edition away meanwhile.
+
+    A trigger or ANALYZE changes the catalogs, but no source. To `recheck` that is quicker than to
+    compile all rules again, but it locks tables that a query may not need.
+    """
+    name = default_name(db) if name is None else name
+    state, program = state_of(db, name), _programs.pop(name, None)
+    if recheck and program and state and state != program.state:
+        is_same = state._replace(generation=program.state.generation) == program.state
+        if is_same and program.sources.are_unchanged():
+            program.state = state
+    if program is None or state != program.state:
+        ontology = catalog.get(db, name)
+        assert state is not None
+        program = Program(db, ontology, state)
+    _programs[name] = program
+    if len(_programs) > _MAX_PROGRAMS:
+        del _programs[next(iter(_programs))]
+    return program

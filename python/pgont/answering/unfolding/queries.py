@@ -1,0 +1,105 @@
+"""Unfolding a query: its atoms are rewritten, unfolded one by one, joined and filtered."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from pgont.answering.expressions.mismatches import Mismatches
+from pgont.answering.logic.atoms import (
+    Argument,
+    Atom,
+    Member,
+    Query,
+    components,
+    positions,
+    variables_among,
+    variables_of,
+)
+from pgont.answering.rewriting import existentials, trees
+from pgont.answering.rewriting.equations import solve_equations
+from pgont.answering.unfolding import sharing, tests
+from pgont.answering.unfolding.atoms import AtomUnfolder
+from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.joins import conjoin, simplified
+from pgont.model.logic import Variable
+
+
+class Unfolder(AtomUnfolder):
+    """Turns a program's queries into branches."""
+
+    def query(self, query: Query, mismatches: Mismatches | None = None) -> list[Branch]:
+        """Return the branches of a query. They give terms to `position(0)`, `position(1)`, …"""
+        head, atoms, comparisons = solve_equations(query)
+        kept = list(dict.fromkeys((*variables_among(head), *variables_of(comparisons))))
+        unknown = self.maybe_unknown(atoms, kept)
+        groups = components(dict.fromkeys(atoms), unknown)
+        unions = [
+            union for group in self._needed(groups) for union in self._component(group, unknown)
+        ]
+        found = conjoin(unions, kept, self.comparer)
+        for test in comparisons:
+            found = tests.passing(self.program, found, test, mismatches, stores=self._stores)
+        found = [self._with_terms(branch, positions(len(head)), head) for branch in found]
+        return simplified(found) if comparisons or len(unions) > 1 else found
+
+    def maybe_unknown(self, atoms: Sequence[Atom], kept: Iterable[Variable]) -> set[Variable]:
+        """Return the variables that can match an individual which an existential makes."""
+        return existentials.maybe_unknown(atoms, kept, self._hierarchy)
+
+    def rewritings(
+        self, atoms: Sequence[Atom], seen: Sequence[Variable], unknown: set[Variable]
+    ) -> list[existentials.Rewriting]:
+        """Return all that atoms can be rewritten to, whatever the data. `seen` are kept."""
+        return existentials.rewritings(atoms, seen, unknown, self._hierarchy)
+
+    def _needed(self, groups: Iterable[list[Atom]]) -> Iterator[list[Atom]]:
+        """Drop `owl:Thing(x)` where another atom already finds x."""
+        bound: set[Argument] = set()
+        for group in sorted(groups, key=self._is_trivial):
+            if not self._is_trivial(group) or group[0].arguments[0] not in bound:
+                yield group
+            bound.update(argument for atom in group for argument in atom.arguments)
+
+    def _is_trivial(self, group: list[Atom]) -> bool:
+        atom = group[0]
+        return (
+            len(group) == 1
+            and isinstance(atom, Member)
+            and self._hierarchy.is_universal(atom.roots)
+        )
+
+    def _component(self, atoms: list[Atom], unknown: set[Variable]) -> list[list[Branch]]:
+        """Return unions whose join matches atoms that unknown individuals tie together."""
+        seen = [variable for variable in variables_of(atoms) if variable not in unknown]
+        if len(seen) == len(variables_of(atoms)):
+            return [self.atom(atoms[0])]
+        if subtrees := trees.subtrees(atoms, unknown, self._hierarchy):
+            return self._tree(atoms, subtrees)
+        found = []
+        rewritings = existentials.rewritings(atoms, seen, unknown, self._hierarchy, self._has_edges)
+        for rewritten, images in rewritings:
+            unions = [self.atom(group[0]) for group in self._needed([a] for a in rewritten)]
+            for branch in conjoin(unions, variables_among(images), self.comparer):
+                found.append(self._with_terms(branch, seen, images))
+        found += sharing.under_other_names(self.program, self.atom, atoms, unknown)
+        return [simplified(found)]
+
+    def _tree(self, atoms: list[Atom], subtrees: list[trees.Subtree]) -> list[list[Branch]]:
+        below: dict[Argument, list[list[Branch]]] = defaultdict(list)
+        for atom in atoms:
+            if isinstance(atom, Member) and not self._is_trivial([atom]):
+                below[atom.arguments[0]].append(self.atom(atom))
+        for parent, edge, child, guarantee in subtrees:
+            unions = [self.atom(edge), *below.pop(child, ())]
+            if guarantee:
+                in_data = conjoin(unions, variables_among([parent]), self.comparer)
+                unions = [simplified(self.atom(guarantee) + in_data)]
+            below[parent] += unions
+        return below[subtrees[-1].parent]
+
+    def _with_terms(
+        self, branch: Branch, variables: Iterable[Variable], images: Iterable[Argument]
+    ) -> Branch:
+        terms = (
+            branch.terms[i] if isinstance(i, Variable) else self.comparer.term(i) for i in images
+        )
+        return branch.giving(dict(zip(variables, terms, strict=True)))

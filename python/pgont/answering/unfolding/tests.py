@@ -1,0 +1,68 @@
+"""The tests in a query's body, such as `x = y`, `x != y` and `age > 40`."""
+
+from pgont.answering.expressions.mismatches import Mismatches
+from pgont.answering.logic.atoms import ALIASES, DISTINCT, KNOWN, PRESENT, UNKNOWN, Test
+from pgont.answering.terms import encoding, shapes, values
+from pgont.answering.terms.comparing import Comparer
+from pgont.answering.terms.shapes import Term, narrow
+from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.program import Program
+from pgont.cache import facts
+from pgont.model.logic import Variable
+from pgont.relational import functions as f
+from pgont.relational.conditions import all_of, any_of, negation
+from pgont.relational.expressions import Expression
+from pgont.relational.relations import Select, new_alias, subquery
+from pgont.relational.substitution import over
+
+
+def passing(
+    program: Program,
+    branches: list[Branch],
+    test: Test,
+    mismatches: Mismatches | None,
+    *,
+    stores: bool,
+) -> list[Branch]:
+    """Keep the rows that pass a test. Only stored facts can show two names to be one thing."""
+    comparer, found = program.comparer, []
+    for branch in branches:
+        terms = [
+            branch.terms[a] if isinstance(a, Variable) else comparer.term(a) for a in test.arguments
+        ]
+        condition = _condition(comparer, test.operator, terms)
+        if mismatches and test.operator not in (KNOWN, UNKNOWN, DISTINCT, PRESENT):
+            one, other = map(values.of_term, terms)
+            mismatches.note(test, test.operator, one, other, condition)
+        if test.operator == "!=" and stores and _can_be_merged(program, terms):
+            condition = all_of((condition, negation(_are_merged(program, terms))))
+        found.append(branch.where(condition))
+    return list(filter(None, found))
+
+
+def _condition(comparer: Comparer, operator: str, terms: list[Term]) -> Expression:
+    if operator in (KNOWN, UNKNOWN):
+        return comparer.known(*terms) if operator == KNOWN else negation(comparer.known(*terms))
+    if operator == PRESENT:
+        return all_of(map(f.IS_NOT_NULL, terms[0].slots))
+    if operator == DISTINCT:
+        return comparer.different(*terms)
+    if operator == "!=":
+        return all_of((*map(comparer.known, terms), comparer.different(*terms)))
+    return comparer.equal(*terms) if operator == "=" else comparer.in_order(operator, *terms)
+
+
+def _can_be_merged(program: Program, terms: list[Term]) -> bool:
+    known = [shape for shape in program.flow.mergeable if shape.kind != shapes.UNKNOWN]
+    return all(narrow([term.shape], known) for term in terms)
+
+
+def _are_merged(program: Program, terms: list[Term]) -> Expression:
+    """Two names of one individual are not different. At most its representative is between."""
+    aliases = facts.table(program.flow.store_id(ALIASES))
+    one, other = (encoding.encode(term, program.ontology) for term in terms)
+    first, second = new_alias(), new_alias()
+    (a, b), (c, d) = (over(alias, facts.arguments(2)) for alias in (first, second))
+    onward = Select((), {second: aliases}, (f.EQUALS(c, b), f.EQUALS(d, other)))
+    arrives = any_of((f.EQUALS(b, other), f.EXISTS(subquery(onward))))
+    return f.EXISTS(subquery(Select((), {first: aliases}, (f.EQUALS(a, one), arrives))))
