@@ -7,6 +7,7 @@ from pgont.answering.compiling import Compiled
 from pgont.answering.terms import literals
 from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
+from pgont.datatypes.numbers import FLOATS
 from pgont.model.errors import ArgumentError
 from pgont.relational import functions as f
 from pgont.relational.conditions import negation
@@ -32,6 +33,9 @@ _MAX_PAIRS = 50
 def as_objects(compiled: Compiled, *, strip_nulls: bool = False) -> Select:
     """Return each answer as one JSON object."""
     select = _answers(compiled)
+    # JSON would have only as many digits of a float as extra_float_digits allows.
+    exact = (f.NUMBER(each) if each.type in FLOATS else each for each in select.outputs)
+    select = select._replace(outputs=tuple(exact))
     if all(len(name.encode()) <= _MAX_NAME_BYTES for name in compiled.names):
         # A whole row is converted faster than its keys and values one by one.
         named = {(alias := new_alias()): select._replace(names=compiled.names)}

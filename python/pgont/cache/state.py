@@ -9,6 +9,9 @@ from pgont.cache.facts import write
 from pgont.relational.quoting import array, integers, json_text, literal
 from pgont.store.database import Database, DatabaseError
 
+#: Rises when a release encodes or classifies values in another way. The next chase starts afresh.
+_FORMAT = 2
+
 
 class State(NamedTuple):
     """A row of `ont._state`."""
@@ -49,8 +52,8 @@ class Freshness(NamedTuple):
 
 def find(db: Database, ontology_id: int) -> State | None:
     """Return an ontology's state."""
-    sql = """SELECT token, revision, batch, on_conflict, max_null_depth, merged, stored_facts,
-            unseen_sources, xmin::text,
+    sql = f"""SELECT CASE format WHEN {_FORMAT} THEN token END AS token, revision, batch,
+            on_conflict, max_null_depth, merged, stored_facts, unseen_sources, xmin::text,
             EXISTS (SELECT FROM ont._conflict WHERE ontology = $1::int4) AS has_conflicts,
             EXISTS (SELECT FROM ont._pending WHERE ontology = $1) AS has_changes,
             EXISTS (SELECT FROM ont._pending WHERE ontology = $1 AND columns IS NULL) AS has_gaps
@@ -84,7 +87,7 @@ def save(db: Database, ontology_id: int, new: State) -> None:
     saved = write(
         db,
         f"""UPDATE ont._state SET token = {new.token}, revision = {new.revision},
-            batch = {new.batch}, on_conflict = {literal(new.on_conflict)},
+            format = {_FORMAT}, batch = {new.batch}, on_conflict = {literal(new.on_conflict)},
             max_null_depth = {"NULL" if new.max_null_depth is None else new.max_null_depth},
             merged = {new.merged}, stored_facts = {new.stored_facts},
             unseen_sources = {literal(array(new.unseen_sources))}, chased_at = clock_timestamp()

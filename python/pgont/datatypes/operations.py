@@ -1,14 +1,23 @@
 """Comparisons, arithmetic and casts across datatypes. Each gives None where the types do not fit.
 
 They are XPath's, and beyond it a date compares with a dateTime as its midnight, and a number beside
-a date or a dayTimeDuration is days.
+a date, or beside the difference of two, is days.
 """
 
 from pgont.datatypes import table
 from pgont.datatypes.datatype import Datatype, Typed
 from pgont.datatypes.numbers import NUMBER, Float, Integer, as_double, as_numeric
 from pgont.datatypes.strings import TEXT
-from pgont.datatypes.table import DAY_TIME, DECIMAL, DOUBLE, DURATION, FLOAT, INTEGER, YEAR_MONTH
+from pgont.datatypes.table import (
+    DAY_TIME,
+    DAYS,
+    DECIMAL,
+    DOUBLE,
+    DURATION,
+    FLOAT,
+    INTEGER,
+    YEAR_MONTH,
+)
 from pgont.datatypes.times import Duration, Moment, instant, interval
 from pgont.relational import functions as f
 from pgont.relational.expressions import Constant, Expression, integer
@@ -18,7 +27,7 @@ _ONE = integer(1)
 
 def compare(operator: str, one: Typed, other: Typed) -> Expression | None:
     """Return when `=`, `<`, `<=`, `>` or `>=` holds. Where one is NULL it may be false."""
-    if DAY_TIME in (one.datatype, other.datatype):
+    if DAYS in (one.datatype, other.datatype):
         one, other = _as_days(one), _as_days(other)
     if order_of(one.datatype) != order_of(other.datatype):
         return None
@@ -82,7 +91,7 @@ def _of_moment(operator: str, sql: Expression, datatype: Moment, other: Typed) -
         return None
     if operator == "-" and order_of(datatype) == order_of(other.datatype):
         between = f.SUBTRACT(instant(Typed(sql, datatype)), instant(other))
-        return Typed(DAY_TIME.spell(between), DAY_TIME)
+        return Typed(DAYS.spell(between), DAYS)
     if not isinstance(other.datatype, Duration):
         return None
     if other.datatype is YEAR_MONTH and not datatype.has_date:
@@ -100,8 +109,8 @@ def _of_duration(operator: str, one: Typed, other: Typed) -> Typed | None:
         return None
     elif operator != "/":
         length = f.ADD(length, _signed(operator, other))
-        datatype = datatype if datatype is other.datatype else DURATION
-    elif datatype is other.datatype is not DURATION:
+        datatype = table.named(table.widest((datatype.iri, other.datatype.iri)))
+    elif table.widest((datatype.iri, other.datatype.iri)) != DURATION.iri:
         measure = f.MONTHS if datatype is YEAR_MONTH else f.EPOCH
         return Typed(_quotient(measure(length), measure(interval(other.sql))), DECIMAL)
     else:

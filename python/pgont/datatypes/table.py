@@ -63,6 +63,10 @@ KNOWN = {datatype.iri: datatype for datatype in (*IN_OWL, *BEYOND_OWL)}
 OWL_SPACES = frozenset(datatype.space for datatype in IN_OWL)
 
 UUID = Datatype("urn:uuid")
+#: What lies between two moments. Unlike any other dayTimeDuration, it compares with a number.
+DAYS = Duration("urn:days", "D", DAY_TIME)
+#: What RDF has for the datatypes that are narrower here.
+IN_RDF = {UUID.iri: STRING.iri, DAYS.iri: DAY_TIME.iri, stamp.iri: DATE_TIME.iri}
 #: The *sorts*: the SQL types that a value can have, each with the datatype of a column of it.
 SORTS: dict[str, Datatype] = {
     **dict.fromkeys(("int2", "int4", "int8"), INTEGER),
@@ -85,7 +89,9 @@ SORTS: dict[str, Datatype] = {
 @lru_cache(maxsize=1024)
 def named(iri: str) -> Datatype:
     """Return the datatype that has an IRI, or that of the strings with `@` and a language."""
-    return KNOWN.get(iri) or (String(iri, PLAIN) if iri.startswith("@") else Datatype(iri))
+    if iri.startswith("@"):
+        return String(iri, PLAIN)
+    return KNOWN.get(iri) or (DAYS if iri == DAYS.iri else Datatype(iri))
 
 
 def family_of(iri: str) -> str:

@@ -189,8 +189,6 @@ class Moment(Datatype):
     def identical(self, one: Typed, other: Typed) -> Expression:
         if one.sql.type == other.sql.type != "text":
             return f.EQUALS(one.sql, other.sql)
-        if self.has_time and one.is_fixed != other.is_fixed:
-            return self.compare("=", one, other)
         return f.EQUALS(self.identity(one.sql), self.identity(other.sql))
 
     def compare(self, operator: str, one: Typed, other: Typed) -> Expression:
@@ -295,7 +293,7 @@ class Duration(Datatype):
         # To PostgreSQL every month has 30 days.
         left, right = self.keys((one, other))
         native = f.COMPARISONS[operator]
-        if one.datatype is other.datatype and self.base is not None:
+        if self.base and self.picture == getattr(other.datatype, "picture", None):
             return native(left, right)
         if operator == "=":
             return all_of((native(left, right), f.EQUALS(f.MONTHS(left), f.MONTHS(right))))

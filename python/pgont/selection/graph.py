@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from pgont import datatypes
 from pgont.model.axioms import Expression
 from pgont.model.graph import IS_A, UNDER, property_of
-from pgont.reasoner import datatypes
 from pgont.store.abbreviations import abbreviate, expand
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
@@ -136,7 +136,7 @@ class Graph:
         """What each value node stands for."""
         sql = "SELECT node, lexical, tag FROM ont._value WHERE edition = $1::int4"
         return {
-            row["node"]: datatypes.value_of(("Literal", row["lexical"], row["tag"]))
+            row["node"]: datatypes.value_of(row["lexical"], row["tag"])
             for row in self.db.stream(sql, self._edition)
         }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from pgont.reasoner.datatypes import Value
+from pgont.datatypes import Value, table
 from pgont.selection.definitions import Definition, Pair
 from pgont.selection.graph import Graph
 
@@ -95,7 +95,7 @@ class Inferred:
 
 def _value(spelt: str) -> Value:
     if spelt.startswith("#"):
-        return Value("number", Fraction(spelt[1:]))
+        return Value(table.DECIMAL.space, Fraction(spelt[1:]))
     if spelt.lower() in ("true", "false"):
-        return Value("boolean", spelt.lower() == "true")
-    return Value("text", spelt.removeprefix('"').removesuffix('"'))
+        return Value(table.TRUTH.space, spelt.lower() == "true")
+    return Value(table.STRING.space, spelt.removeprefix('"').removesuffix('"'))

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
+from pgont.datatypes import table
 from pgont.model import snomed
 from pgont.selection.definitions import Pair
 from pgont.selection.ecl_syntax import Attribute, Constraint, Group
@@ -27,7 +28,7 @@ _COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_SPACES = {Fraction: "number", Searches: "text", bool: "boolean"}
+_SPACES = {Fraction: table.DECIMAL.space, Searches: table.STRING.space, bool: table.TRUTH.space}
 
 #: Is given a concept, and the attributes in question: all of its own, or those of one group.
 _Test: TypeAlias = Callable[[int, Collection[Pair]], bool]

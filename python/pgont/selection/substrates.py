@@ -7,9 +7,9 @@ the same is worked out from the classification.
 from collections.abc import Iterable, Mapping
 from typing import Protocol
 
+from pgont.datatypes import Value
 from pgont.model import snomed
 from pgont.model.graph import role
-from pgont.reasoner.datatypes import Value
 from pgont.selection.definitions import Definition, Definitions
 from pgont.selection.graph import Graph
 from pgont.selection.hierarchy import Hierarchy

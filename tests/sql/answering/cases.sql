@@ -48,3 +48,24 @@ CALL rules('forwards', 'f(y, z) :- e(x, y). G(y) :- f(y, z). h(x, y) :- e(x, y),
 CALL rules('backwards', 'h(x, y) :- e(x, y), G(y). G(y) :- f(y, z). f(y, z) :- e(x, y).');
 SELECT is(ask('q(x, y) :- h(x, y)', o), 'a,c', 'the order of rules does not matter')
 FROM unnest('{forwards,backwards}'::text[]) o;
+
+CALL axioms('red', 'EquivalentClasses(:AB ObjectIntersectionOf(:A :B)) FunctionalObjectProperty(:color)
+    SubClassOf(:A ObjectHasValue(:color :Red))');
+CALL map('red', 'SELECT 1 AS id', 'A({id}), B({id})');
+SELECT results_eq(format($$ SELECT * FROM ont_answer(%L, 'red') $$, query), $$ VALUES (jsonb '{"x": 1}') $$,
+    'no answer is null: ' || query)
+FROM unnest(ARRAY['q(x) :- A(x)', 'q(x) :- AB(x)', 'SELECT (COUNT(*) AS ?x) { ?y a :A }']) query;
+CALL axioms('range', 'SubClassOf(:D ObjectHasValue(:s :I)) SubClassOf(:E ObjectAllValuesFrom(:s :B)) ObjectPropertyRange(:s :E)');
+CALL map('range', 'one', 'D({x})', 'two', 's({x}, {y})');
+SELECT results_eq($$ SELECT answer ->> 'x' FROM ont_answer('q(x) :- E(x)', 'range') ORDER BY answer ->> 'x' COLLATE "C" $$,
+    $$ VALUES ('I'), ('c') $$, 'nor where a plain value meets an individual');
+
+CALL axioms('title', 'DataPropertyRange(:title xsd:string)');
+CALL map('title', 'two', 'title(<c/{x}>, {y}), next(<c/{x}>, <c/{y}>)');
+SELECT is(ask('SELECT ?s { ?s a owl:Thing }', 'title'), 'c/a', 'a literal is no owl:Thing');
+SELECT is(ask(query, 'title'), '', 'a path of no steps matches only terms of the graph')
+FROM unnest(ARRAY['SELECT ?v { VALUES ?v { 4711 } ?v :next? ?v }', 'SELECT * { VALUES ?v { <c/z> } ?v :next* ?u }']) query;
+
+SELECT FROM ont_load('cell', E'[Term]\nid: EX:1\nname: nucleus\n\n[Term]\nid: EX:2\nname: envelope\nrelationship: part_of EX:1\n', 'obo');
+SELECT is(ask('SELECT ?p ?o { ?s rdfs:label "nucleus" ; ?p ?o }', 'cell'), ask('SELECT * { EX:1 ?p ?o }', 'cell'),
+    'a subject that is a variable has the triples that it has as a constant');

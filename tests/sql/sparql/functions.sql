@@ -79,6 +79,27 @@ SELECT is(evaluated(expression), expected, expression) FROM (VALUES
     ('TZ("2011-01-10T14:45:13-05:30"^^xsd:dateTime)', '-05:30'),
     ('TIMEZONE("2011-01-10T14:45:13-05:30"^^xsd:dateTime)', '-PT5H30M dayTimeDuration'),
     ('YEAR(NOW()) > 2000', 'true boolean'),
+    ('1e308 * 10', 'INF double'),
+    ('"PT9H"^^xsd:dayTimeDuration < "PT10H"^^xsd:dayTimeDuration', 'true boolean'),
+    ('"PT9H"^^xsd:dayTimeDuration * 2.5 / "PT90M"^^xsd:dayTimeDuration', '15 decimal'),
+    ('"23:30:00"^^xsd:time + "PT1H"^^xsd:dayTimeDuration', '00:30:00 time'),
+    ('xsd:yearMonthDuration("P1Y2M3D"^^xsd:duration)', 'P1Y2M yearMonthDuration'),
+    ('xsd:byte(128)', NULL),
+    ('REPLACE("Ann (a) and Bob (b)", "\\s*\\(.*?\\)", "")', 'Ann and Bob'),
+    ('REPLACE("a/b/c", "^(.*?)/(.*)", "$1")', 'a'),
+    ('REPLACE("Mrs Lee", "^(Mr|Mrs)", "")', 's Lee'),
+    ('REGEX("a\nb", "a[^x]b") && REGEX("abc", "^.{1,300}")', 'true boolean'),
+    ('UCASE("straße")', 'STRASSE'),
+    ('STRBEFORE("a"@en, "z")', ''),
+    ('SUBSTR(SHA1("a"), 1, 8)', '86f7e437'),
     ('"x"^^xsd:integer', 'x integer'),
     ('"x"^^xsd:integer + 1', NULL)
 ) AS cases (expression, expected);
+
+SELECT is(listed($$ SELECT (COUNT(DISTINCT ?a) AS ?n) { ?c a :Customer
+        BIND(BNODE("x") AS ?a) BIND(BNODE("x") AS ?b) BIND(BNODE("y") AS ?other) FILTER(?a = ?b && ?a != ?other) } $$),
+    '3', 'a label gives one blank node for each solution');
+SELECT is(listed($$ BASE <http://e/a/b?q> SELECT (STR(IRI(?r)) AS ?i) { VALUES ?r { "c" "/c" "#c" "urn:c" } } ORDER BY ?i $$),
+    'http://e/a/b?q#c, http://e/a/c, http://e/c, urn:c', 'IRI resolves against the base');
+SELECT is(listed($$ SELECT ?g (DATATYPE(SUM(?n)) = xsd:integer AS ?whole) { VALUES (?g ?n) { (1 1) (1 2) (2 1) (2 1e0) (2 0.5) } }
+    GROUP BY ?g ORDER BY ?g $$), '1 true, 2 false', 'a sum has the widest datatype of its own group');

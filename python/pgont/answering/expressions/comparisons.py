@@ -62,7 +62,7 @@ def _kinds(term: Term) -> Iterator[str]:
             yield "number"
             yield from ["nan"] * (is_nan or not (term.constant or shape.sorts[0] in INTEGERS))
         elif isinstance(datatype, Moment | Duration):
-            yield from ("time", "days") if datatype is table.DAY_TIME else ("time",)
+            yield from ("time", "days") if datatype is table.DAYS else ("time",)
 
 
 def _listed(verdicts: list[Expression]) -> Expression:

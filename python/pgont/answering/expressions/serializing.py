@@ -12,15 +12,13 @@ from pgont.relational.expressions import TRUE, Expression, null, text
 from pgont.store.catalog import Ontology
 
 _TYPES = {IRI: "uri", BLANK: "bnode", VALUE: "literal"}
-#: R2RML's datatypes for the columns that have a narrower one here.
-_NATURAL = {table.of_sort("uuid"): STRING.iri, table.of_sort("timestamptz"): table.DATE_TIME.iri}
 
 
 def rdf_datatype(shape: Shape) -> str:
     """Return the datatype that RDF gives the values of a shape."""
     if shape.datatype.startswith("@"):
         return RDF + "langString"
-    return _NATURAL.get(shape.datatype, shape.datatype.removesuffix(table.ILL_TYPED))
+    return table.IN_RDF.get(shape.datatype, shape.datatype.removesuffix(table.ILL_TYPED))
 
 
 def as_json(value: Value, ontology: Ontology) -> Expression:

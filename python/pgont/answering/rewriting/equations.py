@@ -1,6 +1,14 @@
 """Solving the equations in a query's body."""
 
-from pgont.answering.logic.atoms import KNOWN, Argument, Query, Test, substitute_in, variables_of
+from pgont.answering.logic.atoms import (
+    KNOWN,
+    Argument,
+    Query,
+    Test,
+    substitute_in,
+    variables_among,
+    variables_of,
+)
 from pgont.model.logic import Variable
 
 
@@ -22,3 +30,10 @@ def solve_equations(query: Query) -> Query:
         tests = tuple(Test(KNOWN, t.arguments[:1]) if t is test else t for t in query.tests)
         query = substitute_in(query._replace(tests=tests), replacement(test))
     return query
+
+
+def fixed_variables(query: Query) -> list[Variable]:
+    """Return the variables of atoms that are replaced by a constant, for not being answers."""
+    sides = (variables_among(test.arguments) for test in query.tests if test.operator == "=")
+    alone = (own[0] for own in map(list, sides) if len(own) == 1)
+    return [v for v in alone if v not in query.head and v in variables_of(query.atoms)]

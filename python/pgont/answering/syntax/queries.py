@@ -249,7 +249,19 @@ class _QueryReader:
 def _bind(pattern: Pattern, variable: Variable, expression: Operand) -> Pattern:
     if variable in p.in_scope(pattern):
         raise ParseError(f"?{variable.name} is already bound", hint="Use a new name after AS.")
-    return p.Bind(pattern, variable, expression)
+    return p.Bind(pattern, variable, _with_solution(expression, pattern))
+
+
+def _with_solution(operand: Operand, pattern: Pattern) -> Operand:
+    """Give `BNODE(label)` the variables that tell one solution from the next."""
+    if not isinstance(operand, p.Operation):
+        return operand
+    arguments = tuple(_with_solution(argument, pattern) for argument in operand.arguments)
+    if operand.name == "BNODE" and arguments:
+        while isinstance(pattern, p.Bind):
+            pattern = pattern.pattern
+        arguments += tuple(v for v in p.in_scope(pattern) if not v.name.startswith(HIDDEN))
+    return p.Operation(operand.name, arguments)
 
 
 def _check_grouping(columns: Columns, grouped: set[Variable]) -> None:

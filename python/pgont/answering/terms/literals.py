@@ -9,7 +9,7 @@ from pgont.answering.terms.shapes import VALUE, Shape, Term, value_term
 from pgont.answering.terms.templates import ESCAPED
 from pgont.datatypes import BOOLEAN, NUMBER, TEXT, Typed, numbers, operations, table
 from pgont.datatypes.columns import converted as converted
-from pgont.datatypes.times import Duration, Moment
+from pgont.datatypes.times import Duration, Moment, instant
 from pgont.model.logic import Literal
 from pgont.relational import functions as f
 from pgont.relational.conditions import is_present, when
@@ -102,8 +102,14 @@ def _is_odd(number: Term) -> bool:
 
 
 def adapt(term: Term, shape: Shape, db: Database) -> Term:
-    """Read a string constant as a date, a uuid or the like, if it is compared with one."""
+    """Read a string constant as a date, a uuid or the like, if it is compared with one.
+
+    A constant dateTime is read in the sort of the column, with a zone or with none.
+    """
     fixed = term.constant
+    is_moment = term.shape.family == shape.family == table.DATE_TIME.family
+    if fixed and is_moment and shape.sorts not in (term.shape.sorts, ("text",)):
+        return Term(shape, (table.DATE_TIME.like(null(*shape.sorts), instant(typed(term))),))
     is_wanted = shape.kind == VALUE and shape.family not in (TEXT, NUMBER, BOOLEAN)
     if fixed is None or term.shape.family != TEXT or not is_wanted or shape.family[0] == "@":
         return term
@@ -178,6 +184,11 @@ def as_sort(term: Term, sort: str) -> Expression:
 def from_text(spelt: Expression, datatype: str) -> Term:
     """Read a text as a value of a datatype. It is NULL if it is ill-typed."""
     return value_term(datatypes.named(datatype).read(spelt), datatype)
+
+
+def of_column(value: Expression, type_name: str) -> Term:
+    """Return the value of a column of an SQL type, which is already in one of the sorts."""
+    return from_text(value, table.of_sort("time")) if type_name == "timetz" else value_term(value)
 
 
 def with_datatype(column: Term, datatype: str | None) -> Term:

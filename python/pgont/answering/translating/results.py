@@ -197,9 +197,8 @@ def _one_column(cases: Sequence[_Shown], wanted: str) -> Expression:
     def converted(expression: Expression, type: str) -> Expression:
         if type == wanted:
             return expression
-        if wanted == "jsonb":
-            return f.TO_JSONB(expression)
-        return f.NUMBER(expression) if "float" in type else f.cast_to(wanted)(expression)
+        expression = f.NUMBER(expression) if "float" in type else expression
+        return f.TO_JSONB(expression) if wanted == "jsonb" else f.cast_to(wanted)(expression)
 
     return first_of((converted(*case) for case in cases), null(wanted))
 

@@ -159,7 +159,7 @@ class Mappings:
         """Return a column's value in one of the sorts. With no columns, only the shape is right."""
         name = written if written in types else registry.find_column(written, list(types))
         column = columns.get(name) or expressions.Column(ROW, name, types[name].type)
-        return value_term(self.sources.in_a_sort(column, types[name]))
+        return literals.of_column(self.sources.in_a_sort(column, types[name]), types[name].type)
 
 
 def _well_formed(argument: Argument, column: _Columns) -> list[Expression]:

@@ -15,7 +15,7 @@ from pgont.answering.logic.atoms import (
     variables_of,
 )
 from pgont.answering.rewriting import existentials, trees
-from pgont.answering.rewriting.equations import solve_equations
+from pgont.answering.rewriting.equations import fixed_variables, solve_equations
 from pgont.answering.unfolding import sharing, tests
 from pgont.answering.unfolding.atoms import AtomUnfolder
 from pgont.answering.unfolding.branches import Branch
@@ -36,6 +36,9 @@ class Unfolder(AtomUnfolder):
             union for group in self._needed(groups) for union in self._component(group, unknown)
         ]
         found = conjoin(unions, kept, self.comparer)
+        if mismatches and not found and (solved := fixed_variables(query)):
+            # An equation that has been solved is no longer a test, which could tell why.
+            self.query(query._replace(head=(*query.head, *solved)), mismatches)
         for test in comparisons:
             found = tests.passing(self.program, found, test, mismatches, stores=self._stores)
         found = [self._with_terms(branch, positions(len(head)), head) for branch in found]

@@ -64,7 +64,9 @@ class Triples:
         """Return pairs of a class and one above it, or one equivalent to it."""
         is_downward = subject is None and target is not None
         start, end = (target, subject) if is_downward else (subject, target)
-        reached = f"ont._{'below' if is_downward else 'classes_of'}(ARRAY[known.node], {self._name})"
+        reached = (
+            f"ont._{'below' if is_downward else 'classes_of'}(ARRAY[known.node], {self._name})"
+        )
         lower, upper = ("found", "known") if is_downward else ("known", "found")
         sql = (
             f"SELECT {lower}.node AS c1, {upper}.node AS c2 FROM ({self._classes(start)}) known,"

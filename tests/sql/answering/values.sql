@@ -1,0 +1,114 @@
+-- A value means the same in an axiom, a table, a rule and a filter.
+\ir _helpers.sql
+SET client_min_messages = error;
+
+-- Each value is asserted of an individual, and is in a row as text and in its own SQL type.
+CALL axioms('same', $$
+    EquivalentClasses(:High DataSomeValuesFrom(:v DatatypeRestriction(xsd:double xsd:minInclusive "100"^^xsd:double)))
+    EquivalentClasses(:Whole DataSomeValuesFrom(:v xsd:integer))
+    EquivalentClasses(:Hundred DataHasValue(:v "100"^^xsd:double))
+    EquivalentClasses(:Old DataSomeValuesFrom(:v DatatypeRestriction(xsd:date xsd:maxInclusive "1950-01-01"^^xsd:date)))
+    EquivalentClasses(:Long DataSomeValuesFrom(:v DatatypeRestriction(xsd:duration xsd:minExclusive "P30D"^^xsd:duration)))
+    EquivalentClasses(:Word DataSomeValuesFrom(:v xsd:NMTOKEN))
+    DataPropertyAssertion(:v :nan "NaN"^^xsd:double) DataPropertyAssertion(:v :inf "INF"^^xsd:double)
+    DataPropertyAssertion(:v :whole "100"^^xsd:integer) DataPropertyAssertion(:v :old "1940-01-01"^^xsd:date)
+    DataPropertyAssertion(:v :month "P1M"^^xsd:duration) DataPropertyAssertion(:v :year "P1Y"^^xsd:duration)
+    DataPropertyAssertion(:v :word "a") DataPropertyAssertion(:v :words "a b")
+    DataPropertyAssertion(:v :float "1e2"^^xsd:double) DataPropertyAssertion(:v :wrong "1.5"^^xsd:integer)$$);
+CREATE TABLE sample (id text, f float8, n int, d date, p interval, s text);
+INSERT INTO sample (id, f) VALUES ('nan', 'NaN'), ('inf', 'Infinity'), ('float', 100);
+INSERT INTO sample (id, n) VALUES ('whole', 100);
+INSERT INTO sample (id, d) VALUES ('old', '1940-01-01');
+INSERT INTO sample (id, p) VALUES ('month', '1 month'), ('year', '1 year');
+INSERT INTO sample (id, s) VALUES ('word', 'a'), ('words', 'a b');
+CALL map('same', 'sample', 'v(<row/{id}>, {f}), v(<row/{id}>, {n}), v(<row/{id}>, {d}), v(<row/{id}>, {p}), v(<row/{id}>, {s})',
+    $$ SELECT 'wrong' AS id, '1.5' AS s $$, 'v(<row/{id}>, {s}^^xsd:integer)');
+CALL rules('same', 'kept(x, y) :- v(x, y). kept(x, y) :- kept(x, z), kept(z, y).');
+SELECT is(ask(query, 'same'), expected, query) FROM (VALUES
+    ('q(x) :- High(x)', 'float inf row/float row/inf'),
+    ('q(x) :- Whole(x)', 'row/float row/whole whole'),  -- a float column is in any range of numbers
+    ('q(x) :- Hundred(x)', 'float row/float'),
+    ('q(x) :- Old(x)', 'old row/old'),
+    ('q(x) :- Long(x)', 'row/year year'),
+    ('q(x) :- Word(x)', 'row/word word'),
+    ('SELECT ?x { ?x :v "1_00"^^xsd:integer }', ''),
+    ('SELECT ?x { ?x :v ?y FILTER(?y > "sNaN"^^xsd:double) }', '')
+) AS cases (query, expected);
+SELECT is(ask(format(form, predicate, test), 'same'), expected, format(form, predicate, test))
+FROM unnest('{v,kept}'::text[]) predicate,
+    unnest(ARRAY['q(?x) :- %s(?x, ?y), %s', 'SELECT ?x { ?x :%s ?y FILTER(%s) }']) form, (VALUES
+    ('?y > 99', 'float inf row/float row/inf row/whole whole'),
+    ('?y <= "NaN"^^xsd:double', ''),
+    ('?y < "1941-01-01T00:00:00Z"^^xsd:dateTime', 'old row/old'),
+    ('?y >= "P30D"^^xsd:dayTimeDuration', 'row/year year'),
+    ('?y = "P30D"^^xsd:duration', ''),
+    ('?y = "P12M"^^xsd:yearMonthDuration', 'row/year year')
+) AS cases (test, expected);
+SELECT is(ask('SELECT ?x { ?x :v ?y FILTER(?y != ?y) }', 'same'), 'nan row/nan', 'NaN is not equal to itself');
+
+-- Times and their arithmetic.
+CREATE TABLE event (id int, day date, later date, at timestamp, seen timestamptz, spelt text);
+INSERT INTO event VALUES
+    (1, '2020-01-01', '2020-01-10', '2020-01-31', now() - interval '2 days', '2020-01-02T03:04:05+02:00'),
+    (2, '2020-01-01', '2020-03-01', '2021-06-01', now() - interval '40 days', '2020-01-02T01:04:05Z');
+SELECT ont_create('times') \gset
+CALL map('times', 'event', 'day({id}, {day}), later({id}, {later}), at({id}, {at}), seen({id}, {seen}),
+    spelt({id}, {spelt}^^xsd:dateTime)');
+SELECT is(ask(format('SELECT ?e { ?e :day ?d ; :later ?l ; :at ?t ; :seen ?s ; :spelt ?z FILTER(%s) }', test), 'times'),
+    expected, test) FROM (VALUES
+    ('?l <= ?d + "P30D"^^xsd:dayTimeDuration', '1'),
+    ('?l - ?d > "P30D"^^xsd:dayTimeDuration', '2'),
+    ('?l - ?d < "P1M"^^xsd:duration', '1'),
+    ('?l - ?d <= 30 && ?l <= ?d + 30 && ?l - ?d = 9', '1'),
+    ('?t + "P1M"^^xsd:yearMonthDuration = "2020-02-29T00:00:00"^^xsd:dateTime', '1'),
+    ('?t < "2021-01-01"^^xsd:date', '1'),
+    ('?s > NOW() - "P30D"^^xsd:dayTimeDuration', '1'),
+    ('?d < NOW()', '1 2'),
+    ('?z = "2020-01-02T01:04:05Z"^^xsd:dateTime', '1 2'),
+    ('HOURS(?z + "PT1H"^^xsd:dayTimeDuration) = 4', '1')
+) AS cases (test, expected);
+SELECT is(ask('SELECT (?l - ?d AS ?x) { ?e :day ?d ; :later ?l }', 'times'), 'P60D P9D', 'a difference is a duration');
+SELECT results_eq($$ SELECT * FROM ont_query('SELECT (?d - ?l AS ?x) { 1 :day ?d ; :later ?l }', 'times') t (x interval) $$,
+    $$ VALUES (interval '-9 days') $$, 'and is an interval too');
+SELECT is(ask('q(a, b) :- spelt(a, z), spelt(b, z), a < b', 'times'), '1,2', 'one instant in two zones joins');
+
+-- What a mapping makes of a column.
+SELECT ont_create('forms') \gset
+CREATE FUNCTION mapped(value text, term text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    mapping int := ont_map('forms', format('SELECT %s AS v', value), format('p(<s>, %s)', term));
+    found text := (SELECT coalesce(max(concat_ws(' ', x #>> '{o,value}', nullif(split_part(x #>> '{o,datatype}', '#', 2), ''))), 'none')
+        FROM ont_sparql('SELECT * { ?s :p ?o }', 'forms') x);
+BEGIN
+    PERFORM ont_unmap(mapping);
+    RETURN found;
+END
+$$;
+SELECT is(mapped(value, term), expected, value || ' as ' || term) FROM (VALUES
+    ('10.5', '{v}^^xsd:integer', 'none'),
+    ('10.0', '{v}^^xsd:integer', '10 integer'),
+    ('-1', '{v}^^xsd:nonNegativeInteger', 'none'),
+    ($$'NaN'::numeric$$, '{v}', 'NaN double'),
+    ($$'a  b'$$, '{v}^^xsd:token', 'none'),
+    ($$'2021-02-29'$$, '{v}^^xsd:date', 'none'),
+    ($$timestamp '2022-01-01 08:30'$$, '{v}^^xsd:date', '2022-01-01 date'),
+    ($$date '2022-01-01'$$, '{v}^^xsd:gYear', '2022 gYear'),
+    ($$date '0044-03-15 BC'$$, '{v}', '-0043-03-15 date'),
+    ($$date '0044-03-15 BC'$$, 'iri("http://e/{v}")', 'http://e/-0043-03-15'),
+    ($$date 'infinity'$$, '{v}', 'none'),
+    ($$date 'infinity'$$, 'iri("http://e/{v}")', 'none'),
+    ($$timetz '03:04:05+02'$$, '{v}', '03:04:05+02:00 time'),
+    ($$interval '1 month'$$, '{v}', 'P1M duration'),
+    ($$interval '-5 s'$$, '{v}', '-PT5S duration'),
+    ($$interval '1 month -1 day'$$, '{v}', 'none'),
+    ($$E'é\u0085\ue000\ufffd'$$, 'iri("http://e/{v}")', 'http://e/é%C2%85%EE%80%80%EF%BF%BD')
+) AS cases (value, term, expected);
+
+CREATE TABLE reading AS SELECT 0.1::float8 + 0.2 AS f, 1e308::float8 AS big, n FROM generate_series(1, 2) n;
+CALL map('forms', 'reading', 'f({n}, {f}), big({n}, {big})');
+SET extra_float_digits = -5;
+SELECT results_eq($$ SELECT * FROM ont_query('q(a, b, c) :- f(1, a), f(1, b), f(1, c)', 'forms') t (a numeric, b text, c jsonb) $$,
+    $$ VALUES (0.30000000000000004, '0.30000000000000004', jsonb '0.30000000000000004') $$, 'a float keeps its digits in any type');
+SELECT is(ask('q(a) :- f(1, a)', 'forms'), '0.30000000000000004', 'and in an object');
+RESET extra_float_digits;
+SELECT is(ask('SELECT (STR(SUM(?b)) AS ?s) { ?n :big ?b }', 'forms'), 'INF', 'a sum overflows to infinity');
