@@ -62,7 +62,8 @@ CREATE TABLE ont._enrichment (
     PRIMARY KEY (ontology, external)
 );
 
--- The values of a column that do not simply name their class. Null stands for none.
+-- The values of a column that do not simply name their class. Null stands for none, and
+-- an IRI after '=' for an individual.
 CREATE TABLE ont._typed_value (
     term  int4 NOT NULL,
     value text NOT NULL,

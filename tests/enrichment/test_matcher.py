@@ -6,6 +6,8 @@ import random
 import pytest
 
 from pgont.enrichment.alignments import read_alignment
+from pgont.enrichment.matcher import coherence
+from pgont.enrichment.matcher.clashes import clashing
 from pgont.enrichment.matcher.coherence import coherent
 from pgont.enrichment.matcher.lexical import NameIndex
 from pgont.enrichment.matcher.outline import Outline, local_name
@@ -13,17 +15,16 @@ from pgont.enrichment.matcher.terms import propose
 from pgont.enrichment.matcher.words import keys, words
 from pgont.enrichment.proposal import BROAD, CLASS, EXACT, NARROW, Proposal, bridge
 from pgont.formats.reading import read_document, read_files
+from pgont.model.vocabulary import NOTHING
 from pgont.reasoner.classification import Classification
-from pgont.reasoner.modules import Extractor
 
 OBO = "http://www.geneontology.org/formats/oboInOwl#"
 
 
 def proposals(ours, theirs, **options):
     source, target = Outline(ours), Outline(theirs)
-    return coherent(
-        ours.axioms + theirs.axioms, propose(source, target, NameIndex(target), **options)
-    )
+    found = propose(source, target, NameIndex(target), **options)
+    return coherent(ours.axioms + theirs.axioms, found.proposals)
 
 
 def matches(ours, theirs, **options):
@@ -101,25 +102,22 @@ def test_properties_go_by_their_ends():
     assert ("partOf", EXACT, "hasPart") not in matches(ours, ours.replace("partOf", "hasPart"))
 
 
-def test_a_schema_says_less():
-    """Tables are placed by shortened words and by their columns, and references by their ends."""
-    columns = {f"staff_{name}": "staff" for name in ("email", "phone", "birth_date")}
-    ours = classes("cust_account", "album") + " ObjectPropertyDomain(:fk :cust_account)"
-    ours += " ObjectPropertyRange(:fk :bank)"
-    ours += "".join(f" DataPropertyDomain(:{name} :{table})" for name, table in columns.items())
-    theirs = classes("MusicAlbum") + " ObjectPropertyDomain(:heldAt :CustomerAccount)"
-    theirs += " ObjectPropertyRange(:heldAt :Bank)"
-    theirs += "".join(f" DataPropertyDomain(:{n} :Person)" for n in ("email", "phone", "birthDate"))
-    assert matches(ours, theirs, columns={f"http://a/{name}" for name in (*columns, "fk")}) == {
-        ("bank", EXACT, "Bank"),
-        ("cust_account", EXACT, "CustomerAccount"),
-        ("album", BROAD, "MusicAlbum"),
-        ("staff", BROAD, "Person"),
-        ("staff_email", BROAD, "email"),
-        ("staff_phone", BROAD, "phone"),
-        ("staff_birth_date", BROAD, "birthDate"),
-        ("fk", BROAD, "heldAt"),
-    }
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("LarynxMuscle", "LaryngealMuscle"),
+        ("LumbarVertebra3", "L3Vertebra"),
+        ("FilmStudio", "MovieStudio"),
+    ],
+)
+def test_kindred_names_under_one_parent(one, other):
+    assert (one, EXACT, other) in matches(f"SubClassOf(:{one} :Top)", f"SubClassOf(:{other} :Top)")
+
+
+def test_a_number_counts_only_if_it_tells_siblings_apart():
+    ours, theirs = "SubClassOf(:OpticNerve2 :Top)", "SubClassOf(:OpticNerve :Top)"
+    assert ("OpticNerve2", EXACT, "OpticNerve") in matches(ours, theirs)
+    assert matches(ours + " SubClassOf(:OpticNerve3 :Top)", theirs) == {("Top", EXACT, "Top")}
 
 
 def test_nothing_that_empties_a_class():
@@ -163,13 +161,39 @@ def test_random_proposals_are_made_coherent():
     assert repaired > 30
 
 
+def test_clashes_are_those_that_the_reasoner_finds():
+    for seed in range(60):
+        pick = random.Random(seed)
+        axioms = [("SubClassOf", f"c{n}", f"c{pick.randrange(n)}") for n in range(4, 14)]
+        axioms += [("DisjointClasses", *(f"c{n}" for n in pick.sample(range(8), 3)))]
+        bridges = [
+            (pick.choice(["SubClassOf", "EquivalentClasses"]), f"c{one}", f"c{other}")
+            for one, other in {tuple(pick.sample(range(14), 2)): 0 for _ in range(6)}
+        ]
+        empty, admitted = set(Classification(axioms).unsatisfiable()), []
+        for each in bridges:
+            if set(Classification([*axioms, *admitted, each]).unsatisfiable()) == empty:
+                admitted.append(each)
+        assert clashing(axioms, bridges, empty) == set(bridges) - set(admitted)
+
+
+def test_a_conflict_far_from_the_class_is_found():
+    """Only the module holds the whole chain."""
+    axioms = [("SubClassOf", f"a{n}", ("ObjectSomeValuesFrom", "r", f"a{n + 1}")) for n in range(5)]
+    axioms += [
+        ("SubClassOf", ("ObjectSomeValuesFrom", "r", f"b{n + 1}"), f"b{n}") for n in range(5)
+    ]
+    axioms += [("DisjointClasses", "a0", "b0")]
+    assert coherent(axioms, [Proposal(CLASS, "a5", BROAD, "b5", 0.9, "")]) == []
+
+
 def test_classes_under_an_emptied_one_are_not_examined(monkeypatch):
-    axioms = [("DisjointClasses", "a0", "b0")]
+    axioms = [("SubClassOf", ("ObjectIntersectionOf", "a0", "b0"), NOTHING)]
     axioms += [("SubClassOf", f"a{n + 1}", f"a{n}") for n in range(300)]
-    signatures, module = [], Extractor.module
-    monkeypatch.setattr(Extractor, "module", lambda *a: signatures.append(a[1]) or module(*a))
+    examined, bearable = [], coherence._bearable
+    monkeypatch.setattr(coherence, "_bearable", lambda *a: examined.append(a[2]) or bearable(*a))
     assert coherent(axioms, [Proposal(CLASS, "a1", BROAD, "b0", 0.9, "")]) == []
-    assert [each for each in signatures if len(each) == 1] == [["a1"]]
+    assert examined == ["a1"]
 
 
 def f1(folder, pairs):
@@ -185,7 +209,7 @@ def f1(folder, pairs):
 def test_oaei_anatomy(shared):
     folder = shared / "data/databases/oaei-anatomy"
     reference = gzip.decompress((folder / "reference.rdf.gz").read_bytes()).decode()
-    assert f1(folder, [("mouse.owl.gz", "human.owl.gz", reference)]) >= 0.88
+    assert f1(folder, [("mouse.owl.gz", "human.owl.gz", reference)]) >= 0.91
 
 
 def test_oaei_conference(shared):
@@ -194,4 +218,4 @@ def test_oaei_conference(shared):
         (*(f"{name}.owl" for name in path.stem.split("-")), path.read_text())
         for path in (folder / "reference").iterdir()
     ]
-    assert f1(folder, pairs) >= 0.68
+    assert f1(folder, pairs) >= 0.7

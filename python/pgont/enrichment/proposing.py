@@ -1,15 +1,19 @@
 """`ont_match`: from two stored ontologies, and the tables behind the first, to stored proposals."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
-from pgont.enrichment import cells, stored
+from pgont.enrichment import cells, stored, survey
 from pgont.enrichment.bootstrap import terms
-from pgont.enrichment.bootstrap.terms import SchemaTerm
+from pgont.enrichment.matcher import meanings as wording
 from pgont.enrichment.matcher.coherence import coherent
 from pgont.enrichment.matcher.lexical import NameIndex
+from pgont.enrichment.matcher.meanings import Meanings, Wording
 from pgont.enrichment.matcher.outline import Outline
+from pgont.enrichment.matcher.ranking import Decisions, Ranking, candidates
+from pgont.enrichment.matcher.schema.context import Context
+from pgont.enrichment.matcher.schema.matching import SchemaMatcher
 from pgont.enrichment.matcher.terms import propose
 from pgont.enrichment.matcher.values import ValueMatcher
 from pgont.enrichment.proposal import (
@@ -19,6 +23,7 @@ from pgont.enrichment.proposal import (
     EXACT,
     PROPOSED,
     REJECTED,
+    VALUE,
     Proposal,
     bridge,
 )
@@ -29,74 +34,99 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN
 
-#: A column is only read in full if this many of its rows look promising.
-_SAMPLE_ROWS = 2_000
 
+class Pair:
+    """Two ontologies, read for matching."""
 
-def match(db: Database, ontology: Ontology, external: Ontology) -> None:
-    """Replace the open proposals between two ontologies."""
-    ours = stated.document(db, ontology, OWN + IMPORTED)
-    external, theirs = modules.steadily(db, external, partial(stated.document, db))
-    schema = terms.of_ontology(db, ontology)
-    decided = [
-        each for each in stored.of_ontology(db, ontology, external) if each.status != PROPOSED
-    ]
-    accepted = [each for each in decided if each.is_accepted and not each.is_on_values]
-    with stage("indexing names"):
-        source, target = Outline(implied.complete(ours)), Outline(implied.complete(theirs))
-        names = NameIndex(target)
-    for term in schema:
-        if term.is_own_row:
-            source.kinds.pop(term.iri, None)
-    with stage("matching terms"):
-        found = propose(
-            source,
-            target,
-            names,
-            settled={each.subject: each.object for each in accepted if each.predicate == EXACT},
-            refused=(
-                (each.subject, each.object)
-                for each in decided
-                if each.status == REJECTED and not each.is_on_values
-            ),
-            columns={term.iri for term in schema if term.columns},
+    def __init__(self, db: Database, ontology: Ontology, external: Ontology) -> None:
+        self._db, self._ontology = db, ontology
+        self._ours = stated.document(db, ontology, OWN + IMPORTED)
+        self._external, self._theirs = modules.steadily(db, external, partial(stated.document, db))
+        self._schema = {term.iri: term for term in terms.of_ontology(db, ontology)}
+        with stage("indexing names"):
+            self._source = Outline(implied.complete(self._ours))
+            self._target = Outline(implied.complete(self._theirs))
+        self._elements = survey.elements(list(self._schema.values()), self._source)
+
+    def wordings(self) -> tuple[list[Wording], list[Wording]]:
+        """Return the texts that a model is to compare: ours, and theirs."""
+        ours = [each for each in wording.wordings(self._source) if each.iri not in self._schema]
+        if self._elements:
+            ours += Context(self._elements, self._source, self._target).wordings()
+        return ours, list(wording.wordings(self._target))
+
+    def match(self, meanings: Meanings | None = None) -> None:
+        """Replace the open proposals and the candidates."""
+        db, ontology, external = self._db, self._ontology, self._external
+        decided = [m for m in stored.of_ontology(db, ontology, external) if m.status != PROPOSED]
+        accepted = [each.proposal() for each in decided if each.is_accepted]
+        decisions = Decisions(
+            [each for each in accepted if each.kind not in (VALUE, EVERY_VALUE)],
+            {(m.subject, m.object) for m in decided if m.status == REJECTED and not m.is_on_values},
         )
-    classes = {term.relation: term.iri for term in schema if not term.columns}
-    tables = {term.iri: classes[term.relation] for term in schema if term.columns}
-    values = ValueMatcher(target, names)
-    row_classes = _row_classes([*found, *accepted])
-    with stage("matching cell values"):
-        for term in schema:
-            above = source.ancestors(tables.get(term.iri, ""))
-            found += _of_column(db, values, term, {c for iri in above for c in row_classes[iri]})
-    # One decision on a column as a whole stands, though its values' common class may change.
-    whole = {each.subject for each in decided if each.kind == EVERY_VALUE}
-    found = [each for each in found if each.kind != EVERY_VALUE or each.subject not in whole]
-    with stage("checking the proposals"):
-        bridges = (
-            bridge(each.kind, each.subject, each.predicate, each.object) for each in accepted
-        )
+        with stage("indexing names"):
+            names = NameIndex(self._target)
+        with stage("matching terms"):
+            found = propose(self._source, self._target, names, decisions, meanings, self._schema)
+        if self._elements:
+            found.add(self._of_schema(ValueMatcher(self._target, names), decisions, meanings))
+        is_open = _Undecided(decided)
+        with stage("checking the proposals"):
+            proposals = self._coherent(list(filter(is_open, found.proposals)), decisions.accepted)
+        stored.replace_proposals(db, ontology, external, proposals)
+        guesses = sorted(filter(is_open, found.guesses), key=lambda each: -each.confidence)
+        stored.replace_candidates(db, ontology, external, candidates(accepted, proposals, guesses))
+
+    def _of_schema(
+        self, values: ValueMatcher, decisions: Decisions, meanings: Meanings | None
+    ) -> Ranking:
+        with stage("reading cell values"):
+            samples = [
+                survey.sampled(self._db, self._schema[each.iri], each, values)
+                for each in self._elements
+            ]
+        with stage("matching tables and columns"):
+            context = Context([each for each, _ in samples], self._source, self._target, meanings)
+            found = SchemaMatcher(context, decisions).ranking()
+        classes = _row_classes([*found.proposals, *decisions.accepted])
+        with stage("matching cell values"):
+            for column in (column for column, is_promising in samples if is_promising):
+                above = self._source.ancestors(column.table or "")
+                row_classes = {each for iri in above for each in classes[iri]}
+                counts = cells.counts(self._db, self._schema[column.iri])
+                found.add(values.ranking(column.iri, column.name, counts, row_classes))
+        return found
+
+    def _coherent(self, proposals: list[Proposal], accepted: list[Proposal]) -> list[Proposal]:
+        tables = {each.iri: each.table for each in self._elements if each.table}
         # A column's SQL type bars no match: text may well hold an xsd:anyURI.
-        axioms = [a for a in ours.axioms if a[0] != "DataPropertyRange" or a[1] not in tables]
-        axioms += filter(None, bridges)
-        found = coherent(axioms + theirs.axioms, found, tables)
-    stored.replace_proposals(db, ontology, external, found)
+        axioms = [a for a in self._ours.axioms if a[0] != "DataPropertyRange" or a[1] not in tables]
+        axioms += filter(None, (bridge(*each[:4]) for each in accepted))
+        # An individual puts no row in a class.
+        kinds = self._target.kinds
+        exempt = {p for p in proposals if p.kind == VALUE and kinds.get(p.object) != CLASS}
+        checked = [each for each in proposals if each not in exempt]
+        kept = exempt.union(coherent(axioms + self._theirs.axioms, checked, tables))
+        return [each for each in proposals if each in kept]
 
 
-def _row_classes(matches: Sequence[Proposal | Match]) -> dict[str, list[str]]:
+class _Undecided:
+    """Tells the guesses on which nobody has decided."""
+
+    def __init__(self, decided: Sequence[Match]) -> None:
+        self._pairs = {(each.subject, each.value, each.object) for each in decided}
+        # One decision on a column as a whole stands, though its values' common class may change.
+        self._whole = {each.subject for each in decided if each.kind == EVERY_VALUE}
+
+    def __call__(self, guess: Proposal) -> bool:
+        if guess.kind == EVERY_VALUE:
+            return guess.subject not in self._whole
+        return (guess.subject, guess.value or "", guess.object) not in self._pairs
+
+
+def _row_classes(matches: Sequence[Proposal]) -> dict[str, list[str]]:
     classes = defaultdict(list)
     for each in matches:
         if each.kind == CLASS and each.predicate in (EXACT, BROAD):
             classes[each.subject].append(each.object)
     return classes
-
-
-def _of_column(
-    db: Database, values: ValueMatcher, term: SchemaTerm, row_classes: set[str]
-) -> Iterator[Proposal]:
-    if cells.may_name_classes(db, term):
-        counts = cells.counts(db, term, _SAMPLE_ROWS)
-        if values.is_promising(term.columns[0], counts):
-            yield from values.proposals(
-                term.iri, term.columns[0], cells.counts(db, term), row_classes
-            )

@@ -12,6 +12,7 @@ from pgont.enrichment.proposal import (
     CLASS,
     EVERY_VALUE,
     EXACT,
+    INDIVIDUAL,
     PREDICATES,
     VALUE,
     Proposal,
@@ -22,6 +23,7 @@ from pgont.store import catalog
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
+_NAMED_BY = {VALUE: (CLASS, INDIVIDUAL), EVERY_VALUE: (CLASS,)}
 _ON_VALUES = re.compile(r"(.+?)\s*=\s*(?:\*|'((?:[^']|'')*)')", re.DOTALL)
 
 
@@ -96,19 +98,25 @@ def compatible(ours: Sequence[Entity], theirs: Sequence[Entity]) -> tuple[Entity
         for one in ours
         for other in theirs
         if (
-            other.kind == CLASS
-            if one.kind in (VALUE, EVERY_VALUE)
+            other.kind in _NAMED_BY[one.kind]
+            if one.kind in _NAMED_BY
             else family(one) == family(other)
         )
     ]
     return min(pairs, key=lambda pair: pair[0].kind != pair[1].kind, default=None)
 
 
+def owned_pair(db: Database, name: str | None, other: str | None) -> tuple[Ontology, Ontology]:
+    """Return an ontology that the caller owns, and an external one."""
+    catalog.require_owner(db, ontology := catalog.get(db, name))
+    if (external := catalog.get(db, other)).name == name:
+        raise ArgumentError(f'ontology "{name}" cannot be its own external ontology')
+    return ontology, external
+
+
 def pair_for_change(db: Database, name: str | None, other: str | None) -> tuple[Ontology, Ontology]:
     """Lock an ontology that the caller owns, and keep the external one from being dropped."""
-    catalog.require_owner(db, catalog.get(db, name))
-    if catalog.get(db, other).name == name:
-        raise ArgumentError(f'ontology "{name}" cannot be its own external ontology')
+    owned_pair(db, name, other)
     # A drop of the external ontology must wait, or it would miss the matches that are added now.
     db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR KEY SHARE", other)
     return catalog.get_for_change(db, name), catalog.get(db, other)

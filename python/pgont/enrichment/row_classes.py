@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-from pgont.enrichment import naming
+from pgont.enrichment import naming, row_individuals
 from pgont.enrichment.bootstrap import terms
 from pgont.enrichment.bootstrap.identity import select
 from pgont.enrichment.bootstrap.terms import SchemaTerm
@@ -29,7 +29,7 @@ def update(db: Database, ontology: Ontology, matches: Sequence[Match]) -> None:
     """Make the mappings agree with the matches. Those of an unchanged column are left alone."""
     decided = defaultdict(list)
     for each in matches:
-        if each.is_on_values and each.status != PROPOSED:
+        if each.status != PROPOSED:
             decided[each.subject].append(each)
     values = {each.value for column in decided.values() for each in column if each.kind == VALUE}
     found = naming.look_up(db, ontology, values)
@@ -74,9 +74,13 @@ def _update_column(
     if not matches and term.digest is None:
         return
     is_whole = any(each.kind == EVERY_VALUE and each.is_accepted for each in matches)
-    exceptions = _exceptions([m for m in matches if m.kind == VALUE], named if is_whole else {})
-    wanted = list(_mappings(term, is_whole, exceptions))
-    digest = hashlib.sha256(repr((is_whole, exceptions)).encode()).hexdigest() if wanted else None
+    on_classes = [each for each in matches if each.kind == VALUE and not each.names_individual]
+    exceptions = _exceptions(on_classes, named if is_whole else {})
+    pointing = list(row_individuals.mappings(term, matches))
+    wanted = [*_mappings(term, is_whole, exceptions, is_mixed=bool(pointing)), *pointing]
+    exceptions += row_individuals.listed(matches) if pointing else []
+    inputs = (is_whole, exceptions, *(target for _, target in pointing))
+    digest = hashlib.sha256(repr(inputs).encode()).hexdigest() if wanted else None
     if digest == term.digest:
         return
     clear(db, ontology, term)
@@ -114,7 +118,7 @@ def _exceptions(matches: list[Match], named: dict[str, set[str]]) -> list[_Excep
 
 
 def _mappings(
-    term: SchemaTerm, is_whole: bool, exceptions: list[_Exception]
+    term: SchemaTerm, is_whole: bool, exceptions: list[_Exception], *, is_mixed: bool
 ) -> Iterator[tuple[str, str]]:
     if not is_whole and not exceptions:
         return
@@ -131,4 +135,5 @@ def _mappings(
         yield source, target
     if any(iri is not None for _, iri in exceptions):
         tables = f"{term.table_sql} t JOIN {listed} ON {is_listed}"
+        tables += f" AND NOT {row_individuals.IS_INDIVIDUAL}" if is_mixed else ""
         yield select({**outputs, "class": "v.class"}, tables), target

@@ -38,6 +38,22 @@ _SAVE = """
         OR m.status = 'proposed' AND (m.automatic OR NOT excluded.automatic)
     RETURNING id
 """
+_SAVE_CANDIDATES = """
+    INSERT INTO ont._candidate (ontology, external, kind, subject, value, rank, predicate, object,
+        confidence, reason, finder, subject_id, object_id, object_label)
+    SELECT $1::int4, $2::int4, n.kind, n.subject, coalesce(n.value, ''), n.rank, n.predicate,
+        n.object, n.confidence, n.reason, pg_get_userbyid($4::oid),
+        coalesce(s.id, n.subject), coalesce(o.id, n.object), o.label
+    FROM json_to_recordset($3::json) AS n (kind text, subject text, predicate text,
+        object text, confidence float8, reason text, value text, rank int4)
+    LEFT JOIN LATERAL (
+        SELECT id FROM ont._term WHERE edition = $5::int4 AND iri = n.subject LIMIT 1
+    ) s ON true
+    LEFT JOIN LATERAL (
+        SELECT id, label FROM ont._term WHERE edition = $6::int4 AND iri = n.object LIMIT 1
+    ) o ON true
+"""
+_BATCH = 20_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,15 @@ class Match:
     predicate: str
     object: str
     status: str
+    confidence: float
+    reason: str
+    #: Whether the object is an individual and no class. Only `unifying` finds that out.
+    names_individual: bool = False
+
+    def proposal(self) -> Proposal:
+        value = self.value if self.kind == VALUE else None
+        parts = (self.subject, self.predicate, self.object, self.confidence, self.reason, value)
+        return Proposal(self.kind, *parts)
 
     @property
     def is_on_values(self) -> bool:
@@ -63,7 +88,8 @@ class Match:
 def of_ontology(db: Database, ontology: Ontology, external: Ontology | None = None) -> list[Match]:
     """Return the matches, whoever asks. Those on values must not reach the caller."""
     sql = """
-        SELECT id, external, kind, subject, value, predicate, object, status FROM ont._match
+        SELECT id, external, kind, subject, value, predicate, object, status, confidence, reason
+        FROM ont._match
         WHERE ontology = $1::int4 AND external = coalesce($2::int4, external) ORDER BY id
     """
     return [Match(**row) for row in db.stream(sql, ontology.id, external and external.id)]
@@ -114,11 +140,27 @@ def replace_proposals(
     db.execute(sql, ontology.id, external.id, kept)
 
 
+def replace_candidates(
+    db: Database, ontology: Ontology, external: Ontology, ranked: Sequence[tuple[int, Proposal]]
+) -> None:
+    """Store the guesses of a run, each with its rank, in place of those of the last."""
+    sql = "DELETE FROM ont._candidate WHERE ontology = $1::int4 AND external = $2::int4"
+    db.execute(sql, ontology.id, external.id)
+    for start in range(0, len(ranked), _BATCH):
+        rows = [{**each._asdict(), "rank": rank} for rank, each in ranked[start : start + _BATCH]]
+        db.execute(
+            _SAVE_CANDIDATES,
+            *(ontology.id, external.id, orjson.dumps(rows).decode(), db.caller.oid),
+            *(ontology.edition, external.edition),
+        )
+
+
 def rename_subject(db: Database, ontology: Ontology, old: str, iri: str, name: str) -> None:
     """Move the matches of a term to its successor, unless that has some already."""
-    sql = """
-        UPDATE ont._match SET subject = $3, subject_id = $4
-        WHERE ontology = $1::int4 AND subject = $2
-            AND NOT EXISTS (SELECT FROM ont._match WHERE ontology = $1::int4 AND subject = $3)
-    """
-    db.execute(sql, ontology.id, old, iri, name)
+    for table in ("ont._match", "ont._candidate"):
+        sql = f"""
+            UPDATE {table} SET subject = $3, subject_id = $4
+            WHERE ontology = $1::int4 AND subject = $2
+                AND NOT EXISTS (SELECT FROM {table} WHERE ontology = $1::int4 AND subject = $3)
+        """
+        db.execute(sql, ontology.id, old, iri, name)

@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pgont.enrichment import row_classes, stored
+from pgont.enrichment import row_classes, row_individuals, stored
+from pgont.enrichment.bootstrap import terms
 from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, REJECTED, VALUE, bridge
 from pgont.enrichment.stored import Match
 from pgont.model.axioms import Axiom
@@ -35,7 +36,7 @@ _REACHES = """
     SELECT EXISTS (SELECT FROM reached WHERE id = $2::int4)
 """
 _PRESENT = f"""
-    SELECT t.iri, CASE WHEN t.obsolete THEN (
+    SELECT t.iri, t.kind::text, CASE WHEN t.obsolete THEN (
         SELECT min(successor.iri)
         FROM ont._node n, generate_series(1, cardinality(n.outs), 2) AS i, ont._term successor
         WHERE n.edition = t.edition AND n.node = t.node AND n.outs[i] = {REPLACED_BY}
@@ -50,6 +51,7 @@ _FORGET = (
     "DELETE FROM ont._schema_term WHERE ontology = $1::int4",
     "DELETE FROM ont._bootstrap WHERE ontology = $1::int4",
     "DELETE FROM ont._match WHERE $1::int4 IN (ontology, external)",
+    "DELETE FROM ont._candidate WHERE $1::int4 IN (ontology, external)",
     "DELETE FROM ont._enrichment WHERE ontology = $1::int4",
 )
 
@@ -63,9 +65,13 @@ class _Part:
     #: The matches whose terms still exist.
     matches: list[Match]
     lost: int
+    #: The ids of the matches that take effect as mappings, though they are between terms.
+    mapped: set[int]
 
     def bridges(self) -> list[Axiom]:
-        accepted = (each for each in self.matches if each.is_accepted)
+        accepted = (
+            each for each in self.matches if each.is_accepted and each.id not in self.mapped
+        )
         axioms = (bridge(m.kind, m.subject, m.predicate, m.object) for m in accepted)
         return list(filter(None, axioms))
 
@@ -205,16 +211,18 @@ def _parts(db: Database, ontology: Ontology) -> Iterator[_Part]:
     for row in rows:
         external = catalog.by_id(db, row["external"])
         matches = stored.of_ontology(db, ontology, external)
-        present = db.stream(_PRESENT, external.edition, sorted({each.object for each in matches}))
+        present = db.rows(_PRESENT, external.edition, sorted({each.object for each in matches}))
+        classes = {term["iri"] for term in present if term["kind"] != "i"}
         # A match with a retired term passes to the one term that replaces it.
         objects = {term["iri"]: term["successor"] or term["iri"] for term in present}
         usable = [
-            replace(each, object=objects[each.object])
+            replace(each, object=objects[each.object], names_individual=each.object not in classes)
             for each in matches
             if each.subject in subjects and each.object in objects
         ]
         lost = sum(each.is_accepted for each in matches) - sum(each.is_accepted for each in usable)
-        yield _Part(external, row["method"], usable, lost)
+        pointers = row_individuals.pointers(usable, terms.of_ontology(db, ontology))
+        yield _Part(external, row["method"], usable, lost, {each.id for each in pointers})
 
 
 def _own_terms(db: Database, ontology: Ontology) -> set[str]:

@@ -14,6 +14,7 @@ from pgont.enrichment import (
     unifying,
 )
 from pgont.enrichment.bootstrap import storing, terms
+from pgont.enrichment.matcher.meanings import Meanings
 from pgont.enrichment.proposal import REJECTED
 from pgont.model.collector import without_collector
 from pgont.model.errors import ArgumentError
@@ -43,14 +44,39 @@ def bootstrap(
 
 
 @entry
-def match(db: Database, name: str | None, other: str | None) -> list[Row]:
-    """`ont_match`."""
+def match_wordings(db: Database, name: str | None, other: str | None) -> list[Row]:
+    """`ont._match_wordings`."""
+    with without_collector():
+        sides = proposing.Pair(db, *review.owned_pair(db, name, other)).wordings()
+    return [
+        {"is_external": is_external, **each._asdict()}
+        for is_external, side in zip((False, True), sides, strict=True)
+        for each in side
+    ]
+
+
+@entry
+def match(
+    db: Database, name: str | None, other: str | None, nearest: str | None = None
+) -> list[Row]:
+    """`ont_match`, and `ont._match_by_meaning`."""
     ontology, external = review.pair_for_change(db, name, other)
     with without_collector():
-        proposing.match(db, ontology, external)
+        meanings = None if nearest is None else Meanings.from_json(nearest)
+        proposing.Pair(db, ontology, external).match(meanings)
     _reviewed(db, ontology)
     rows = stored.shown(db, "m.ontology = $1::int4", ontology.id)
     return [row for row in rows if row["external"] == other and row["status"] != REJECTED]
+
+
+@entry
+def term_source(db: Database, name: str | None, term: str | None) -> list[Row]:
+    """`ont._term_source`."""
+    return [
+        {"source": each.table_sql, "column_name": each.column_now}
+        for each in terms.of_ontology(db, catalog.get(db, name), term or "")
+        if each.table_sql
+    ]
 
 
 @entry

@@ -58,15 +58,25 @@ class SchemaTerm:
         return f"values of {self.name}"
 
     @property
+    def key(self) -> list[str]:
+        """For a single column, the columns that tell its table's rows apart."""
+        return [] if self.identity is None else list(json.loads(self.identity)[0][1])
+
+    @property
+    def is_key(self) -> bool:
+        """Whether it is the one column of that key."""
+        return self.identity is not None and self.key == self.columns
+
+    @property
     def is_own_row(self) -> bool:
         """Whether it is a key that points at the row itself, as a member of its superclass."""
-        is_reference = self.referenced is not None and self.identity is not None
-        return is_reference and json.loads(self.identity or "")[0][1] == self.columns
+        return self.referenced is not None and self.is_key
 
 
-def of_ontology(db: Database, ontology: Ontology) -> list[SchemaTerm]:
-    """Return an ontology's bootstrapped terms."""
-    found: list[Row] = db.rows(_SELECT + "WHERE t.ontology = $1::int4 ORDER BY t.id", ontology.id)
+def of_ontology(db: Database, ontology: Ontology, name: str | None = None) -> list[SchemaTerm]:
+    """Return an ontology's bootstrapped terms, or the one of some name."""
+    where = "WHERE t.ontology = $1::int4 AND t.name = coalesce($2, t.name) ORDER BY t.id"
+    found: list[Row] = db.rows(_SELECT + where, ontology.id, name)
     return [SchemaTerm(**row) for row in found]
 
 

@@ -6,19 +6,24 @@ the best are taken one to one, in rounds, so that a new match can support the ne
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import nlargest
 from typing import NamedTuple
 
+from pgont.enrichment.matcher import leftovers
 from pgont.enrichment.matcher import outline as namings
 from pgont.enrichment.matcher.lexical import Comparer, Likeness, NameIndex
 from pgont.enrichment.matcher.outline import Name, Outline
+from pgont.enrichment.matcher.ranking import CANDIDATES, Decisions, Ranking
 from pgont.enrichment.proposal import BROAD, CLASS, EXACT, INDIVIDUAL, NARROW, Proposal
 from pgont.model.searches import reachable
 
-THRESHOLD = 0.7
+THRESHOLD, _HOPELESS = 0.7, 0.1
 _ROUNDS = 3
 #: Neighbours are only paired off while there are this few pairs.
 _MAX_NEIGHBOUR_PAIRS = 400
+#: Of more terms than anyone would review, those with a namesake get no further candidates.
+_MAX_REVIEWED = 1_000
 
 
 class _Evidence(NamedTuple):
@@ -28,43 +33,38 @@ class _Evidence(NamedTuple):
 
 
 class ClassMatcher:
-    """One run between two ontologies. `settled` are pairs that are known to match exactly."""
+    """One run between two ontologies."""
 
     def __init__(
-        self,
-        source: Outline,
-        target: Outline,
-        names: NameIndex,
-        comparer: Comparer,
-        settled: dict[str, str],
-        refused: set[tuple[str, str]],
+        self, comparer: Comparer, names: NameIndex, subjects: Sequence[str], decisions: Decisions
     ) -> None:
-        self._source, self._target = source, target
+        self._source, self._target = source, target = comparer.source, comparer.target
         self._names, self._comparer = names, comparer
-        self._refused = refused
+        self._refused = decisions.rejected
         shared = source.kinds.keys() & target.kinds.keys()
-        self._settled = {iri: iri for iri in shared} | settled
+        self._settled = {iri: iri for iri in sorted(shared)} | decisions.objects(EXACT)
         self._subjects = [
             iri
-            for iri, kind in source.kinds.items()
-            if kind in (CLASS, INDIVIDUAL) and iri not in self._settled
+            for iri in subjects
+            if source.kinds[iri] in (CLASS, INDIVIDUAL) and iri not in self._settled
         ]
         self._evidence: dict[tuple[str, str], _Evidence] = {}
         #: Subject to object, for the exact matches so far.
         self.matched = dict(self._settled)
 
-    def proposals(self, *, tables: bool) -> list[Proposal]:
-        """Return exact matches, and broader or narrower ones for the terms that have none."""
+    def ranking(self) -> Ranking:
+        """Propose exact matches, and broader or narrower ones for the terms that have none."""
         self._add_anchors()
         chosen = self._choose()
-        unsure = [iri for iri in self._subjects if iri not in chosen]
-        for subject in unsure:
+        is_small = len(self._subjects) <= _MAX_REVIEWED
+        for subject in (iri for iri in self._subjects if is_small or iri not in chosen):
             self._compare((subject, other) for other in self._comparer.similar(subject))
         for _ in range(_ROUNDS):
             self._compare(self._neighbour_pairs())
             chosen = self._choose()
-        loose = (self._loose(iri, tables) for iri in self._subjects if iri not in chosen)
-        return [*chosen.values(), *filter(None, loose)]
+        chosen |= self._choose_leftovers()
+        loose = (self._loose(iri) for iri in self._subjects if iri not in chosen)
+        return Ranking([*chosen.values(), *filter(None, loose)], list(self._guesses()))
 
     def _add_anchors(self) -> None:
         codes, citing = by_code(self._target.codes), by_code(self._target.references)
@@ -113,7 +113,16 @@ class ClassMatcher:
             if (subject, other) not in self._evidence and self._may_match(subject, other):
                 likeness = self._comparer.likeness(subject, other)
                 if likeness is not None:
-                    self._note(subject, other, _Evidence(0.92 * likeness.score, likeness.reason))
+                    self._note(subject, other, self._with_meaning(subject, other, likeness))
+
+    def _with_meaning(self, subject: str, other: str, likeness: Likeness) -> _Evidence:
+        score, meaning = 0.92 * likeness.score, self._comparer.meaning(subject, other)
+        if self._comparer.meanings is None:
+            return _Evidence(score, likeness.reason)
+        clauses = [likeness.reason] if score else []
+        if meaning > 0.5 or not score:
+            clauses.append("the model finds them close in meaning")
+        return _Evidence(score * (1 + 0.7 * (meaning - 0.8)), "; ".join(clauses))
 
     def _neighbour_pairs(self) -> Iterator[tuple[str, str]]:
         taken = set(self.matched.values())
@@ -143,6 +152,39 @@ class ClassMatcher:
         self.matched = self._settled | {iri: each.object for iri, each in chosen.items()}
         return chosen
 
+    def _choose_leftovers(self) -> dict[str, Proposal]:
+        taken, chosen = set(self.matched.values()), dict[str, Proposal]()
+        pairs = [
+            leftovers.Leftover(subject, other, evidence.score, self._support(subject, other)[0])
+            for (subject, other), evidence in self._evidence.items()
+            if evidence.predicate == EXACT and subject not in self.matched and other not in taken
+        ]
+        weighed = leftovers.weigh(self._comparer, self.matched, pairs)
+        for score, (subject, other, *_) in sorted((-s, pair) for s, pair in weighed if s > 0.0):
+            if subject not in chosen and other not in taken:
+                taken.add(other)
+                chosen[subject] = self._guess(subject, other, min(0.6 - 0.04 * score, THRESHOLD))
+        self.matched |= {iri: each.object for iri, each in chosen.items()}
+        return chosen
+
+    def _guesses(self) -> Iterator[Proposal]:
+        """Yield the best pairs of each subject, whether or not their terms are taken."""
+        scores = defaultdict(list)
+        for (subject, other), evidence in self._evidence.items():
+            meaning = self._comparer.meaning(subject, other)
+            score = max(evidence.score, (evidence.score + meaning) / 2)
+            if score > _HOPELESS:
+                scores[subject].append((score + self._support(subject, other)[0], other))
+        for subject, ranked in scores.items():
+            for score, other in nlargest(CANDIDATES, ranked):
+                yield self._guess(subject, other, _bounded(0.9 * score))
+
+    def _guess(self, subject: str, other: str, confidence: float) -> Proposal:
+        evidence = self._evidence[subject, other]
+        reason = evidence.reason + self._support(subject, other)[1]
+        kind = self._source.kinds[subject]
+        return Proposal(kind, subject, evidence.predicate, other, round(confidence, 2), reason)
+
     def _support(self, subject: str, other: str) -> tuple[float, str]:
         """Return what matched neighbours add to a score, and a clause that says so."""
         support, clauses = 0.0, ""
@@ -160,20 +202,18 @@ class ClassMatcher:
                     support += 0.05
         return support, clauses
 
-    def _loose(self, subject: str, tables: bool) -> Proposal | None:
+    def _loose(self, subject: str) -> Proposal | None:
         """Find a broader or narrower term for one that has no equal."""
         kind, names = self._source.kinds[subject], self._source.names.get(subject, [])
         for other, likeness in self._names.equal(names).items():
             evidence = self._evidence.get((subject, other))
             if evidence is not None and evidence.predicate != EXACT:
                 return Proposal(kind, subject, evidence.predicate, other, 0.65, likeness.reason)
-            if evidence is not None and tables:
-                return Proposal(kind, subject, BROAD, other, 0.65, likeness.reason)
         # Under a matched class, a further superclass would say little that is new.
-        if not tables and self._is_placed(subject):
+        if self._is_placed(subject):
             return None
         for name in (name for name in names if name.naming == namings.LABEL and kind == CLASS):
-            for start in range(1, len(name.words)) if tables else range(1, min(2, len(name.words))):
+            for start in range(1, min(2, len(name.words))):
                 head = Name(name.text, name.words[start:], namings.LABEL)
                 for other, likeness in self._names.equal([head]).items():
                     usable = likeness.score > 0.95 and (subject, other) not in self._refused

@@ -1,11 +1,15 @@
 """Leaving out the proposals that would make a class unsatisfiable.
 
-Each topmost class that the proposals empty is examined in its own bottom module, which is small.
-There the proposals are admitted from the surest down, and those that would empty it are dropped.
+The proposals are admitted from the surest down. Those that clash in the stated hierarchy go first.
+Each topmost class that the others empty is then examined with the reasoner: among the axioms near
+it, and if that explains nothing, in its bottom module.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 
+from pgont.enrichment.matcher.clashes import clashing
 from pgont.enrichment.proposal import (
     DATA_PROPERTY,
     EVERY_VALUE,
@@ -71,21 +75,61 @@ def _culprits(axioms: list[Axiom], bridges: list[Axiom]) -> set[Axiom]:
     before = _emptied(axioms)
     stated = set(axioms)
     rank = {axiom: place for place, axiom in enumerate(bridges) if axiom not in stated}
-    remaining, dropped = [*axioms, *rank], set[Axiom]()
-    while emptied := _emptied(remaining) - before:
-        extractor, fresh = Extractor(remaining), set[Axiom]()
+    dropped = clashing(axioms, rank, before)
+    remaining = [*axioms, *(axiom for axiom in rank if axiom not in dropped)]
+    while emptied := _empty_in(classification := Classification(remaining)) - before:
+        extractor, nearby = Extractor(remaining), _Surroundings(remaining, classification)
+        near = ((nearby.axioms(iri), iri) for iri in nearby.topmost(emptied))
         modules = ((extractor.module([iri]), iri) for iri in _roots(remaining, emptied))
-        for module, iri in sorted(modules, key=_smallest):
-            # Otherwise it may be mended already. The next round tells.
-            if fresh.isdisjoint(module):
-                given = [axiom for axiom in module if axiom not in rank]
-                tried = sorted((axiom for axiom in module if axiom in rank), key=rank.__getitem__)
-                fresh.update(set(tried) - set(_bearable(given, tried, iri)))
-        if not fresh:
+        if not (fresh := _mended(near, rank) or _mended(modules, rank)):
             break
         dropped |= fresh
         remaining = [axiom for axiom in extractor.module(emptied) if axiom not in fresh]
     return dropped
+
+
+def _mended(parts: Iterable[tuple[list[Axiom], str]], rank: Mapping[Axiom, int]) -> set[Axiom]:
+    """Return the bridges to drop, so that each class is satisfiable under its part's axioms."""
+    fresh: set[Axiom] = set()
+    for axioms, iri in sorted(parts, key=_smallest):
+        given = [axiom for axiom in axioms if axiom not in rank]
+        tried = sorted((a for a in axioms if a in rank and a not in fresh), key=rank.__getitem__)
+        fresh.update(set(tried) - set(_bearable(given, tried, iri)))
+    return fresh
+
+
+class _Surroundings:
+    """The axioms about a class's superclasses and about those of the classes that they refer to.
+
+    They mostly show why it is empty, and where definitions refer to each other they are far fewer
+    than those of its module.
+    """
+
+    def __init__(self, axioms: list[Axiom], classification: Classification) -> None:
+        self._axioms, self._above = axioms, cache(classification.superclasses)
+        self._about: defaultdict[str, list[int]] = defaultdict(list)
+        for position, axiom in enumerate(axioms):
+            for iri in _subjects(axiom) or signature_of([axiom]):
+                self._about[iri].append(position)
+
+    def topmost(self, emptied: set[str]) -> Iterator[str]:
+        """Yield those under no other, and one of each group that are equivalent."""
+        for iri in sorted(emptied):
+            if all(iri <= each and iri in self._above(each) for each in self._above(iri) & emptied):
+                yield iri
+
+    def axioms(self, iri: str) -> list[Axiom]:
+        mentioned = signature_of(self._of(self._above(iri)))
+        return self._of(mentioned.union(*map(self._above, mentioned)))
+
+    def _of(self, iris: set[str]) -> list[Axiom]:
+        positions = {position for iri in iris for position in self._about.get(iri, ())}
+        return [self._axioms[position] for position in sorted(positions)]
+
+
+def _subjects(axiom: Axiom) -> list[str]:
+    sides = {"SubClassOf": axiom[1:2], "EquivalentClasses": axiom[1:]}.get(axiom[0], ())
+    return [side for side in sides if isinstance(side, str)]
 
 
 def _roots(axioms: list[Axiom], emptied: set[str]) -> list[str]:
@@ -94,8 +138,7 @@ def _roots(axioms: list[Axiom], emptied: set[str]) -> list[str]:
     numbers = {iri: number for number, iri in enumerate(iris)}
     above: list[set[int]] = [set() for _ in iris]
     for axiom in axioms:
-        sides = {"SubClassOf": axiom[1:2], "EquivalentClasses": axiom[1:]}.get(axiom[0], ())
-        for iri in emptied.intersection(sides):
+        for iri in emptied.intersection(_subjects(axiom)):
             above[numbers[iri]].update(numbers[each] for each in signature_of([axiom]) & emptied)
     return [
         iris[min(cycle)]
@@ -119,5 +162,8 @@ def _bearable(given: list[Axiom], tried: list[Axiom], iri: str) -> list[Axiom]:
 
 
 def _emptied(axioms: Iterable[Axiom]) -> set[str]:
-    classification = Classification(axioms)
+    return _empty_in(Classification(axioms))
+
+
+def _empty_in(classification: Classification) -> set[str]:
     return {*classification.unsatisfiable(), *([] if classification.is_consistent else [THING])}

@@ -7,18 +7,19 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from pgont.enrichment.matcher import outline as namings
-from pgont.enrichment.matcher.outline import Name, Outline
-from pgont.enrichment.matcher.words import Words, is_mark, is_misspelling, keys, stem
+from pgont.enrichment.matcher import lexicon
+from pgont.enrichment.matcher.meanings import Meanings
+from pgont.enrichment.matcher.outline import TRUST, Name, Outline
+from pgont.enrichment.matcher.words import (
+    Words,
+    is_cognate,
+    is_mark,
+    is_misspelling,
+    keys,
+    spelled_out,
+    stem,
+)
 
-#: How far each kind of name can be trusted to mean the term itself.
-TRUST = {
-    namings.LABEL: 1.0,
-    namings.SYNONYM: 0.96,
-    namings.RELATED_SYNONYM: 0.93,
-    namings.BROAD_SYNONYM: 0.7,
-    namings.NARROW_SYNONYM: 0.7,
-}
 #: A word in more names than this finds no candidates, though it counts in their scores.
 _COMMON = 400
 _SHORTLIST = 12
@@ -71,22 +72,24 @@ class NameIndex:
 
 
 class Comparer:
-    """Compares names of `source` with names of `target`, word by word.
+    """Compares names of `source` with names of `target`, word by word."""
 
-    A source that `abbreviates`, as schemas do, may have "cust" for "customer".
-    """
-
-    def __init__(self, source: Outline, target: Outline, *, abbreviates: bool = False) -> None:
-        self._abbreviates = abbreviates
-        self._source, self._target = source, target
+    def __init__(self, source: Outline, target: Outline, meanings: Meanings | None = None) -> None:
+        self.source, self.target, self.meanings = source, target, meanings
         self._synonyms = _word_synonyms(source, target)
         self._weights = (_weights(source), _weights(target))
+        #: What an ontology is all about goes without saying in the other.
+        self._topic = _topic(source) | _topic(target)
         self._contexts: dict[tuple[bool, str], set[str]] = {}
 
     def similar(self, iri: str) -> Iterator[str]:
-        """Yield the few terms that share the rarest words with the term's names."""
+        """Yield the few terms that share the rarest words with the term's names, or its meaning."""
         weights = self._weights[1]
-        for name in self._source.names.get(iri, ()):
+        if self.meanings:
+            yield from filter(
+                self.target.kinds.__contains__, self.meanings.nearest(iri, _SHORTLIST)
+            )
+        for name in self.source.names.get(iri, ()):
             shared: defaultdict[tuple[str, Words], float] = defaultdict(float)
             stems = {stem(word) for word in name.words}
             for key in sorted(stems.union(*(self._synonyms.get(each, ()) for each in stems))):
@@ -100,9 +103,9 @@ class Comparer:
     def likeness(self, ours: str, theirs: str) -> Likeness | None:
         """Compare the best pair of two terms' names."""
         best = None
-        contexts = (self._context(self._source, ours), self._context(self._target, theirs))
-        for one in self._source.names.get(ours, ())[:_SHORTLIST]:
-            for other in self._target.names.get(theirs, ())[:_SHORTLIST]:
+        contexts = (self._context(self.source, ours), self._context(self.target, theirs))
+        for one in self.source.names.get(ours, ())[:_SHORTLIST]:
+            for other in self.target.names.get(theirs, ())[:_SHORTLIST]:
                 score = self.overlap(one.words, other.words, contexts)
                 score *= TRUST[one.naming] * TRUST[other.naming]
                 if best is None or score > best.score:
@@ -117,7 +120,7 @@ class Comparer:
         A word that only one name has costs less if the terms above the other have it, as "bone"
         does between "femur bone" and a "femur" that is a "long bone".
         """
-        ours, theirs = _spelled_out(ours, theirs), _spelled_out(theirs, ours)
+        ours, theirs = spelled_out(ours, theirs), spelled_out(theirs, ours)
         left, right = list(ours), list(theirs)
         shared = total = 0.0
         for closeness in (1.0, _SAME_STEM, _SYNONYMOUS):
@@ -131,13 +134,47 @@ class Comparer:
                     total += weight
             if not left or not right:
                 break
-        if not shared or any(map(is_mark, left + right)):
+        if not shared:
             return 0.0
+        for side, (name, rest, others) in enumerate(((ours, left, right), (theirs, right, left))):
+            for mark in [word for word in rest if is_mark(word)]:
+                # The "L" of "L3" is the "lumbar" of "lumbar vertebra 3".
+                spelled = [w for w in others if w[0] == mark != w and any(map(str.isdigit, name))]
+                if spelled and mark.isalpha():
+                    others.remove(spelled[0])
+                elif any(map(is_mark, others)) or not self._is_redundant(side, name):
+                    return 0.0
+                rest.remove(mark)
+                total *= 1.05
         for side, rest in enumerate((left, right)):
             for word in rest:
                 implied = contexts is not None and stem(word) in contexts[1 - side]
                 total += self._weight(side, word) * (2 * (1 - _IMPLIED) if implied else 2)
         return shared / total * (0.8 if left and right else 1)
+
+    def meaning(self, ours: str, theirs: str) -> float:
+        """Return how close the model, if there is one, finds two terms."""
+        if self.meanings is None:
+            return 0.0
+        names, descriptions = self.meanings.between(ours, theirs)
+        is_defined = ours in self.source.definitions and theirs in self.target.definitions
+        return max(names, descriptions) if is_defined else names
+
+    def _is_redundant(self, side: int, name: Words) -> bool:
+        """Whether no other term differs only in its marks, as none does from "optic II nerve"."""
+        plain = _unmarked(name)
+        return len(plain) > 1 and self._unmarked[side][plain] == 1
+
+    @cached_property
+    def _unmarked(self) -> tuple[Counter[Words], ...]:
+        return tuple(
+            Counter(
+                plain
+                for names in outline.names.values()
+                for plain in {_unmarked(name.words) for name in names}
+            )
+            for outline in (self.source, self.target)
+        )
 
     def _closeness(self, one: str, other: str) -> float:
         if one == other:
@@ -146,11 +183,11 @@ class Comparer:
             return _SAME_STEM
         if stem(other) in self._synonyms.get(stem(one), ()):
             return _SYNONYMOUS
+        if is_cognate(one, other):
+            return _SYNONYMOUS
         # An ontology that has both words means two things by them.
         if stem(one) in self._weights[1]:
             return 0.0
-        if self._abbreviates and len(one) > 2 and other.startswith(stem(one)):
-            return _SYNONYMOUS
         is_slip = stem(other) not in self._weights[0] and is_misspelling(one, other)
         return _SYNONYMOUS if is_slip else 0.0
 
@@ -159,17 +196,17 @@ class Comparer:
         return self._weights[side].get(key) or self._weights[1 - side].get(key, 1.0)
 
     def _context(self, outline: Outline, iri: str) -> set[str]:
-        key = (outline is self._source, iri)
+        key = (outline is self.source, iri)
         if key not in self._contexts:
             near = outline.ancestors(iri).union(outline.fillers.get(iri, ())) - {iri}
             names = (name for term in near for name in outline.names.get(term, ())[:2])
-            self._contexts[key] = {stem(word) for name in names for word in name.words}
+            self._contexts[key] = {stem(word) for n in names for word in n.words} | self._topic
         return self._contexts[key]
 
     @cached_property
     def _postings(self) -> dict[str, list[tuple[str, Words]]]:
         postings = defaultdict(list)
-        for iri, names in self._target.names.items():
+        for iri, names in self.target.names.items():
             for name in names:
                 entry = (iri, name.words)
                 for key in set(map(stem, name.words)):
@@ -187,6 +224,14 @@ def _weights(outline: Outline) -> dict[str, float]:
     return {key: math.log(1 + len(outline.names) / count) for key, count in counts.items()}
 
 
+def _topic(outline: Outline) -> set[str]:
+    """Return the words that begin many names, as "conference" does in an ontology of those."""
+    labels = (names[0].words for names in outline.names.values())
+    counts = Counter(stem(label[0]) for label in labels if len(label) > 1)
+    least = max(5, 0.05 * len(outline.names))
+    return {key for key, count in counts.items() if count >= least}
+
+
 def _word_synonyms(*outlines: Outline) -> dict[str, set[str]]:
     """Learn that "renal" can stand for "kidney" from terms named both ways, all else the same."""
     votes: Counter[tuple[str, str]] = Counter()
@@ -200,6 +245,10 @@ def _word_synonyms(*outlines: Outline) -> dict[str, set[str]]:
                 if len(one) == len(other) and len(differing := one ^ other) == 2:
                     pairs.add((min(differing), max(differing)))
             votes.update(pairs)
+    for phrase, others in lexicon.REWRITINGS.items():
+        for synonym, trust in others.items():
+            if len(phrase) == len(synonym) == 1 and trust >= lexicon.WORD:
+                votes[stem(phrase[0]), stem(synonym[0])] += 1
     synonyms = defaultdict(set)
     for one_stem, other_stem in votes:
         if not is_mark(one_stem) and not is_mark(other_stem):
@@ -208,29 +257,10 @@ def _word_synonyms(*outlines: Outline) -> dict[str, set[str]]:
     return {key: others for key, others in synonyms.items() if len(others) <= _SHORTLIST}
 
 
+def _unmarked(name: Words) -> Words:
+    return tuple(word for word in name if not is_mark(word))
+
+
 def _same_marks(ours: Words, theirs: Words) -> bool:
     """Tell "type 1 2" from "type 12", and "1,2-diol" from "2,1-diol"."""
     return [w for w in ours if w.isdigit()] == [w for w in theirs if w.isdigit()]
-
-
-def _initials(name: Words) -> str:
-    return "".join(word[0] for word in name) if len(name) > 1 else ""
-
-
-def _spelled_out(name: Words, other: Words) -> Words:
-    """Replace a word by the run of the other name's words that it joins or abbreviates."""
-    if len(other) < 2:
-        return name
-    for position, word in enumerate(name):
-        if word in other:
-            continue
-        for start in range(len(other) - 1):
-            if other[start][0] != word[0]:
-                continue
-            run = other[start : start + len(word)]
-            if len(name) == 1 or _initials(run) != word:
-                run = other[start : start + 2]
-                if "".join(run) != word:
-                    continue
-            return name[:position] + run + name[position + 1 :]
-    return name

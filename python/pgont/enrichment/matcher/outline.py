@@ -15,6 +15,14 @@ from pgont.model.searches import reachable
 
 LABEL, SYNONYM, RELATED_SYNONYM = "name", "synonym", "related synonym"
 BROAD_SYNONYM, NARROW_SYNONYM = "broad synonym", "narrow synonym"
+#: How far each kind of name can be trusted to mean the term itself.
+TRUST = {
+    LABEL: 1.0,
+    SYNONYM: 0.96,
+    RELATED_SYNONYM: 0.93,
+    BROAD_SYNONYM: 0.7,
+    NARROW_SYNONYM: 0.7,
+}
 _NAMINGS = {
     v.LABEL: LABEL,
     v.PREFERRED_LABEL: LABEL,
@@ -23,6 +31,14 @@ _NAMINGS = {
 }
 _REFERENCES = (v.CROSS_REFERENCE, v.SKOS + "exactMatch")
 _OWN_CODES = (v.ID, v.ALTERNATIVE_ID, v.SKOS + "notation")
+_DEFINITIONS = (
+    *(v.DEFINITION, v.SKOS + "definition", v.COMMENT),
+    *(f"http://purl.org/dc/{part}/description" for part in ("terms", "elements/1.1")),
+    *(f"{scheme}://schema.org/description" for scheme in ("http", "https")),
+    "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#P97",
+)
+_DEFINITION_LENGTH = 200
+_MARKUP = re.compile(r"<[^<>]*>|https?://\S+|\\n|[][]")
 #: How schema.org and DCMI say what may be at the ends of a property.
 _HINTS = ("/domainIncludes", "/rangeIncludes")
 _CODE = re.compile(r"\d{3}|^[A-Za-z]{0,2}\d")
@@ -56,6 +72,13 @@ class Outline:
         self.domains: defaultdict[str, list[str]] = defaultdict(list)
         self.ranges: defaultdict[str, list[str]] = defaultdict(list)
         self.inverses: defaultdict[str, list[str]] = defaultdict(list)
+        self.datatypes: defaultdict[str, list[str]] = defaultdict(list)
+        #: The classes that each individual is stated to be in.
+        self.types: defaultdict[str, list[str]] = defaultdict(list)
+        #: The opening of each term's definition, or else of its comment.
+        self.definitions: dict[str, str] = {}
+        #: Terms that are still in use, though others have taken their place.
+        self.superseded: set[str] = set()
         #: Properties that were declared with no word on whether they hold things or values.
         self.untyped: set[str] = set()
         for kind in (INDIVIDUAL, DATA_PROPERTY, OBJECT_PROPERTY, CLASS):
@@ -121,12 +144,15 @@ class Outline:
             case ("ClassAssertion", str(class_), str(individual)):
                 self.kinds.setdefault(individual, INDIVIDUAL)
                 self.kinds.setdefault(class_, CLASS)
+                self.types[individual].append(class_)
             case ("ObjectPropertyDomain" | "DataPropertyDomain" as head, str(role), classes):
                 self.kinds.setdefault(role, _property_kind(head))
                 self.domains[role] += _alternatives(classes)
             case ("ObjectPropertyRange", str(role), classes):
                 self.kinds.setdefault(role, OBJECT_PROPERTY)
                 self.ranges[role] += _alternatives(classes)
+            case ("DataPropertyRange", str(role), str(datatype)) if datatype != v.LITERAL:
+                self.datatypes[role].append(datatype)
 
     def _hint(self, role: str, hint: str, end: str) -> None:
         self.kinds.setdefault(role, OBJECT_PROPERTY)
@@ -166,6 +192,8 @@ class Outline:
                 retired.add(subject)
             elif role.endswith(_HINTS):
                 self._hint(subject, role, value)
+            elif role.endswith("/supersededBy"):
+                self.superseded.add(subject)
         retired |= self._stubs(document)
         for iri in list(self.kinds):
             if iri in retired or iri in nodes or iri.startswith(_NOT_TERMS):
@@ -178,12 +206,19 @@ class Outline:
                 self.references[subject].append(code(value))
             elif role in _OWN_CODES:
                 self.codes[subject].append(code(value))
+            elif role in _DEFINITIONS and tag != IRI_TAG:
+                self._define(subject, value, is_better=role != v.COMMENT and _is_english(tag))
         for iri in self.kinds:
             local = local_name(iri)
             if _CODE.search(local):
                 self.codes[iri].append(code(iri))
             if iri not in self.names or not _CODE.search(local):
                 self._name(iri, local, LABEL)
+
+    def _define(self, iri: str, text: str, *, is_better: bool) -> None:
+        if is_better or iri not in self.definitions:
+            opening = _MARKUP.sub(" ", text[: 2 * _DEFINITION_LENGTH])
+            self.definitions[iri] = " ".join(opening.split())[:_DEFINITION_LENGTH]
 
     def _stubs(self, document: Document) -> set[str]:
         """Return other vocabularies' terms that described terms only cite, as equal or broader."""
@@ -218,6 +253,10 @@ _NOT_TERMS = ("_:", v.OWL, v.RDFS, v.RDF, v.SKOS, v.XSD, v.OBO_IN_OWL)
 def local_name(iri: str) -> str:
     """Return what follows the namespace."""
     return unquote(iri[max(iri.rfind("#"), iri.rfind("/"), iri.rfind(":")) + 1 :]) or iri
+
+
+def _is_english(tag: str) -> bool:
+    return not tag.startswith("@") or tag.startswith("@en")
 
 
 def _namespace(iri: str) -> str:

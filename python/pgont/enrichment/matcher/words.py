@@ -8,6 +8,7 @@ from typing import TypeAlias
 Words: TypeAlias = tuple[str, ...]
 
 _WORD = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_PART = re.compile(r"[^\W_]+")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|['’]s\b")
 _STOP_WORDS = frozenset({"the", "of", "an", "and", "or", "to", "in", "for", "on", "at", "with"})
 _NUMBERS = {
@@ -52,6 +53,7 @@ _SUFFIX = re.compile(
     r"(?<=....)(?:ations?|ated?|ance|ment|ical|ial|eal|al|ary|ar|ic|ous|ing|ion|ed|ium|um|us|is|es"
     r"|on|ia|[aeioy])$"
 )
+_ENDING = re.compile(r"[aexyl]?|[ui]?[ms]|[ao]n|i?a[lnr]|g?eal|t?ic|ary|[io]?us|i")
 
 
 def words(name: str) -> Words:
@@ -63,6 +65,12 @@ def words(name: str) -> Words:
     if len(found) > 1 and found[0] in ("has", "is", "was"):
         del found[: 2 if len(found) > 2 and found[1] == "a" else 1]
     return tuple(word for word in found if word not in _STOP_WORDS) or tuple(found)
+
+
+def tokens(name: str) -> list[str]:
+    """Split a name, and leave its words as they are spelled, but in lower case."""
+    parts = (_WORD.findall(part) if part.isascii() else [part] for part in _PART.findall(name))
+    return [token.lower() for part in parts for token in part]
 
 
 def keys(name: Words) -> set[str]:
@@ -89,6 +97,52 @@ def is_misspelling(one: str, other: str) -> bool:
         return False
     at = next((i for i, letter in enumerate(short) if letter != long[i]), len(short))
     return long[at + 1 :] == short[at + (len(short) == len(long)) :]
+
+
+def is_cognate(one: str, other: str) -> bool:
+    """Whether two words differ only in short endings, as "larynx" and "laryngeal" do."""
+    shorter = min(len(one), len(other))
+    if shorter < 5 or one[:4] != other[:4]:
+        return False
+    common = next((at for at in range(4, shorter) if one[at] != other[at]), shorter)
+    return all(_ENDING.fullmatch(word[common:]) for word in (one, other))
+
+
+def is_short_for(short: str, word: str) -> bool:
+    """Whether it is the start of the word, and perhaps some of its later consonants."""
+    if not 3 <= len(short) < len(word) or short[0] != word[0]:
+        return False
+    common = next((at for at, letter in enumerate(short) if letter != word[at]), len(short))
+    letters = iter(word[common:])
+    return all(letter not in "aeiou" and letter in letters for letter in short[common:])
+
+
+def is_passive(name: str) -> bool:
+    """Tell `partOf` from `hasPart`, whose inverse it may be."""
+    return name.endswith("Of") or name.lower().endswith((" of", "_of"))
+
+
+def _initials(name: Words) -> str:
+    return "".join(word[0] for word in name) if len(name) > 1 else ""
+
+
+def spelled_out(name: Words, other: Words) -> Words:
+    """Replace a word by the run of the other name's words that it joins or abbreviates."""
+    if len(other) < 2:
+        return name
+    for position, word in enumerate(name):
+        if word in other:
+            continue
+        for start in range(len(other) - 1):
+            if other[start][0] != word[0]:
+                continue
+            run = other[start : start + len(word)]
+            if len(name) == 1 or _initials(run) != word:
+                run = other[start : start + 2]
+                if "".join(run) != word:
+                    continue
+            return name[:position] + run + name[position + 1 :]
+    return name
 
 
 @lru_cache(maxsize=100_000)

@@ -1,0 +1,71 @@
+"""The mappings for accepted matches of cell values with individuals.
+
+In a column that names its rows, as `country.name` does, the row *is* the individual. In any other,
+the properties that the column is matched with lead to the individual in place of the text.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from pgont.enrichment.bootstrap.identity import select
+from pgont.enrichment.bootstrap.terms import SchemaTerm
+from pgont.enrichment.matcher.lexicon import LABELS
+from pgont.enrichment.matcher.words import words
+from pgont.enrichment.proposal import BROAD, DATA_PROPERTY, EXACT, VALUE
+from pgont.enrichment.stored import Match
+from pgont.model.vocabulary import OWL
+from pgont.store.quoting import identifier
+
+#: Tells individuals from classes in `ont._typed_value`.
+_MARK = "="
+IS_INDIVIDUAL = f"pg_catalog.starts_with(v.class, '{_MARK}')"
+
+
+def listed(matches: Sequence[Match]) -> list[tuple[str, str]]:
+    """Return a column's rows for `ont._typed_value`."""
+    return sorted({(each.value, _MARK + each.object) for each in matches if _is_naming(each)})
+
+
+def pointers(matches: Sequence[Match], schema: Sequence[SchemaTerm]) -> list[Match]:
+    """Return the matches of columns with properties that are to lead to individuals."""
+    naming = {each.subject for each in matches if _is_naming(each)}
+    columns = {t.iri for t in schema if t.iri in naming and t.column_now and not _names_rows(t)}
+    return [
+        each
+        for each in matches
+        if each.subject in columns
+        and each.kind == DATA_PROPERTY
+        and each.is_accepted
+        and each.predicate in (EXACT, BROAD)
+    ]
+
+
+def mappings(term: SchemaTerm, matches: Sequence[Match]) -> Iterator[tuple[str, str]]:
+    """Yield the sources and targets for one column, given its matches."""
+    if not any(map(_is_naming, matches)):
+        return
+    outputs, row = term.row()
+    column = f"t.{identifier(term.column_now or '')}"
+    values = f"ont._value_classes({term.id}) v"
+    is_named = f"v.value OPERATOR(pg_catalog.=) {column}::pg_catalog.text AND {IS_INDIVIDUAL}"
+    named = select(
+        {**outputs, "thing": "pg_catalog.substr(v.class, 2)"},
+        f"{term.table_sql} t JOIN {values} ON {is_named}",
+    )
+    if _names_rows(term):
+        yield named, f"<{OWL}sameAs>({row}, term({{thing}}))"
+    others = f"{term.table_sql} t WHERE NOT EXISTS (SELECT FROM {values} WHERE {is_named})"
+    for role in sorted({each.object for each in pointers(matches, [term])}):
+        yield named, f"<{role}>({row}, term({{thing}}))"
+        yield select({**outputs, "value": column}, others), f"<{role}>({row}, {{value}})"
+
+
+def _is_naming(match: Match) -> bool:
+    is_equal = match.is_accepted and match.predicate == EXACT
+    return is_equal and match.kind == VALUE and match.names_individual
+
+
+def _names_rows(term: SchemaTerm) -> bool:
+    """Whether the column is called nothing but "name" or the like, or its table's name."""
+    column = term.columns[0]
+    table = term.name.rpartition(f"_{column}")[0]
+    return LABELS.union(words(table)).issuperset(words(column))

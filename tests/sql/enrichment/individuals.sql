@@ -1,0 +1,47 @@
+-- Cell values that name individuals.
+\ir _helpers.sql
+
+SELECT ont_load('geo', $$ Prefix(:=<http://geo/>) Ontology(
+    ObjectPropertyDomain(:basedIn :Firm) ObjectPropertyRange(:basedIn :Country) FunctionalObjectProperty(:basedIn)
+    ClassAssertion(:Country :Q1) AnnotationAssertion(rdfs:label :Q1 "Germany") AnnotationAssertion(skos:notation :Q1 "DE")
+    ClassAssertion(:Country :Q2) AnnotationAssertion(rdfs:label :Q2 "Georgia") AnnotationAssertion(skos:notation :Q2 "GE")
+    ClassAssertion(:State :Q3) AnnotationAssertion(rdfs:label :Q3 "Georgia")
+    ObjectPropertyAssertion(:memberOf :Q1 :EU) SubClassOf(:Startup :Firm)
+    ClassAssertion(:FirmStatus :FirmActive) ClassAssertion(:FirmStatus :FirmDissolved)) $$);
+CREATE TABLE firm (id int PRIMARY KEY, country text, standing text);
+INSERT INTO firm VALUES (1, 'Germany', 'active'), (2, 'georgia', 'dissolved'), (3, 'Atlantis', NULL), (4, NULL, NULL);
+CREATE TABLE market (id int PRIMARY KEY, code text, size int);
+INSERT INTO market VALUES (7, 'DE', 84), (8, 'GE', 4);
+SELECT ont_bootstrap('db');
+
+SELECT set_eq($$ SELECT subject || ' ' || object FROM ont_match('db', 'geo') WHERE kind LIKE 'value%' $$, ARRAY[
+    $$firm_country = 'Germany' Q1$$, $$firm_country = 'georgia' Q2$$, $$market_code = 'DE' Q1$$, $$market_code = 'GE' Q2$$,
+    $$firm_standing = 'active' FirmActive$$, $$firm_standing = 'dissolved' FirmDissolved$$],
+    'names, codes and short names. Among countries, Georgia is the country');
+SELECT results_eq($$ SELECT object FROM ont.candidates WHERE subject LIKE '%georgia%' ORDER BY rank $$, ARRAY['Q2', 'Q3']);
+SELECT is(object, 'basedIn', 'the column means the property that leads to such individuals')
+FROM ont.matches WHERE subject = 'firm_country';
+
+SELECT ont_accept(match_id('firm'), match_id('firm_country'), match_id($$firm_country = 'Germany'$$)), ont_enrich('db', 'geo');
+SELECT is(answers('q(f) :- basedIn(f, c), memberOf(c, :EU)'), '{firm/1}', 'the property leads to the individual');
+SELECT is(answers('q(f, v) :- basedIn(f, v)'), '{firm/1 Q1,firm/2 georgia,firm/3 Atlantis}', 'in place of the text');
+SELECT is(answers($$q(f) :- firm_country(f, 'Germany')$$), '{firm/1}', 'the column keeps its text');
+SELECT lives_ok($$ CALL chase('db') $$);
+SELECT ont_add_match('db', $$firm_country = 'Atlantis'$$, 'geo', 'Startup', 'skos:broadMatch');
+SELECT is(answers('q(f) :- Startup(f)'), '{firm/3}', 'another value may name a class');
+SELECT is_empty($$ SELECT FROM ont_check('db') WHERE message LIKE '%=http%' $$);
+SELECT ont_add_match('db', $$firm_country = 'georgia'$$, 'geo', 'Q3');
+SELECT is(answers('q(f) :- basedIn(f, c), State(c)'), '{firm/2}', 'an individual can be chosen by hand');
+SELECT throws_ok($$ SELECT ont_add_match('db', 'firm_country = *', 'geo', 'Q1') $$, '22023');
+
+SELECT ont_accept(match_id($$market_code = 'DE'$$));
+SELECT is(answers('q(n) :- market_size(m, n), memberOf(m, :EU)'), '{84}', 'a row is the individual that its code names');
+SELECT ont_enrich('db', 'geo', 'bottom');
+SELECT is(answers('q(f) :- basedIn(f, :Q1)'), '{firm/1}', 'a module has the individuals');
+
+SELECT ont_matches_export('db') AS sssom \gset
+SELECT ont_reject(VARIADIC array_agg(id)) FROM ont.matches WHERE kind = 'value';
+SELECT is(answers('q(f, v) :- basedIn(f, v)'), '{firm/1 Germany,firm/2 georgia,firm/3 Atlantis}', 'without them the text is back');
+SELECT ont_matches_load('db', 'geo', :'sssom');
+SELECT is(answers('q(f) :- basedIn(f, :Q1)'), '{firm/1}', 'SSSOM carries them');
+SELECT is_empty($$ SELECT FROM ont.mappings m WHERE m::text ~* 'german|Q1' $$, 'the mappings show no value');
