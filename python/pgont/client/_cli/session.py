@@ -87,10 +87,13 @@ def opened(name: str | None) -> Ontology:
 
 
 @contextmanager
-def working(description: str) -> Iterator[None]:
-    """Show a bar on a terminal, with the stage that the server last reported, or else our own."""
+def working(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar on a terminal, with the stage that the server last reported, or else our own.
+
+    Work that can count its steps tells what is yielded how many are done, and of how many.
+    """
     if not sys.stderr.isatty():
-        yield
+        yield lambda done, total: None
         return
     # They take as long to import as a short command takes to run.
     from rich.console import Console
@@ -107,8 +110,14 @@ def working(description: str) -> Iterator[None]:
     ) as display:
         task = display.add_task(printable(description), total=None)
         _displays.append(lambda stage: display.update(task, description=stage))
+
+        def count(done: int, total: int) -> None:
+            text = f"{description}: {done:,} of {total:,}" if done < total else description
+            # A full bar would stop its clock, though the command goes on.
+            display.update(task, description=text, completed=done, total=total + 1)
+
         try:
-            yield
+            yield count
         finally:
             _displays.pop()
 
