@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
-from benchmarks import rodi
+from benchmarks import business, rodi
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, query
 from benchmarks.peers import modules
+from pgont.client import Ontology, _embeddings
 from pgont.enrichment.alignments import read_alignment
 from pgont.formats.reading import read_document
 from pgont.model.axioms import Axiom
@@ -17,16 +18,21 @@ from pgont.model.axioms import Axiom
 CHEBI = "ontologies/derived/chebi-isa.obo.gz"
 _KINDS = "solvent reagent drug metabolite lipid mineral pesticide steroid vitamin polymer toxin dye"
 _EXACT = """
-    SELECT s.iri, o.iri FROM ont_match(%s, %s) m
+    SELECT s.iri, o.iri FROM ont.matches m
     JOIN ont.terms s ON s.ontology = m.ontology AND s.term = m.subject
     JOIN ont.terms o ON o.ontology = m.external AND o.term = m.object
-    WHERE m.predicate = 'skos:exactMatch'
+    WHERE m.ontology = %s AND m.external = %s AND m.predicate = 'skos:exactMatch'
 """
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:
-    if bench.wants("OAEI"):
-        yield from _oaei(bench)
+    yield from _quality(bench, "", _without_model)
+    try:
+        yield from _quality(bench, ", with the model", _with_model)
+    except _embeddings.ModelError as error:
+        print(f"  The cases with a model are skipped: {error}")
+    if bench.size == "large" and bench.wants("Match DOID with NCIt"):
+        yield from _many_conflicts(bench)
     if bench.size == "large" and bench.wants("Disease Ontology"):
         yield from _diseases(bench)
     if bench.wants("RODI"):
@@ -35,7 +41,7 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             for path in sorted(bench.data("databases/rodi").iterdir())
         }
         yield from (Figure(f"RODI {name}, score", score) for name, score in scores.items())
-        yield Figure("RODI, mean score", mean(scores.values()))
+        yield Figure("RODI (used in tuning), mean score", mean(scores.values()), at_least=0.65)
     if bench.wants("60 tables"):
         yield from _large_schema(bench)
     names = bench.pick(quick=["hp.obo"], large=["hp.obo", "go.obo", "galen-el.nt"])
@@ -44,31 +50,57 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             yield from _modules(bench, name)
 
 
-def _oaei(bench: Bench) -> Iterator[Figure]:
-    """The matcher's thresholds were chosen on these two tracks. LogMap is not run here."""
-    folder = bench.data("databases/oaei-anatomy")
-    reference = bench.data.unpacked("databases/oaei-anatomy/reference.rdf.gz")
-    pairs = [(folder / "mouse.owl.gz", folder / "human.owl.gz", reference)]
-    yield Figure(
-        "OAEI anatomy (used in tuning), F1",
-        _f1(bench, pairs),
-        "",
-        "LogMap, published",
-        0.88,
-        at_least=0.88,
-    )
-    folder, pairs = bench.data("databases/oaei-conference"), []
-    for reference in sorted((folder / "reference").iterdir()):
-        ours, theirs = reference.stem.split("-")
-        pairs.append((folder / f"{ours}.owl", folder / f"{theirs}.owl", reference))
-    yield Figure(
-        "OAEI conference (used in tuning), F1",
-        _f1(bench, pairs),
-        "",
-        "LogMap, published",
-        0.68,
-        at_least=0.68,
-    )
+def _without_model(db: Connection, ontology: str, external: str) -> None:
+    db.execute("SELECT count(*) FROM ont_match(%s, %s)", [ontology, external])
+
+
+def _with_model(db: Connection, ontology: str, external: str) -> None:
+    _embeddings.match(Ontology(db, ontology), external)
+
+
+def _quality(bench: Bench, how: str, match: business.Matcher) -> Iterator[Figure]:
+    """Each aim is a pair: without a model, and with one. LogMap is not run here."""
+    aim = match is _with_model
+    for title, names, aims in (
+        ("Pagila (held out)", ["pagila"], ((0.45, 0.6), (0.6, 0.85))),
+        ("4 invented schemas (held out)", business.INVENTED_HELD_OUT, ((0.45, 0.6), (0.6, 0.85))),
+        ("10 schemas (used in tuning)", business.TUNED_ON, ((None, None),) * 2),
+    ):
+        if bench.wants(name := f"{title} with schema.org{how}"):
+            f1, listed = business.scores(bench, names, match)
+            yield Figure(f"{name}, F1", f1, at_least=aims[aim][0])
+            yield Figure(f"{name}, right term in five", listed, at_least=aims[aim][1])
+    if bench.wants(name := f"OAEI anatomy (used in tuning){how}, F1"):
+        folder = bench.data("databases/oaei-anatomy")
+        reference = bench.data.unpacked("databases/oaei-anatomy/reference.rdf.gz")
+        f1 = _f1(bench, [(folder / "mouse.owl.gz", folder / "human.owl.gz", reference)], match)
+        yield Figure(name, f1, "", "LogMap, published", 0.88, at_least=(0.91, 0.93)[aim])
+    for title, is_held_out in (("10 pairs (used in tuning)", False), ("5 pairs (held out)", True)):
+        if bench.wants(name := f"OAEI conference, {title}{how}, F1"):
+            folder = bench.data("databases/oaei-conference")
+            pairs = [
+                (folder / f"{ours}.owl", folder / f"{theirs}.owl", reference)
+                for reference in sorted((folder / "reference").iterdir())
+                for ours, theirs in [reference.stem.split("-")]
+                if ("ekaw" in (ours, theirs)) == is_held_out
+            ]
+            least = (0.68, 0.74)[aim] if is_held_out else None
+            yield Figure(name, _f1(bench, pairs, match), at_least=least)
+
+
+def _many_conflicts(bench: Bench) -> Iterator[Figure]:
+    """Namesakes in these two would leave thousands of classes empty."""
+    with bench.database() as db:
+        loads = [
+            bench.cold(db, "SELECT ont_load_file(%s, %s::text)", [name, str(bench.data(path))])
+            for name, path in (
+                ("doid", "ontologies/large/doid.obo.gz"),
+                ("ncit", "ontologies/large/ncit-disease.json.gz"),
+            )
+        ]
+        match = bench.cold(db, "SELECT count(*) FROM ont_match('doid', 'ncit')")
+    seconds = sum(load.seconds for load in loads)
+    yield Figure("Match DOID with NCIt", match.seconds, "s", "Loading both", seconds)
 
 
 def _diseases(bench: Bench) -> Iterator[Figure]:
@@ -82,18 +114,20 @@ def _diseases(bench: Bench) -> Iterator[Figure]:
         in_use = {iri for (iri,) in db.execute("SELECT iri FROM ont.terms WHERE NOT obsolete")}
         pairs = {(m.object[0], m.subject[0]) for m in read_alignment(text)}
         wanted = set(filter(in_use.issuperset, pairs))
+        _without_model(db, "doid", "mondo")
         found = set(db.execute(_EXACT, ["doid", "mondo"]))
     yield Figure(
         "Disease Ontology with Mondo, F1", 2 * len(found & wanted) / (len(found) + len(wanted))
     )
 
 
-def _f1(bench: Bench, pairs: list[tuple[Path, Path, Path]]) -> float:
+def _f1(bench: Bench, pairs: list[tuple[Path, Path, Path]], match: business.Matcher) -> float:
     right = total = 0
     with bench.database() as db:
         for path in {path for pair in pairs for path in pair[:2]}:
             db.execute("SELECT ont_load_file(%s, %s::text)", [path.name, str(path)])
         for ours, theirs, reference in pairs:
+            match(db, ours.name, theirs.name)
             found = set(db.execute(_EXACT, [ours.name, theirs.name]))
             wanted = {(m.subject[0], m.object[0]) for m in read_alignment(reference.read_text())}
             right, total = right + len(found & wanted), total + len(found) + len(wanted)
@@ -110,7 +144,9 @@ def _large_schema(bench: Bench) -> Iterator[Figure]:
         )
         assert match.result == [(24,)], "each column of names or codes is found, and no other"
         name = "Match 60 tables with ChEBI"
-        yield Figure(name, match.seconds, "s", "Loading ChEBI", load.seconds, at_most=60)
+        yield Figure(
+            name, match.seconds, "s", "Loading ChEBI", load.seconds, at_most=2 * load.seconds
+        )
         yield Figure(
             f"{name}, peak memory", match.peak_mb or 0, "MB", "Loading ChEBI", load.peak_mb
         )
