@@ -15,6 +15,7 @@ from pgont.relational.expressions import (
     TRUE,
     Constant,
     Expression,
+    arguments_of,
     boolean,
     integer,
     text,
@@ -35,6 +36,8 @@ def as_numeric(sql: Expression) -> Expression:
 
 def as_double(sql: Expression) -> Expression:
     """Return a number as `float8`. The single 0.1 is 0.1 still."""
+    if (read := arguments_of(sql, f.NUMBER)) and read[0].type == "float8":
+        return read[0]
     is_direct = sql.type == "float8" or sql.type in INTEGERS
     return f.cast(sql, "float8") if is_direct else f.DOUBLE(as_numeric(sql))
 
@@ -185,7 +188,7 @@ class Integer(Decimal):
         sql, parts = value.sql, []
         if sql.type == "text" or self.includes(value.datatype):
             return NULL if sql.type == "text" else TRUE
-        if sql.type not in INTEGERS:
+        if sql.type not in INTEGERS and not isinstance(value.datatype, Integer):
             parts += [
                 super().condition(value),
                 f.COMPARISONS["<="](f.ABS(sql), f.FLOOR(f.ABS(sql))),
@@ -204,8 +207,8 @@ class Integer(Decimal):
         return None if number is None else self._bounded(number)
 
     def _bounded(self, number: Expression) -> Expression:
-        is_unbounded = (self.least, self.most) == (-math.inf, math.inf)
-        return number if is_unbounded else when(self.condition(Typed(number, Number(""))), number)
+        whole = self.base if isinstance(self.base, Integer) else self
+        return when(self.condition(Typed(number, whole)), number)
 
 
 class Float(Number):
