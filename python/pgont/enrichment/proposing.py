@@ -75,7 +75,8 @@ class Pair:
             proposals = self._coherent(list(filter(is_open, found.proposals)), decisions.accepted)
         stored.replace_proposals(db, ontology, external, proposals)
         guesses = sorted(filter(is_open, found.guesses), key=lambda each: -each.confidence)
-        stored.replace_candidates(db, ontology, external, candidates(accepted, proposals, guesses))
+        known = _visible(accepted, found.proposals)
+        stored.replace_candidates(db, ontology, external, candidates(known, proposals, guesses))
 
     def _of_schema(
         self, values: ValueMatcher, decisions: Decisions, meanings: Meanings | None
@@ -122,6 +123,16 @@ class _Undecided:
         if guess.kind == EVERY_VALUE:
             return guess.subject not in self._whole
         return (guess.subject, guess.value or "", guess.object) not in self._pairs
+
+
+def _visible(accepted: Sequence[Proposal], found: Sequence[Proposal]) -> list[Proposal]:
+    """Leave out matches on values that this run did not meet: the caller may not see them."""
+    met = {(each.subject, each.kind, each.value) for each in found}
+    return [
+        each
+        for each in accepted
+        if each.kind not in (VALUE, EVERY_VALUE) or (each.subject, each.kind, each.value) in met
+    ]
 
 
 def _row_classes(matches: Sequence[Proposal]) -> dict[str, list[str]]:

@@ -45,3 +45,19 @@ SELECT is(answers('q(f, v) :- basedIn(f, v)'), '{firm/1 Germany,firm/2 georgia,f
 SELECT ont_matches_load('db', 'geo', :'sssom');
 SELECT is(answers('q(f) :- basedIn(f, :Q1)'), '{firm/1}', 'SSSOM carries them');
 SELECT is_empty($$ SELECT FROM ont.mappings m WHERE m::text ~* 'german|Q1' $$, 'the mappings show no value');
+
+-- Row-level security hides a value from the ontology's owner, though another role has matched it.
+CREATE ROLE analyst IN ROLE ont_admin;
+GRANT SELECT ON firm TO analyst;
+ALTER TABLE firm ENABLE ROW LEVEL SECURITY;
+CREATE POLICY first ON firm USING (id = 1);
+SET ROLE analyst;
+SELECT ont_bootstrap('mine', tables => '{firm}');
+RESET ROLE;
+SELECT ont_accept(VARIADIC array_agg(id)) FROM ont_match('mine', 'geo');
+SET ROLE analyst;
+SELECT count(*) FROM ont_match('mine', 'geo'), ont_enrich('mine', 'geo');
+SELECT set_eq($$ SELECT subject FROM ont.candidates WHERE subject LIKE 'firm_country =%' $$, ARRAY[$$firm_country = 'Germany'$$],
+    'candidates show only what their finder could see');
+SELECT is(answers('q(f, v) :- basedIn(f, v)', 'mine'), '{firm/1 Q1}', 'and answers cover the visible rows');
+RESET ROLE;

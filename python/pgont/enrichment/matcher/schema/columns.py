@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache
+from heapq import nlargest
 from typing import TypeAlias
 
 from pgont.enrichment.matcher.outline import local_name
@@ -10,7 +11,7 @@ from pgont.enrichment.matcher.schema import contents
 from pgont.enrichment.matcher.schema.context import Context, Guess
 from pgont.enrichment.matcher.schema.elements import Element
 from pgont.enrichment.matcher.schema.readings import Reading
-from pgont.enrichment.matcher.schema.weights import Evidence
+from pgont.enrichment.matcher.schema.weights import Evidence, Weights
 from pgont.enrichment.matcher.words import is_passive, words
 from pgont.enrichment.proposal import OBJECT_PROPERTY
 
@@ -21,14 +22,14 @@ Beliefs: TypeAlias = Mapping[str, Mapping[str, float]]
 #: one, it has a property that leads to one, the end is not stated, or none of these.
 INSIDE, OVER, BESIDE, OPEN, APART = "inside", "over", "beside", "open", "apart"
 _LIKELY, _NAMED = 0.2, 0.7
-_MAX_APPLICABLE = 80
+_SHORTLIST, _MAX_APPLICABLE = 30, 80
 
 
 class Columns:
-    """Gathers evidence from words and values once, and from the tables' classes on each turn."""
+    """Gathers evidence from words and values first, and later from the tables' classes."""
 
-    def __init__(self, context: Context) -> None:
-        self._context, self._target = context, context.target
+    def __init__(self, context: Context, weights: Weights) -> None:
+        self._context, self._target, self._weights = context, context.target, weights
         self._by_domain: defaultdict[str, list[str]] = defaultdict(list)
         for role, domains in self._target.domains.items():
             for domain in domains if context.properties.has_term(role) else ():
@@ -36,34 +37,35 @@ class Columns:
         self.domain_fit = cache(self._domain_fit)
         self._sorts, self._neighbours = cache(self._sorts_of), cache(self._neighbours_of)
         self._plain: dict[str, dict[str, Guess]] = {each.iri: {} for each in context.columns}
-        for column in context.columns:
-            named = [Reading(n, 1, "") for k in sorted(column.contents) for n in contents.NAMES[k]]
-            self._add(column, context.found_by_words(column, context.properties))
-            self._add(column, context.properties.named_like(named))
         #: For a table and a class, the columns that are named like the class's own properties.
         self._named_for = {table: defaultdict[str, set[str]](set) for table in context.columns_of}
         for column in context.columns:
-            for guess in self.plain(column):
-                if guess.agreement.score > _NAMED and not self._is_general(guess.iri):
-                    for domain in self._target.domains[guess.iri]:
-                        self._named_for[column.table][domain].add(column.iri)
+            self._shortlist(column)
 
-    def plain(self, column: Element) -> Iterable[Guess]:
-        """Return the guesses with the evidence that does not depend on any table's class."""
-        return self._plain[column.iri].values()
+    def prospects(self, column: Element) -> dict[str, float]:
+        """Return the score that each guess would have, if the table's class had the property."""
+        return {
+            iri: self._weights.of_column(
+                guess.evidence | {"domain inside": 1, "name in domain": guess.evidence["name"]}
+            )
+            for iri, guess in self._plain[column.iri].items()
+        }
 
     def own_properties(self, iri: str) -> list[str]:
         """Return the properties that name the class as their domain."""
         return self._by_domain.get(iri, [])
 
     def guesses(self, column: Element, beliefs: Beliefs, more: Iterable[str]) -> list[Guess]:
-        """Return the guesses, and those for some `more` properties, with all their evidence."""
+        """Return the guesses, and those for some `more` properties, with all their evidence.
+
+        A column is asked for once.
+        """
         classes = beliefs[column.table or ""]
         pointed = beliefs.get(column.referenced or "") or dict.fromkeys(column.members_of, 1.0)
         between = self._between(classes, pointed)
         self._add(column, [*between, *more, *self._applicable(classes)])
         found = []
-        for plain in self.plain(column):
+        for plain in self._plain.pop(column.iri).values():
             evidence = plain.evidence | self._ends(plain.iri, classes, pointed)
             evidence["name in domain"] = evidence["name"] * evidence.get("domain inside", 0)
             evidence["company"] = self._company(column, plain.iri)
@@ -75,6 +77,20 @@ class Columns:
     def range_fit(self, iri: str, role: str) -> str:
         """Return how a class stands to a property's range."""
         return self._fit(iri, self._target.ranges.get(role, []))
+
+    def _shortlist(self, column: Element) -> None:
+        """Find guesses by words and values alone, and keep the best."""
+        context, known = self._context, self._plain[column.iri]
+        named = [Reading(n, 1, "") for k in sorted(column.contents) for n in contents.NAMES[k]]
+        self._add(column, context.found_by_words(column, context.properties))
+        self._add(column, context.properties.named_like(named))
+        for role, guess in known.items():
+            if guess.agreement.score > _NAMED and not self._is_general(role):
+                for domain in self._target.domains[role]:
+                    self._named_for[column.table][domain].add(column.iri)
+        scores = self.prospects(column)
+        best = nlargest(_SHORTLIST, scores, key=scores.__getitem__)
+        self._plain[column.iri] = {role: known[role] for role in best}
 
     def _company(self, column: Element, role: str) -> float:
         """A `state` beside a `city` and a `zip` belongs to an address, whatever the table is."""

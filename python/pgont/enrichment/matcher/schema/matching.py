@@ -20,6 +20,7 @@ _PROPOSED, _HOPELESS = -0.7, -9.0
 _CAUTION = 1.6
 #: How many of a table's classes its columns take into account.
 _BELIEVED = 3
+_KEPT = 3 * CANDIDATES
 
 
 class SchemaMatcher:
@@ -31,8 +32,8 @@ class SchemaMatcher:
         self._weights = weights.WITH_MODEL if context.meanings else weights.WITHOUT_MODEL
         self._beliefs: dict[str, dict[str, float]] = {}
         self.ranked: dict[str, list[Guess]] = {}
-        columns = Columns(context)
-        self._rank_tables(Tables(context, columns, self._weights, self._accepted))
+        columns = Columns(context, self._weights)
+        self._rank_tables(Tables(context, columns, self._accepted))
         self._rank_columns(columns)
 
     def ranking(self) -> Ranking:
@@ -126,7 +127,7 @@ class SchemaMatcher:
         allowed = [each for each in guesses if (element.iri, each.iri) not in self._rejected]
         for guess in allowed:
             guess.score = weigh(guess.evidence)
-        self.ranked[element.iri] = sorted(allowed, key=lambda each: (-each.score, each.iri))
+        self.ranked[element.iri] = sorted(allowed, key=lambda each: (-each.score, each.iri))[:_KEPT]
         return self.ranked[element.iri]
 
     def _choice(self, element: Element) -> Guess | None:

@@ -7,7 +7,7 @@ from heapq import nlargest
 from pgont.enrichment.matcher.schema.columns import APART, INSIDE, OPEN, Beliefs, Columns
 from pgont.enrichment.matcher.schema.context import Context, Guess
 from pgont.enrichment.matcher.schema.elements import Element
-from pgont.enrichment.matcher.schema.weights import Evidence, Weights, probability
+from pgont.enrichment.matcher.schema.weights import Evidence, probability
 
 #: How many of a column's properties speak for their domains.
 _VOICES = 6
@@ -16,14 +16,12 @@ _VOICES = 6
 class Tables:
     """A table is the class that it is named like, and that explains most of its columns."""
 
-    def __init__(
-        self, context: Context, columns: Columns, weights: Weights, accepted: dict[str, str]
-    ) -> None:
+    def __init__(self, context: Context, columns: Columns, accepted: dict[str, str]) -> None:
         self._context, self._target, self._columns = context, context.target, columns
         self._voices = {
             column.iri: {accepted[column.iri]: 1.0}
             if column.iri in accepted
-            else self._likeliest(column, weights)
+            else self._likeliest(column)
             for column in context.columns
         }
         self._populated = {iri for types in self._target.types.values() for iri in types}
@@ -42,14 +40,9 @@ class Tables:
             found.append(Guess(plain.iri, evidence, plain.agreement))
         return found
 
-    def _likeliest(self, column: Element, weights: Weights) -> dict[str, float]:
+    def _likeliest(self, column: Element) -> dict[str, float]:
         """Return how likely each property would be, if the table's class had it."""
-        scores = {
-            each.iri: weights.of_column(
-                each.evidence | {"domain inside": 1, "name in domain": each.evidence["name"]}
-            )
-            for each in self._columns.plain(column)
-        }
+        scores = self._columns.prospects(column)
         best = nlargest(_VOICES, scores, key=scores.__getitem__)
         return {iri: probability(scores[iri]) for iri in best}
 
