@@ -54,6 +54,9 @@ CREATE FUNCTION ont._from_utc(timestamp) RETURNS timestamptz
 CREATE FUNCTION ont._add(timestamp, interval) RETURNS timestamp
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_add_to_moment';
 
+CREATE FUNCTION ont._add(date, days int8) RETURNS date
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_add_days';
+
 CREATE FUNCTION ont._subtract(timestamp, timestamp) RETURNS interval
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_subtract_moments';
 

@@ -23,6 +23,7 @@ PG_FUNCTION_INFO_V1(ont_respell_moment);
 PG_FUNCTION_INFO_V1(ont_midnight);
 PG_FUNCTION_INFO_V1(ont_utc);
 PG_FUNCTION_INFO_V1(ont_add_to_moment);
+PG_FUNCTION_INFO_V1(ont_add_days);
 PG_FUNCTION_INFO_V1(ont_subtract_moments);
 
 #define FIRST_YEAR (-4712)
@@ -294,6 +295,16 @@ ont_add_to_moment(PG_FUNCTION_ARGS)
 	if (!TIMESTAMP_NOT_FINITE(moment) && !add_duration(&moment, PG_GETARG_INTERVAL_P(1)))
 		PG_RETURN_NULL();
 	PG_RETURN_TIMESTAMP(moment);
+}
+
+Datum
+ont_add_days(PG_FUNCTION_ARGS)
+{
+	int64		date = PG_GETARG_DATEADT(0);
+
+	if (!DATE_NOT_FINITE(date) && (pg_add_s64_overflow(date, PG_GETARG_INT64(1), &date) || !IS_VALID_DATE(date)))
+		PG_RETURN_NULL();
+	PG_RETURN_DATEADT(date);
 }
 
 Datum

@@ -20,7 +20,7 @@ from pgont.datatypes.table import (
 )
 from pgont.datatypes.times import Duration, Moment, instant, interval
 from pgont.relational import functions as f
-from pgont.relational.expressions import Constant, Expression, integer
+from pgont.relational.expressions import INTEGERS, Constant, Expression, integer
 
 _ONE = integer(1)
 
@@ -50,6 +50,8 @@ def calculate(operator: str, one: Typed, other: Typed) -> Typed | None:
     left, right = one.datatype, other.datatype
     if left.family == right.family == NUMBER:
         return _of_numbers(operator, one, other)
+    if (operator, one.sql.type) == ("+", "date") and other.sql.type in INTEGERS:
+        return Typed(f.ADD(one.sql, f.cast(other.sql, "int8")), left)
     if isinstance(left, Moment) and operator in "+-":
         return _of_moment(operator, one.sql, left, _as_days(other) if left.has_date else other)
     if (operator == "+" and isinstance(right, Moment)) or (operator, left.family) == ("*", NUMBER):
@@ -78,7 +80,9 @@ def _of_numbers(operator: str, one: Typed, other: Typed) -> Typed:
 
 
 def _quotient(one: Expression, other: Expression) -> Expression:
-    return f.TRIM_SCALE(f.DIVIDED_BY(as_numeric(one), f.NULLIF(as_numeric(other), integer(0))))
+    """PostgreSQL keeps 16 digits, or as many places as the dividend has. XPath asks for 18."""
+    padded = f.PLUS(as_numeric(one), Constant("0." + "0" * 18, "numeric"))
+    return f.TRIM_SCALE(f.DIVIDED_BY(padded, f.NULLIF(as_numeric(other), integer(0))))
 
 
 def _signed(operator: str, duration: Typed) -> Expression:

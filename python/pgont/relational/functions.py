@@ -169,7 +169,7 @@ ABS, CEIL, FLOOR, TRUNC = Function("abs"), Function("ceil"), Function("floor"), 
 TRIM_SCALE = Function("trim_scale", is_total=True)
 NUMBER, DOUBLE = Function("ont._number", "numeric"), Function("ont._double", "float8")
 SINGLE, ROUND_DOUBLE = Function("ont._single", "float4"), Function("ont._round")
-#: These do not raise on overflow. ADD also adds an interval to a timestamp or an interval.
+#: These do not raise on overflow. ADD also adds to a date, a timestamp or an interval.
 ADD, MULTIPLY, DIVIDE = Function("ont._add"), Function("ont._multiply"), Function("ont._divide")
 SCIENTIFIC, SHORTEST = Function("ont._scientific", "text"), Function("ont._shortest", "text")
 

@@ -104,6 +104,14 @@ SELECT is(mapped(value, term), expected, value || ' as ' || term) FROM (VALUES
     ($$E'é\u0085\ue000\ufffd'$$, 'iri("http://e/{v}")', 'http://e/é%C2%85%EE%80%80%EF%BF%BD')
 ) AS cases (value, term, expected);
 
+CREATE TABLE odd (id, day, hour, span, json) AS VALUES
+    (1, date 'infinity', time '24:00', interval '30 days', jsonb '1'), (2, '0044-03-15 BC', '01:00', '1 mon', '1.0');
+CALL map('forms', 'odd', 'key(<d/{day}>, {id}), key(<t/{hour}>, {id}), key(<p/{span}>, {id}), key(<j/{json}>, {id})');
+SELECT is(ask('q(x) :- key(x, n)', 'forms'), 'd/-0043-03-15 d/infinity j/1 j/1.0 p/P1M p/P30D t/00:00:00 t/01:00:00',
+    'values that SQL takes for equal can spell two individuals');
+SELECT is(ask('q(n) :- key($x, n)', 'forms', jsonb_build_object('x', jsonb_build_object('@id', x))), n, x || ' can be asked for again')
+FROM ont_query('q(x, n) :- key(x, n)', 'forms') t (x text, n text);
+
 CREATE TABLE reading AS SELECT 0.1::float8 + 0.2 AS f, 1e308::float8 AS big, n FROM generate_series(1, 2) n;
 CALL map('forms', 'reading', 'f({n}, {f}), big({n}, {big})');
 SET extra_float_digits = -5;

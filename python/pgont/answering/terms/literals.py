@@ -225,6 +225,12 @@ def _nearly_always(condition: Expression) -> Expression:
     return condition if isinstance(condition, Constant) else is_present(when(condition, TRUE))
 
 
+def in_template(column: Term) -> Term:
+    """Return a value as its text, if SQL's `=` does not tell whether two are spelt the same."""
+    is_loose = column.shape.sorts[0] in ("interval", "time", "jsonb")
+    return value_term(encoding.spell(column)) if is_loose else column
+
+
 def template_sort(sort: str, *, is_iri_safe: bool) -> str:
     """Return the sort of a template's slot."""
     if sort in INTEGERS:

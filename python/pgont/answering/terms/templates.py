@@ -51,7 +51,8 @@ def _characters(sort: str) -> frozenset[str] | None:
         return frozenset("-" + string.digits)
     if sort.startswith(ESCAPED):
         return _UNRESERVED | {"%"}
-    return frozenset("-" + string.hexdigits) if sort in ("uuid", "date") else None
+    letters = {"uuid": string.hexdigits, "date": "infinity"}.get(sort)
+    return None if letters is None else frozenset("-" + string.digits + letters)
 
 
 def _holds(allowed: frozenset[str] | None, character: str) -> bool:

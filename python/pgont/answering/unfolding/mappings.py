@@ -139,7 +139,7 @@ class Mappings:
         return Term(shapes.NODE_SHAPE, (node,), name=value)
 
     def _template(self, template: Template, values: list[Term]) -> Term:
-        is_iri_safe = template.kind == "iri"
+        is_iri_safe, values = template.kind == "iri", list(map(literals.in_template, values))
         sorts = (literals.template_sort(*v.shape.sorts, is_iri_safe=is_iri_safe) for v in values)
         kind = BLANK if template.kind == "blank" else IRI
         shape = Shape(kind, tuple(sorts), template.parts)
