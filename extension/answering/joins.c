@@ -1,6 +1,6 @@
 /*
  * A source that is an inner join, taken apart into its tables and conditions.
- * See python/pgont/answering/inlining.py.
+ * See python/pgont/mapping/sources.py.
  */
 #include "postgres.h"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
-from pgont.relational.expressions import Call, Column, Expression, Subquery
+from pgont.relational.expressions import WRITTEN_BY_USER, Call, Column, Expression, Subquery
 from pgont.relational.relations import (
     ROW,
     Relation,
@@ -29,8 +29,17 @@ def renaming(aliases: Mapping[int, int]) -> Change:
 
 
 def replacing(images: Mapping[Expression, Expression]) -> Change:
-    """Return what replaces whole expressions, each of which reads some alias."""
-    return _changing({alias for old in images for alias in old.reads}, images.get)
+    """Return what replaces whole expressions, each of which reads some alias.
+
+    Users' SQL keeps its arguments, since it can tell equal ones apart: by their width, their
+    collation or their scale.
+    """
+
+    def image(part: Expression) -> Expression | None:
+        is_users = isinstance(part, Call) and part.function.traits & WRITTEN_BY_USER
+        return images.get(part, part if is_users else None)
+
+    return _changing({alias for old in images for alias in old.reads}, image)
 
 
 def inlining(outputs: Mapping[int, tuple[Expression, ...]]) -> Change:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 from itertools import islice
 
 from pgont.relational import functions as f
@@ -10,9 +11,10 @@ from pgont.relational.containment import Conjunctive, identity
 from pgont.relational.expressions import (
     TRUE,
     WRITTEN_BY_USER,
+    Call,
     Expression,
+    Subquery,
     are_alike,
-    traits_of,
 )
 from pgont.relational.passes.joins import is_plain
 from pgont.relational.relations import (
@@ -22,6 +24,8 @@ from pgont.relational.relations import (
     Select,
     Table,
     Union,
+    children,
+    expressions_of,
     new_alias,
     with_expressions,
 )
@@ -74,6 +78,19 @@ def _within(select: Select, alias: int, part: Select) -> Select:
     return inlined._replace(sources=part.sources, conditions=inlined.conditions + part.conditions)
 
 
+def _has_rowless_sql(relation: Relation) -> bool:
+    """Tell whether a tree holds SQL of a user's that reads no column."""
+
+    def holds(part: Expression) -> bool:
+        if not isinstance(part, Call):
+            return isinstance(part, Subquery) and _has_rowless_sql(part.query)
+        is_rowless = bool(part.traits & WRITTEN_BY_USER) and not part.reads
+        return is_rowless or (bool(part.traits) and any(map(holds, part.arguments)))
+
+    own = map(holds, expressions_of(relation))
+    return any(own) or any(map(_has_rowless_sql, children(relation)))
+
+
 class _Minimiser:
     """A join, from which sources are taken away one by one."""
 
@@ -100,6 +117,10 @@ class _Minimiser:
         for number, output in enumerate(select.outputs):
             for alias in output.reads:
                 self._shown[alias].append(number)
+
+    @cached_property
+    def _has_rowless_sql(self) -> bool:
+        return _has_rowless_sql(self._select)
 
     def _promise_parents(self) -> None:
         for alias, table in self._select.sources.items():
@@ -148,8 +169,8 @@ class _Minimiser:
         if any(len(test.reads) > 1 for test in own) or not self._is_implied(alias, ties, own):
             return False
         moved = [new for _, new in tests if alias not in new.reads and not self._known.entails(new)]
-        # What is left of its mapping's SQL must still be known to be that mapping's.
-        if any(traits_of(each) & WRITTEN_BY_USER for each in (*moved, *outputs.values())):
+        # Rights are checked by mapping, so one whose SQL may outlive its table must stay known.
+        if self._has_rowless_sql:
             tables = (a for a, s in self._sources.items() if a != alias and isinstance(s, Table))
             if (heir := next(tables, None)) is None:
                 return False
