@@ -21,6 +21,46 @@ CREATE FUNCTION ont._dropped_anchors(kind text) RETURNS int4[]
                 OR current_setting('row_security')::boolean))
 $$;
 
+CREATE FUNCTION ont._views_may_read(tables oid[]) RETURNS boolean
+    LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT EXISTS (SELECT FROM ont._view) AND EXISTS (
+        SELECT FROM pg_depend d
+        WHERE refclassid = 'pg_class'::regclass AND refobjid = ANY (tables)
+            AND 'ont'::regnamespace IN (
+                (SELECT pronamespace FROM pg_proc WHERE classid = tableoid AND oid = objid),
+                (SELECT relnamespace FROM pg_rewrite r JOIN pg_class c ON c.oid = r.ev_class
+                 WHERE classid = r.tableoid AND r.oid = objid)))
+$$;
+
+-- A key that is still there can stop holding of the rows that a query reads: when a table inherits
+-- from its own, or it becomes deferrable, or policies hide rows that it refers to. A restore brings
+-- views that already allow for these.
+CREATE FUNCTION ont._note_weaker_keys() RETURNS event_trigger
+    LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SECURITY DEFINER
+    SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    altered oid[];
+BEGIN
+    IF NOT EXISTS (SELECT FROM ont._view)
+        OR NOT (current_setting('check_function_bodies')::bool OR current_setting('row_security')::bool)
+    THEN
+        RETURN;
+    END IF;
+    altered := ARRAY(
+        SELECT objid FROM pg_event_trigger_ddl_commands() WHERE classid = 'pg_class'::regclass);
+    IF ont._views_may_read(ARRAY(
+        SELECT inhparent FROM pg_inherits JOIN pg_class c ON c.oid = inhparent
+        WHERE inhrelid = ANY (altered) AND c.relkind = 'r'
+        UNION
+        SELECT conrelid FROM pg_constraint JOIN pg_class parent ON parent.oid = confrelid
+        WHERE conrelid = ANY (altered) AND condeferrable
+            OR confrelid = ANY (altered) AND parent.relrowsecurity))
+    THEN
+        PERFORM ont._follow_drops('{}', '{}', '{}', true);
+    END IF;
+END
+$$;
+
 CREATE FUNCTION ont._note_drops() RETURNS event_trigger
     LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SECURITY DEFINER
     SET search_path = pg_catalog, pg_temp AS $$
@@ -60,13 +100,7 @@ BEGIN
         SELECT CASE object_type WHEN 'index' THEN ont._table_of_dropped_key(objid)
             ELSE to_regclass(quote_ident(address_names[1]) || '.' || quote_ident(address_names[2])) END
         FROM pg_event_trigger_dropped_objects() WHERE object_type IN ('table constraint', 'index'));
-    keys := EXISTS (SELECT FROM ont._view) AND EXISTS (
-        SELECT FROM pg_depend d
-        WHERE refclassid = 'pg_class'::regclass AND refobjid = ANY (unkeyed)
-            AND 'ont'::regnamespace IN (
-                (SELECT pronamespace FROM pg_proc WHERE classid = tableoid AND oid = objid),
-                (SELECT relnamespace FROM pg_rewrite r JOIN pg_class c ON c.oid = r.ev_class
-                 WHERE classid = r.tableoid AND r.oid = objid)));
+    keys := ont._views_may_read(unkeyed);
     IF ontologies <> '{}' OR mappings <> '{}' OR views <> '{}' OR keys THEN
         PERFORM ont._follow_drops(ontologies, mappings, views, keys);
     END IF;
@@ -98,4 +132,5 @@ CREATE FUNCTION ont._prepare_drop_owned() RETURNS event_trigger
     LANGUAGE c VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_prepare_drop_owned';
 
 REVOKE ALL ON FUNCTION ont._follow_drops, ont._table_of_dropped_key, ont._dropped_anchors,
-    ont._note_drops, ont._hand_over, ont._prepare_drop_owned FROM PUBLIC;
+    ont._views_may_read, ont._note_weaker_keys, ont._note_drops, ont._hand_over,
+    ont._prepare_drop_owned FROM PUBLIC;

@@ -6,10 +6,15 @@ CREATE EVENT TRIGGER ont_note_definitions ON ddl_command_end
     EXECUTE FUNCTION ont._note_definitions();
 CREATE EVENT TRIGGER ont_note_rewrite ON table_rewrite EXECUTE FUNCTION ont._note_rewrite();
 CREATE EVENT TRIGGER ont_note_drops ON sql_drop EXECUTE FUNCTION ont._note_drops();
+CREATE EVENT TRIGGER ont_note_weaker_keys ON ddl_command_end
+    WHEN TAG IN ('ALTER TABLE', 'CREATE TABLE', 'ALTER FOREIGN TABLE', 'CREATE FOREIGN TABLE',
+        'CREATE SCHEMA')
+    EXECUTE FUNCTION ont._note_weaker_keys();
 CREATE EVENT TRIGGER ont_prepare_drop_owned ON ddl_command_start WHEN TAG IN ('DROP OWNED')
     EXECUTE FUNCTION ont._prepare_drop_owned();
 
 ALTER EVENT TRIGGER ont_note_definitions ENABLE ALWAYS;
 ALTER EVENT TRIGGER ont_note_rewrite ENABLE ALWAYS;
 ALTER EVENT TRIGGER ont_note_drops ENABLE ALWAYS;
+ALTER EVENT TRIGGER ont_note_weaker_keys ENABLE ALWAYS;
 ALTER EVENT TRIGGER ont_prepare_drop_owned ENABLE ALWAYS;

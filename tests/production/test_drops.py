@@ -115,3 +115,37 @@ def test_a_type_that_a_mapped_column_rests_on_is_related(db):
     ward.set_up(db, ward.TABLES.replace("code text", "code known"))
     db.execute("ALTER TYPE code RENAME VALUE 'Flu' TO 'HeartDisease'")
     assert ask(db) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (
+            "ALTER TABLE parent ENABLE ROW LEVEL SECURITY; "
+            "CREATE POLICY p ON parent USING (id = 1)",
+            [1],
+        ),
+        ("CREATE TABLE old () INHERITS (child); INSERT INTO old VALUES (3, 9), (1, 1)", [1, 2]),
+        (
+            "CREATE SCHEMA s CREATE TABLE old () INHERITS (child); INSERT INTO s.old VALUES (3, 9)",
+            [1, 2],
+        ),
+        (
+            "ALTER TABLE child ALTER CONSTRAINT fk DEFERRABLE INITIALLY DEFERRED; "
+            "DELETE FROM parent",
+            [],
+        ),
+    ],
+)
+def test_a_view_follows_a_key_that_stops_holding(db, change, expected):
+    db.execute("""
+        CREATE TABLE parent (id int PRIMARY KEY);
+        CREATE TABLE child (id int PRIMARY KEY, p int NOT NULL CONSTRAINT fk REFERENCES parent);
+        INSERT INTO parent VALUES (1), (2);
+        INSERT INTO child VALUES (1, 1), (2, 2);
+        SELECT ont_create('o'), ont_map('o', 'parent', 'P({id})'),
+            ont_map('o', 'child', 'r({id}, {p})');
+        SELECT ont_create_view('v', 'q(x) :- r(x, y), P(y)')""")
+    with db.transaction(force_rollback=True):
+        db.execute(f"{change}; SET LOCAL ROLE pg_read_all_data")
+        assert [x for (x,) in db.execute("SELECT x FROM v ORDER BY 1")] == expected
