@@ -37,6 +37,25 @@ def _filter(db: Connection, name: str, columns: str, tree: Subtree, *, has_index
     return Case(name, query(db, ours), peers, TURNS, target=TARGET)
 
 
+def _view(db: Connection, name: str, tree: Subtree, extension: Connection) -> Case:
+    sql = "SELECT ont_portable_sql(%s, 'o')"
+    ((portable,),) = extension.execute(sql, [f'q(e) :- "{tree.root}"(e)'])
+    db.execute(f"CREATE OR REPLACE VIEW portable AS {portable}")
+    by_hand = query(db, f"SELECT sum(id) FROM event WHERE code IN ({tree.descendants})")
+    ours = query(db, "SELECT sum(e) FROM portable")
+    return Case(name, ours, {"Closure join": by_hand}, TURNS, target=TARGET)
+
+
+def _views(bench: Bench, db: Connection, prefix: str, path: Path) -> Iterator[Case]:
+    db.execute("ALTER TABLE event ADD PRIMARY KEY (id)")
+    with bench.database() as extension:
+        Ontology(extension, "o").load(path)
+        extension.execute("""CREATE TABLE event (id int PRIMARY KEY, code text);
+            SELECT ont_map('o', 'event', '{code}({id})')""")
+        for tree in subtrees(db):
+            yield _view(db, f"{prefix}: portable view of {tree.size:,} terms", tree, extension)
+
+
 def _filters(db: Connection, prefix: str) -> Iterator[Case]:
     db.execute(HIERARCHY)
     db.execute(EVENTS.format(rows=2 * 10**6))
@@ -71,3 +90,4 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             with _hosted(bench) as db:
                 yield from _load(bench, db, name, bench.data(path))
                 yield from _filters(db, f"{name}, 2M rows")
+                yield from _views(bench, db, f"{name}, 2M rows", bench.data(path))

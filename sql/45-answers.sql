@@ -92,6 +92,15 @@ CREATE FUNCTION @extschema@.ont_sql(query text, ontology text DEFAULT NULL,
 $$;
 COMMENT ON FUNCTION @extschema@.ont_sql IS 'The SQL that computes the answers to a query';
 
+CREATE FUNCTION @extschema@.ont_portable_sql(query text, ontology text DEFAULT NULL,
+        params jsonb DEFAULT NULL)
+    RETURNS text
+    LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
+    from pgont.server import answers
+    return answers.portable_sql(query, ontology, params)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_portable_sql IS 'The same, as SQL that needs only the mapped tables';
+
 -- A view reads the function ont."view <id>", which can be replaced while the view is being read.
 CREATE SEQUENCE ont._view_id AS int4;
 CREATE TABLE ont._view (

@@ -7,6 +7,7 @@ Other packages know it by the names here, and by the model of queries and rules 
 
 from pgont.answering import statements, views
 from pgont.answering.compiling import Compiled, Request, compile_pattern, compile_query, parse
+from pgont.answering.portable import made_portable
 from pgont.answering.terms import encoding, shapes
 from pgont.answering.terms.shapes import Shape, Term
 from pgont.answering.translating.operators import Translator
@@ -32,6 +33,7 @@ __all__ = [
     "compile_query",
     "encoding",
     "load",
+    "made_portable",
     "parse",
     "shapes",
     "statements",

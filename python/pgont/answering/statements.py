@@ -65,7 +65,12 @@ def as_columns(compiled: Compiled, wanted: Sequence[str]) -> Select:
 
 def standing_alone(program: Program, compiled: Compiled) -> Select:
     """Return a query with named columns that checks, each time it runs, that it is still right."""
-    select = _answers(compiled, guard_of(program, compiled.origins))
+    return with_names(compiled, guard_of(program, compiled.origins))
+
+
+def with_names(compiled: Compiled, guard: Expression = TRUE) -> Select:
+    """Return the answers in a column for each variable."""
+    select = _answers(compiled, guard)
     outputs = (f.cast_to(c.type)(c) if c.type in INTEGERS else c for c in select.outputs)
     return select._replace(outputs=tuple(outputs), names=tuple(column_names(compiled)))
 

@@ -309,6 +309,12 @@ def sql(ontology: Name, query: str, params: Params = None, *, reasoning: bool = 
     return _value("ont_sql(%s, %s, %s::jsonb, %s)", *_question(ontology, query, params, reasoning))
 
 
+def portable_sql(ontology: Name, query: str, params: Params = None) -> Call[str]:
+    """SQL that computes them from the mapped tables alone, where the extension is missing."""
+    arguments = _question(ontology, query, params, reasoning=True)[:-1]
+    return _value("ont_portable_sql(%s, %s, %s::jsonb)", *arguments)
+
+
 def create_view(ontology: Name, name: str, query: str) -> Call[None]:
     """Make a view of the answers."""
     return _nothing("ont_create_view(%s, %s, %s)", name, query, ontology)

@@ -8,6 +8,7 @@ from pgont.model import graph
 from pgont.model import vocabulary as v
 from pgont.model.errors import ParseError, UndefinedError
 from pgont.model.logic import Atom, Individual, Name
+from pgont.store import sets
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 from pgont.store.hints import closest, did_you_mean, nearest_terms, warn_if_ambiguous
@@ -114,6 +115,8 @@ class Names:
         self._declared = _Declared(db, ontology)
         #: How often a user's name had several terms.
         self.ambiguities = 0
+        #: The predicates that stand for being coded with one of some classes, and not below them.
+        self.coded: dict[Predicate, frozenset[int]] = {}
 
     def fetch(self, texts: Iterable[str]) -> None:
         """Look many names up at once."""
@@ -166,6 +169,20 @@ class Names:
             hint=did_you_mean(list(dict.fromkeys(nearest))[:3])
             or "A predicate is a class, a property, or what a mapping or a rule produces.",
         )
+
+    def asked(self, name: Name, arity: int) -> list[Predicate]:
+        """Return what `find` does for a query, in which a set's name may stand as a class."""
+        if (found := self.find(name, arity)) or arity != 1:
+            return found
+        for spelling in dict.fromkeys((*self._spellings(name), self.expand(name))):
+            if parts := sets.as_classes(self._db, spelling, self._ontology):
+                whole, partly = parts
+                found = [Predicate("", 1, node) for node in whole]
+                if partly or not whole:
+                    found.append(Predicate(f" set {spelling}", 1))
+                    self.coded[found[-1]] = frozenset(partly)
+                break
+        return found
 
     def refuse_other_arity(self, name: Name, arity: int) -> None:
         """Raise if the name is that of a predicate with another number of arguments."""

@@ -65,6 +65,12 @@ _SOURCE = """SELECT about, EXISTS (SELECT FROM pg_foreign_table WHERE ftrelid IN
     )) AS is_remote
     FROM (SELECT ont._describe_source(coalesce(to_regclass($1), 0), $2)::json OFFSET 0) s (about)"""
 
+_USES_EXTENSION = """SELECT EXISTS (SELECT FROM pg_rewrite r
+    JOIN pg_depend used ON (used.classid, used.objid) = (r.tableoid, r.oid)
+    JOIN pg_depend member ON (member.classid, member.objid) = (used.refclassid, used.refobjid)
+    JOIN pg_extension e ON (member.refclassid, member.refobjid) = (e.tableoid, e.oid)
+    WHERE r.ev_class = $1::text::regclass AND member.deptype = 'e' AND e.extname = 'ont')"""
+
 
 class TypedColumn(NamedTuple):
     """A column and its type, with domains looked through."""
@@ -150,6 +156,10 @@ class Sources:
                 is_remote=row["is_remote"],
             )
         return self._sources[mapping]
+
+    def needs_extension(self, mapping: int) -> bool:
+        """Tell whether a mapping's source itself calls or reads something of ont's."""
+        return bool(self._db.value(_USES_EXTENSION, self.mappings[mapping].anchor))
 
     def _projection(self, mapping: int, about: Mapping[str, Any]) -> Source:
         whole, types = self.relation(about["table"], only=about["only"]), self.types[mapping]

@@ -1,5 +1,6 @@
 """The scalar nodes of the tree. Each has an SQL `type`, and knows the aliases that it `reads`."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -94,6 +95,12 @@ class Function:
 
     def __repr__(self) -> str:
         return self.syntax
+
+    @property
+    def own_name(self) -> str | None:
+        """Its name, if it is one of the extension's."""
+        found = re.search(r"\bont\._\w+", self.syntax)
+        return found and found[0]
 
 
 class Call:

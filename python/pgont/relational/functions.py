@@ -60,6 +60,7 @@ EXISTS = Function("EXISTS {0}", "bool")
 #: Two equations that say the same. Each can use the indexes of one side; see `passes.links`.
 LINK = Function("{1}", "bool", NEGATION)
 
+IN_PARENTHESES = Function("({0})", is_total=True)
 COALESCE, NULLIF = Function("coalesce"), Function("nullif")
 LEAST, GREATEST = Function("least"), Function("greatest")
 #: CASE takes some of WHEN, and then at most one of ELSE. Each has its result first.

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pgont.relational.expressions import WRITTEN_BY_USER, Call, Column, Expression, Subquery
 from pgont.relational.relations import (
     ROW,
+    Query,
     Relation,
     Select,
     Shared,
@@ -111,3 +112,35 @@ def merged(one: Relation, other: Relation) -> Relation:
     if isinstance(one, Table) and isinstance(other, Table) and not other.mappings <= one.mappings:
         return one._replace(mappings=one.mappings | other.mappings)
     return one
+
+
+def rewritten(
+    query: Query,
+    part: Change = lambda part: part,
+    node: Callable[[Relation], Relation] = lambda node: node,
+) -> Query:
+    """Change every part of every expression, and every node, each after those within it."""
+    done: dict[Relation, Relation] = {}
+    parts: dict[Expression, Expression] = {}
+
+    def of_expression(old: Expression) -> Expression:
+        if old not in parts:
+            new = old
+            if isinstance(old, Call):
+                new = Call(old.function, tuple(map(of_expression, old.arguments)), old.type)
+            elif isinstance(old, Subquery):
+                new = old._replace(query=of_relation(old.query))  # type: ignore[arg-type]
+            parts[old] = part(new)
+        return parts[old]
+
+    def of_relation(old: Relation) -> Relation:
+        if old not in done:
+            new = with_children(old, of_relation)
+            if isinstance(new, Select):
+                new = with_expressions(new, of_expression)
+            elif isinstance(new, Values):
+                new = Values(tuple(tuple(map(of_expression, row)) for row in new.rows))
+            done[old] = node(new)
+        return done[old]
+
+    return of_relation(query)  # type: ignore[return-value]

@@ -63,6 +63,19 @@ def sql(
 
 
 @entry
+def portable_sql(db: Database, query: str | None, ontology: str | None, params: str | None) -> str:
+    """`ont_portable_sql`."""
+    current = answering.load(db, ontology)
+    compiled = answering.compile_query(
+        current, _request(query, params, True)._replace(lasting=True)
+    )
+    for warning in compiled.warnings:
+        db.warning(warning)
+    select = statements.with_names(answering.made_portable(current, compiled))
+    return with_explicit_escapes(sql_of(select))
+
+
+@entry
 def create_view(db: Database, name: str | None, query: str | None, ontology: str | None) -> str:
     """`ont_create_view`."""
     if name is None:

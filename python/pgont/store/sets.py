@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from pgont.model import graph
 from pgont.model.errors import UndefinedError
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
@@ -52,3 +53,16 @@ def members(db: Database, name: str, ontology: Ontology) -> list[int] | None:
     """
     nodes: list[int] | None = db.value(sql, name, ontology.id, ontology.tag)
     return nodes
+
+
+def as_classes(db: Database, name: str, ontology: Ontology) -> tuple[list[int], list[int]] | None:
+    """Split a set's members into those that it holds with all their subclasses, and the others."""
+    nodes = members(db, name, ontology)
+    if nodes is None:
+        return None
+    sql = """SELECT ont._classes_of(ARRAY(
+        (SELECT unnest(ont._below($1::int4[], $2)) EXCEPT SELECT unnest($1))
+        INTERSECT SELECT node FROM ont._term WHERE edition = $3::int4 AND kind = 'c'
+        EXCEPT SELECT unnest(ont._below(ARRAY[$4::int4], $2))), $2)"""
+    above = set(db.value(sql, nodes, ontology.name, ontology.edition, graph.NOTHING_NODE))
+    return [n for n in nodes if n not in above], [n for n in nodes if n in above]

@@ -161,10 +161,11 @@ def property_of(label: int) -> Predicate:
 
 
 def atom_of(predicates: Sequence[Predicate], arguments: Sequence[Argument]) -> list[Atom]:
-    """Return the atoms that a name stands for. There are several if properties share a label."""
+    """Return the atoms that a name stands for. There are several for a set, or a shared label."""
     nodes = [predicate.node for predicate in predicates if predicate.node is not None]
     if not nodes:
         return [Fact(predicates[0], tuple(arguments))]
     if len(arguments) == 1:
-        return [Member(frozenset(nodes), (arguments[0],))]
+        coded = (Fact(each, tuple(arguments)) for each in predicates if each.node is None)
+        return [Member(frozenset(nodes), (arguments[0],)), *coded]
     return [Edge(graph.role(node), (arguments[0], arguments[1])) for node in nodes]

@@ -145,7 +145,7 @@ class Resolver:
         name, arity = atom.predicate, len(atom.arguments)
         assert isinstance(name, Name)
         if self._meant is None:
-            found = self._names.get(name, arity)
+            found = self._names.asked(name, arity) or self._names.get(name, arity)
         else:
             lost = Predicate(self._meant.get(name.key) or self._names.expand(name), arity)
             found = self._names.find(name, arity, self._meant) or [lost]

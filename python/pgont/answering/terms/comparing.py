@@ -16,13 +16,15 @@ from pgont.relational.expressions import (
     Expression,
     boolean,
     integer,
+    integers,
     text,
+    texts,
 )
 from pgont.relational.relations import Select, subquery
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
 class Comparer:
@@ -194,8 +196,19 @@ def _names(value: Term, individual: Term, ontology: Ontology) -> Expression:
     own: Iterable[str] = sorted(getattr(individual.constant, "names", ()))
     options = list(map(text, own))
     if value.shape.sorts[0] in INTEGERS:
-        options = [integer(int(name)) for name in own if _INTEGER.fullmatch(name)]
+        options = list(map(integer, _integers_among(own)))
     return f.IN(value.slots[0], *options) if options else FALSE
+
+
+def _integers_among(names: Iterable[str]) -> list[int]:
+    return [int(name) for name in names if _INTEGER.fullmatch(name) and abs(int(name)) < 2**63]
+
+
+def among_listed_names(value: Term, names: Iterable[str]) -> Expression:
+    """Return when a text or an integer is one of some names."""
+    is_integer = value.shape.sorts[0] in INTEGERS
+    listed = integers(_integers_among(names), "int8") if is_integer else texts(sorted(names))
+    return f.IN_ARRAY(value.slots[0], listed)
 
 
 def among_names(value: Term, names: Expression) -> Expression:

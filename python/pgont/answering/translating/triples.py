@@ -146,7 +146,7 @@ class Matcher:
     def _predicates(self, node: p.Path, arity: int) -> list[Predicate]:
         node = pinned(node) if isinstance(node, Term) else node
         name = Name(node.iri, is_iri=True) if isinstance(node, Individual) else node
-        return list(map(by_node, self._names.find(name, arity))) if isinstance(name, Name) else []
+        return list(map(by_node, self._names.asked(name, arity))) if isinstance(name, Name) else []
 
     def _atoms(self, triple: Triple) -> list[Atom]:
         """Return the atoms for a triple whose class or property the ontology or a mapping has."""

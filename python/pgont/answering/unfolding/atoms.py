@@ -5,7 +5,7 @@ there are. The ontology's part is never spelt out as a union.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pgont.answering.logic.atoms import (
@@ -20,11 +20,12 @@ from pgont.answering.logic.atoms import (
     Reach,
     Roots,
     Typed,
+    class_of,
     position,
     property_of,
 )
 from pgont.answering.terms import encoding
-from pgont.answering.terms.comparing import among_names, pinned
+from pgont.answering.terms.comparing import among_listed_names, among_names, pinned
 from pgont.answering.terms.shapes import NODE_SHAPE, Shape, node_term
 from pgont.answering.unfolding import paths, producers
 from pgont.answering.unfolding.branches import Branch, nest
@@ -37,7 +38,7 @@ from pgont.model.graph import inverse
 from pgont.model.logic import Individual, Variable
 from pgont.relational import functions as f
 from pgont.relational.expressions import Expression, integer, integers, text
-from pgont.relational.relations import Duplicates, Values, select_from
+from pgont.relational.relations import Duplicates, Select, Values, select_from, subquery
 from pgont.store.reader.hierarchy import EVERYTHING, ValueEdge
 
 
@@ -77,6 +78,8 @@ class AtomUnfolder:
                 found = self.members(roots)
             case Edge(role, arguments):
                 return self._edges(role, arguments)
+            case Fact(predicate) if predicate in self.program.names.coded:
+                found = self._coded(self.program.names.coded[predicate], self._from_data)
             case Fact(predicate):
                 found = [producer.fresh() for producer in self._producers(predicate)]
             case Reach(role, roots):
@@ -124,6 +127,23 @@ class AtomUnfolder:
         idle = None if name.slots[0] in branch.terms[FIRST].slots else f.IS_NOT_NULL(*name.slots)
         conditions = (*(each for each in branch.rows.conditions if each != idle), test)
         return branch._replace(rows=branch.rows._replace(conditions=conditions))
+
+    def _coded(self, nodes: Roots, given: Callable[[Predicate], list[Producer]]) -> list[Branch]:
+        """Return what the data puts in one of the very classes, at `FIRST`."""
+        program, classes = self.program, integers(nodes)
+        found = [p.fresh() for n in self._flow.classes if n in nodes for p in given(class_of(n))]
+        for branch in map(Producer.fresh, program.mappings.by_column if nodes else ()):
+            name = branch.terms[SECOND]
+            if program.terms.folds:
+                meant = select_from(
+                    Select((f.NODES_OF(encoding.spell(name), program.name, text("c")),))
+                )
+                among = meant._replace(conditions=(f.IN_ARRAY(*meant.outputs, classes),))
+                found.append(self._naming(branch, classes).filtered(f.EXISTS(subquery(among))))
+            else:
+                names = program.evaluate(f.NAMES_OF(classes, program.name))
+                found.append(branch.filtered(among_listed_names(name, names)))
+        return [branch.keeping([FIRST]) for branch in found]
 
     def _classified(self, roots: Roots | None) -> Iterator[Producer]:
         """Yield the producers that pair an individual with a node. None stands for any class."""

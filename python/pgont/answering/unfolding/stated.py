@@ -34,7 +34,9 @@ class MappingsAlone(Unfolder):
     def atom(self, atom: Atom) -> list[Branch]:
         """Return the matches of an atom."""
         arguments = atom.arguments
-        if isinstance(atom, Fact):
+        if isinstance(atom, Fact) and atom.predicate in self.program.names.coded:
+            found = self._coded(self.program.names.coded[atom.predicate], self._flow.mapped)
+        elif isinstance(atom, Fact):
             found = self._stated(atom.predicate)
         elif isinstance(atom, Edge):
             found = self._stated(property_of(atom.role))

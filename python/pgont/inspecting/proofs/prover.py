@@ -51,6 +51,9 @@ class Prover:
             plain = None if self._hierarchy.is_simple(atom.role) else self._role(hop, 0)
             return plain or self._role(hop, before)
         assert isinstance(atom, Fact)
+        if (classes := self.program.names.coded.get(atom.predicate)) is not None:
+            own = classes & self.walker.classes(elements[0], before)
+            return self.member(own, elements[0], before) if own else None
         return self.fact(atom.predicate, elements, before)
 
     # Facts.

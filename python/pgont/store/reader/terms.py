@@ -12,6 +12,7 @@ from pgont.model.logic import Literal
 from pgont.relational.expressions import Column
 from pgont.relational.quoting import literal
 from pgont.relational.relations import ROW, Table
+from pgont.store import settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import Frame
@@ -40,6 +41,10 @@ class Terms:
         """Return each term's `NODE`, its id as `TEXT`, its `IRI`, and whether it is `OBSOLETE`."""
         columns = "node AS c1, id AS c2, iri AS c3, obsolete AS c4"
         return Table(f"(SELECT {columns} FROM ont._term {self._here})", ((NODE,),))
+
+    def nodes(self) -> Table:
+        """Return every `NODE`, hidden ones too."""
+        return Table(f"(SELECT node AS c1 FROM ont._node {self._here})", ((NODE,),))
 
     def classes(self) -> Table:
         """Return the `NODE` of each named class, but for owl:Thing and owl:Nothing."""
@@ -130,6 +135,11 @@ class Terms:
         return {row["node"]: row["text"] for row in rows if row["text"] is not None}
 
     # Names.
+
+    @cached_property
+    def folds(self) -> bool:
+        """Whether a name need not be spelt exactly, so that a term's names cannot be listed."""
+        return settings.folds(self._db, self._ontology)
 
     def classes_named(self, name: str, roots: Iterable[int]) -> list[int]:
         """Return the classes under the roots that have a name."""
