@@ -12,7 +12,7 @@ CREATE TABLE ont._state (
     stored_facts   int8 NOT NULL DEFAULT 0,
     unseen_sources text[] NOT NULL DEFAULT '{}',
     chased_at      timestamptz,
-    format         int4 NOT NULL DEFAULT 1  -- of the stored facts; see python/pgont/cache/state.py
+    format         int4  -- of the stored facts, null from 0.1.0; see python/pgont/cache/state.py
 );
 
 -- A store holds the facts of one predicate. The high half of its id is the ontology's.

@@ -125,3 +125,15 @@ def test_a_warning_of_types_that_do_not_fit(db, query, warning):
     db.add_notice_handler(lambda notice: warnings.append(notice.message_primary))
     assert answers(db, query) == answers(db, query) == []
     assert warnings == ([warning] * 2 if warning else [])
+
+
+def test_facts_of_an_earlier_format_are_derived_afresh(db):
+    rules = "near(x, y) :- whole(x, y), x < 3. near(x, z) :- near(x, y), near(y, z)."
+    db.execute("SELECT ont_rule('o', %s)", (rules,))
+    db.execute("CALL chase('o')")
+    db.execute("UPDATE ont._fact SET a = a || '0'; UPDATE ont._state SET format = NULL")
+    db.execute("CALL chase('o')")
+    assert db.execute("SELECT DISTINCT a FROM ont._fact ORDER BY 1").fetchall() == [
+        ("n1",),
+        ("n2",),
+    ]
