@@ -46,10 +46,10 @@ def test_searching(matched, pgont):
 
 
 def test_a_subject_without_a_proposal(matched, pgont):
-    matched.execute("ALTER TABLE person ADD work_phone text; SELECT ont_bootstrap('db')")
+    matched.execute("ALTER TABLE person ADD work_shoe_colour text; SELECT ont_bootstrap('db')")
     matched.execute("SELECT ont_match('db', 'voc')")
     shown = pgont(matched, "review", "db", input="s\nr\n1\n").stdout
-    assert "no proposal\n  db: person_work_phone" in shown
+    assert "no proposal\n  db: person_work_shoe_colour" in shown
     assert shown.endswith("1 accepted, 0 rejected, 1 left.\n")
 
 

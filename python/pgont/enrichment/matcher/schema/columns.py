@@ -68,7 +68,7 @@ class Columns:
         for plain in self._plain.pop(column.iri).values():
             evidence = plain.evidence | self._ends(plain.iri, classes, pointed)
             evidence["name in domain"] = evidence["name"] * evidence.get("domain inside", 0)
-            evidence["company"] = self._company(column, plain.iri)
+            evidence["name in company"] = evidence["name"] * self._company(column, plain.iri)
             if plain.iri in between:
                 evidence["only link"] = between[plain.iri] / len(between)
             found.append(Guess(plain.iri, evidence, plain.agreement))

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from pgont.enrichment.matcher.outline import local_name
 from pgont.enrichment.matcher.ranking import CANDIDATES, Decisions, Ranking
 from pgont.enrichment.matcher.schema import reasons, weights
 from pgont.enrichment.matcher.schema.columns import Columns
@@ -134,7 +135,9 @@ class SchemaMatcher:
         best = next(iter(self.ranked[element.iri]), None)
         if best is None or best.score < _PROPOSED or element.iri in self._accepted:
             return None
-        # That a table is of its parent's class is nothing new.
+        if local_name(best.iri) == "Thing":
+            return None
+        # That a table is of its parent's class says as little.
         above = self._context.source.parents.get(element.iri, ()) if element.table is None else ()
         is_known = any(best.iri in self._context.ancestors(self._class_of(p)) for p in above)
         return None if is_known and not _is_namesake(element, best) else best
