@@ -39,3 +39,22 @@ def test_a_chase_that_would_take_hours_is_cancelled(db, call):
     db.execute("RESET statement_timeout")
     assert "Python" not in str(raised.value)
     assert ward.one(db, "SELECT count(*) FROM ont._fact") == 0
+
+
+def test_joins_of_many_producers_stay_small(db):
+    db.execute("CREATE TABLE t (id int, a int, b int)")
+    ward.load(
+        db,
+        """SubClassOf(ObjectSomeValuesFrom(:r ObjectHasValue(:r :i))
+            ObjectAllValuesFrom(ObjectInverseOf(:r) ObjectAllValuesFrom(:r :A)))
+        SubClassOf(ObjectHasValue(:r :i)
+            ObjectAllValuesFrom(ObjectInverseOf(:r) ObjectHasValue(:r :j)))
+        SubClassOf(:B ObjectHasValue(:r :i)) ObjectPropertyRange(:r :B) SymmetricObjectProperty(:r)
+        SymmetricObjectProperty(:f) SubObjectPropertyOf(ObjectInverseOf(:f) :r)
+        ClassAssertion(:A :i) ClassAssertion(:A :j) ObjectPropertyAssertion(:r :k :k)""",
+    )
+    edges = "f(<p/{a}/{b}>, <p/{a}>)", "f(<p/{id}>, <p/{a}>), f(<p/{id}>, <q/{a}>)"
+    for target in ("r(u, <p/{id}>)", *edges):
+        db.execute("SELECT ont_map('ward', 't', %s)", [target])
+    query = "q(a, b, d) :- A(a), r(b, a), r(e, b), r(e, d), r(d, e)"
+    assert db.execute("SELECT length(ont_sql(%s))", [query]).fetchone()[0] < 1_000_000

@@ -21,10 +21,11 @@ from pgont.relational import functions as f
 from pgont.relational import passes
 from pgont.relational.conditions import all_of, conjuncts, never_holds
 from pgont.relational.expressions import Expression, arguments_of
-from pgont.relational.relations import Relation, Select, Union
+from pgont.relational.relations import Relation, Select, Union, tables_in
 
-#: Past so many combinations of groups, an atom's groups are encoded as one.
-MAX_COMBINATIONS = 128
+#: Past so many combinations of groups, or copies of tables in them, an atom's groups are encoded
+#: as one.
+MAX_COMBINATIONS, MAX_TABLES = 128, 1_500
 
 #: Branches in which each variable has one shape.
 _Group = tuple[Branch, ...]
@@ -117,7 +118,11 @@ def conjoin(
     needed = shared.union(kept)
     atoms = _in_join_order([_groups(_with_iris_as_text(u, shared), needed) for u in unions])
     limit = MAX_COMBINATIONS + max(map(len, atoms), default=0)
-    while len(combinations := list(islice(_combinations(atoms), limit + 1))) > limit:
+    size = cache(lambda group: sum(1 for branch in group for _ in tables_in(branch.rows)))
+    budget = MAX_TABLES + 4 * sum(size(group) for groups in atoms for group in groups)
+    while len(combinations := list(islice(_combinations(atoms), limit + 1))) > limit or (
+        len(combinations) > 1 and sum(size(g) for groups in combinations for g in groups) > budget
+    ):
         widest = max(atoms, key=len)
         every = [branch for group in widest for branch in group]
         widest[:] = [(nest(every, every[0].terms, comparer.ontology),)]
