@@ -4,20 +4,24 @@
  */
 #include "postgres.h"
 
+#include "access/heapam.h"
 #include "fmgr.h"
 #include "nodes/nodeFuncs.h"
 #include "parser/parsetree.h"
+#include "storage/bufmgr.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
 #include "utils/json.h"
 #include "utils/memutils.h"
 #include "utils/ruleutils.h"
+#include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
 #include "answering/sources.h"
 
 PG_FUNCTION_INFO_V1(ont_describe_source);
 PG_FUNCTION_INFO_V1(ont_source_generation);
+PG_FUNCTION_INFO_V1(ont_is_current);
 
 /* Counts the catalog changes that may outdate a description. */
 static int64 generation = 0;
@@ -61,6 +65,26 @@ Datum
 ont_source_generation(PG_FUNCTION_ARGS)
 {
 	PG_RETURN_INT64(generation);
+}
+
+/*
+ * Whether a catalog's row, which the snapshot shows, is still the newest. If not, the notice of its
+ * change has come already, so what is described from it is outdated here.
+ */
+Datum
+ont_is_current(PG_FUNCTION_ARGS)
+{
+	Relation	catalog = table_open(PG_GETARG_OID(0), AccessShareLock);
+	HeapTupleData row = {.t_self = *(ItemPointer) PG_GETARG_POINTER(1)};
+	Buffer		buffer;
+	bool		is_current = heap_fetch(catalog, SnapshotSelf, &row, &buffer, false);
+
+	if (is_current)
+		ReleaseBuffer(buffer);
+	else
+		generation++;
+	table_close(catalog, AccessShareLock);
+	PG_RETURN_BOOL(is_current);
 }
 
 /* The range table index of the one relation that the query filters and projects, else 0. */

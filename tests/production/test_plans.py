@@ -135,6 +135,18 @@ def test_a_table_that_changes_while_the_query_waits(db, other):
         assert answers.result() == ["Ann", "Bob", "Cy"]
 
 
+def test_a_key_that_only_an_old_snapshot_shows_is_not_relied_on(db, other):
+    db.execute("""CREATE TABLE k (id int PRIMARY KEY, a text, b text);
+        INSERT INTO k VALUES (1, 'a', 'b');
+        SELECT ont_map('ward', 'k', 'left({id}, {a}), right({id}, {b})')""")
+    count = "SELECT count(*) FROM ont_answer('q(a, b) :- left(x, a), right(x, b)')"
+    db.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+    other.execute("ALTER TABLE k DROP CONSTRAINT k_pkey; INSERT INTO k VALUES (1, 'A', 'B')")
+    assert one(db, count) == 1
+    db.execute("COMMIT")
+    assert one(db, count) == 4
+
+
 def test_policies_follow_the_role_and_its_memberships(db, other):
     db.execute("""
         ALTER TABLE patient ENABLE ROW LEVEL SECURITY;

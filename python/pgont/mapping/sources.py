@@ -37,9 +37,17 @@ _MAPPED_COLUMNS = f"""SELECT m.id, {_TYPED_COLUMN} FROM ont._mapping m
     JOIN ({_WITH_TYPES}) ON a.attrelid = c.oid
     WHERE m.ontology = $1::int4 ORDER BY a.attnum"""
 
-#: Constraints count only where they hold of all the rows that are read.
+#: Constraints count only where they hold of all the rows that are read, then and now.
 _RELATION = f"""SELECT c.oid::regclass::text AS name, c.relname,
-        c.relkind IN ('p', 'm') OR c.relkind = 'r' AND NOT c.relhassubclass AS constrained,
+        (c.relkind IN ('p', 'm') OR c.relkind = 'r' AND NOT c.relhassubclass)
+            AND (SELECT bool_and(ont._is_current(tableoid, ctid)) FROM (
+                SELECT c.tableoid, c.ctid
+                UNION ALL SELECT tableoid, ctid FROM pg_attribute WHERE attrelid = c.oid
+                UNION ALL SELECT tableoid, ctid FROM pg_index WHERE indrelid = c.oid
+                UNION ALL SELECT tableoid, ctid FROM pg_constraint WHERE conrelid = c.oid
+                UNION ALL SELECT parent.tableoid, parent.ctid FROM pg_constraint
+                    JOIN pg_class parent ON parent.oid = confrelid WHERE conrelid = c.oid
+            ) rows) AS constrained,
         (SELECT json_object_agg(attnum, typed ORDER BY attnum) FROM {_WITH_TYPES},
             LATERAL (SELECT {_TYPED_COLUMN}) typed
             WHERE attrelid = c.oid AND attnum > 0) AS columns,
