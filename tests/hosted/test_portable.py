@@ -23,7 +23,8 @@ TABLES = r"""
         ('b', 'Bob''s \', NULL, NULL, U&'\+01F600\E000%'),
         (U&'\+01F600\E000%', NULL, NULL, 'high', NULL);
     INSERT INTO finding SELECT md5(n::text)::uuid, person, code, number, term FROM (VALUES
-        (1, 'a b/ü{', 'Bird', 7, 'Flu'), (2, 'b', 'http://e/Cold', 8, 'zoe'), (3, 'b', 'x', NULL, 'x')
+        (1, 'a b/ü{', 'Bird', 7, 'Flu'), (2, 'b', 'http://e/Cold', 8, 'zoe'),
+        (3, 'b', 'x', NULL, 'x')
     ) rows (n, person, code, number, term)"""
 MAPPINGS = {
     "person": "name(<p/{id}>, {name}), born(<p/{id}>, {born}), mood(<p/{id}>, {mood}), "

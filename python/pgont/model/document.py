@@ -52,7 +52,7 @@ class Document:
     release: Release | None = field(default=None, compare=False)
     #: The named sets that come with it, each as the format and the text of its definition.
     sets: dict[str, tuple[str, str]] = field(default_factory=dict)
-    #: Further statements, too many to hold at once, which only a new edition reads. A volume has all that
-    #: is said of the entities that it declares, in the default namespace. It says that classes are
-    #: under others or under `ObjectSomeValuesFrom` of others, and annotates, and SKOS has no part.
+    #: Further statements, too many to hold at once, which only a new edition reads. A volume has
+    #: all that is said of the entities that it declares, in the default namespace. It only puts
+    #: classes under others or under `ObjectSomeValuesFrom` of others, and annotates without SKOS.
     volumes: Iterable["Document"] = ()

@@ -93,7 +93,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class WrittenRule:
-    """A rule whose names are not resolved. One with no atoms or equalities in its head is a constraint."""
+    """A rule whose names are not resolved. One with an empty head is a constraint."""
 
     head: tuple[Atom, ...]
     equalities: tuple[Comparison, ...]
