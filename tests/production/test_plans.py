@@ -5,12 +5,21 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 from psycopg import errors
+from psycopg.types.json import Jsonb
 
 from tests.production import ward
 from tests.production.ward import ask, one
 
 NAMES = "q(n) :- name(p, n)"
 KEPT = "SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'ont plan'"
+COMPILATIONS = "SELECT coalesce(pg_stat_get_xact_function_calls('ont._compile'::regproc), 0)"
+NEVER_GREATER = """
+    CREATE SCHEMA own;
+    CREATE FUNCTION own.never(int, int) RETURNS bool LANGUAGE sql RETURN false;
+    CREATE OPERATOR own.> (FUNCTION = own.never, LEFTARG = int, RIGHTARG = int);
+    CREATE FUNCTION own.never(int, int8) RETURNS bool LANGUAGE sql RETURN false;
+    CREATE OPERATOR own.> (FUNCTION = own.never, LEFTARG = int, RIGHTARG = int8);
+    SET search_path = own, pg_catalog, public"""
 
 
 @pytest.fixture
@@ -29,12 +38,11 @@ def other(db, conninfo):
 
 def is_compiled(db, query=NAMES):
     """Ask, and tell whether that called Python."""
-    calls = "SELECT coalesce(pg_stat_get_xact_function_calls('ont._compile'::regproc), 0)"
     with db.transaction():
         db.execute("SET LOCAL track_functions = 'pl'")
-        before = one(db, calls)
+        before = one(db, COMPILATIONS)
         ask(db, query)
-        return one(db, calls) > before
+        return one(db, COMPILATIONS) > before
 
 
 def warm(db, query=NAMES):
@@ -198,11 +206,7 @@ def test_a_source_that_is_no_longer_trusted(db, other, change):
 
 
 def test_an_outdated_plan_is_not_parsed_under_the_search_path(db, other):
-    db.execute("""
-        CREATE SCHEMA own;
-        CREATE FUNCTION own.never(int, int) RETURNS bool LANGUAGE sql RETURN false;
-        CREATE OPERATOR own.> (FUNCTION = own.never, LEFTARG = int, RIGHTARG = int);
-        SET search_path = own, pg_catalog, public""")
+    db.execute(NEVER_GREATER)
     query = "q(n) :- name(p, n), p > 2"
     assert warm(db, query) == ["Cy"]
     for connection, change in ((db, "DISCARD PLANS"), (other, "ANALYZE patient")):
@@ -239,3 +243,42 @@ def test_a_failed_query_keeps_no_plan(db):
     with pytest.raises(errors.DivisionByZero):
         ask(db, "q(n) :- share(p, n)")
     assert one(db, KEPT) == 0
+
+
+def compilations(db, query, values):
+    """Ask with each value as `$v`. Return the calls of Python, and the number of answers of each."""
+    count = "SELECT count(*) FROM ont_answer(%s, 'ward', %s)"
+    with db.transaction():
+        db.execute("SET LOCAL track_functions = 'pl'")
+        before = one(db, COMPILATIONS)
+        counts = [one(db, count, query, Jsonb({"v": value})) for value in values]
+        return one(db, COMPILATIONS) - before, counts
+
+
+@pytest.mark.parametrize(
+    ("query", "values", "counts"),
+    [
+        ("q(n) :- name($v, n)", range(1, 13), [1] * 3 + [0] * 9),
+        ("q(p) :- name(p, $v)", ["Ann", "Al", "Cy", "it's", ""], [1, 0, 1, 0, 0]),
+        ("q(p) :- Patient(p), p > $v", [0.5, 1.5, 2.25, 9.75], [3, 2, 1, 0]),
+        ("q() :- HeartDisease($v)", [{"@id": f"dx/{n}"} for n in range(1, 9)], [1] + [0] * 7),
+        ("SELECT ?p { ?p :name ?n FILTER(STRSTARTS(?n, $v)) }", ["A", "", "Q"], [1, 3, 0]),
+    ],
+)
+def test_a_new_value_compiles_nothing(db, query, values, counts):
+    assert compilations(db, query, values) == (1, counts)
+
+
+def test_values_that_need_plans_of_their_own(db):
+    query, strays = "q() :- HeartDisease($v)", [{"@id": "other/1"}, "dx/1", 1]
+    values = [{"@id": "dx/1"}, *strays, {"@id": "dx/2"}, {"@id": "dx/01"}]
+    assert compilations(db, query, values)[1] == [1, 0, 0, 0, 0, 0]
+    assert compilations(db, query, values) == (0, [1, 0, 0, 0, 0, 0])
+
+
+@pytest.mark.parametrize("mode", ["auto", "force_custom_plan", "force_generic_plan"])
+def test_a_plan_with_parameters_is_not_parsed_under_the_search_path(db, other, mode):
+    db.execute(f"{NEVER_GREATER}; SET plan_cache_mode = {mode}")
+    for change in ("SELECT", "ANALYZE patient", "CREATE INDEX ON patient (name)"):
+        other.execute(change)
+        assert compilations(db, "q(n) :- name(p, n), p > $v", [0, 1, 2] * 3)[1] == [3, 2, 1] * 3
