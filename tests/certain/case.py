@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from psycopg.sql import quote
 
+from tests.certain import values
+from tests.certain.values import DATATYPES, VALUES
 from tests.oracle.chase import EQUAL, FALSE, ORDERS, Model, is_variable
 from tests.oracle.owl import Theory
 
@@ -21,6 +23,7 @@ class Row(NamedTuple):
     b: int | None = None
     code: str | None = None
     who: str | None = None
+    #: From 10 up, it stands for a value of the table's datatype.
     v: int | None = None
 
 
@@ -32,6 +35,15 @@ class Table:
     keyed: bool = False
     required: bool = False
     references: str | None = None
+    datatype: str = "integer"
+
+    def value(self, v):
+        """The oracle's term for what the column `v` holds."""
+        return v and values.terms(self.datatype)[v - 10]
+
+    def cells(self, row):
+        row = row._replace(v=row.v and VALUES[self.value(row.v)].cell)
+        return ", ".join("NULL" if cell is None else _quoted(cell) for cell in row)
 
     def definition(self):
         key, required = self.key_type, " NOT NULL" * self.required
@@ -43,13 +55,14 @@ class Table:
         )
 
 
-#: Each kind of source as SQL over table {0} and the first table, and as a function of their rows.
+#: Each kind of source as SQL over table {0}, its least value {1} and the first table, and as a
+#: function of their rows.
 SOURCES = {
     "table": ("{0}", lambda rows, _: rows),
     "view": ("{0}_view", lambda rows, _: [row for row in rows if row.b is not None]),
     "all": ("SELECT * FROM {0}", lambda rows, _: rows),
     "filter": (
-        "SELECT * FROM {0} WHERE v > 10",
+        "SELECT * FROM {0} WHERE v > {1}",
         lambda rows, _: [row for row in rows if row.v and row.v > 10],
     ),
     "swap": (
@@ -82,6 +95,15 @@ class Query(NamedTuple):
     def __str__(self):
         return " ".join(f"q({', '.join(self.head)}) :- {spell(body)}." for body in self.bodies)
 
+    def sparql(self):
+        """The same in SPARQL, or None if a predicate has too many arguments."""
+        if any(len(atom) > 3 for body in self.bodies for atom in body):
+            return None
+        groups = " UNION ".join(f"{{ {' '.join(map(_pattern, body))} }}" for body in self.bodies)
+        return (
+            f"SELECT {' '.join(self.head)} {{ {groups} }}" if self.head else f"ASK {{ {groups} }}"
+        )
+
 
 class Change(NamedTuple):
     """Replaces `old` by `new` in a table, or among the "axioms" or "rules". Either may be None."""
@@ -91,8 +113,20 @@ class Change(NamedTuple):
     new: tuple | None
 
 
+def spell_term(term):
+    return VALUES[term].literals[0] if term in VALUES else term
+
+
+def _pattern(atom):
+    predicate, *terms = atom[0], *map(spell_term, atom[1:])
+    if predicate in ("!=", *ORDERS):
+        return f"FILTER({terms[0]} {predicate} {terms[1]})"
+    return f"{terms[0]} :{predicate} {terms[1]} ." if terms[1:] else f"{terms[0]} a :{predicate} ."
+
+
 def spell(atoms):
     def one(atom):
+        atom = (atom[0], *map(spell_term, atom[1:]))
         if atom[0] in (EQUAL, "!=", *ORDERS):
             return f"{atom[1]} {atom[0]} {atom[2]}"
         return "false" if atom == FALSE else f"{atom[0]}({', '.join(atom[1:])})"
@@ -109,11 +143,13 @@ def spell_axiom(part):
         return f"{part[0]}({' '.join(map(spell_axiom, part[1:]))})"
     if isinstance(part, int) or ":" in part:
         return str(part)
+    if part in VALUES:
+        return VALUES[part].literals[-1]
     return f'"{part}"^^xsd:integer' if part.isdigit() else f":{part}"
 
 
-def _values(row):
-    return ", ".join("NULL" if value is None else f"'{value}'" for value in row)
+def _quoted(cell):
+    return quote(str(cell)).strip()
 
 
 @dataclass(frozen=True)
@@ -125,8 +161,13 @@ class Case:
     rows: tuple = ()
     mappings: tuple = ()
     queries: tuple = ()
+    #: Queries that the brute-force chase cannot answer.
+    sparql: tuple = ()
     #: Batches of changes. The queries are asked again after each.
     batches: tuple = ()
+
+    def table(self, name):
+        return next(table for table in self.tables if table.name == name)
 
     def rows_of(self, table):
         return [row for name, row in self.rows if name == table]
@@ -136,7 +177,7 @@ class Case:
         for table in self.tables:
             yield table.definition()
             if rows := self.rows_of(table.name):
-                yield f"INSERT INTO {table.name} VALUES ({'), ('.join(map(_values, rows))})"
+                yield f"INSERT INTO {table.name} VALUES ({'), ('.join(map(table.cells, rows))})"
             if any(m[:2] == (table.name, "view") for m in self.mappings):
                 rows = f"SELECT * FROM {table.name} WHERE b IS NOT NULL"
                 yield f"CREATE VIEW {table.name}_view AS {rows}"
@@ -147,8 +188,10 @@ class Case:
         document = "Prefix(:=<http://example.org/>) Ontology(" + "\n  ".join(lines) + ")"
         yield f"SELECT ont_load('o', {quote(document)}::text)"
         for table, source, target in self.mappings:
-            text = re.sub(r"\?(\w)", r"\1", spell(target))
-            yield f"SELECT ont_map('o', {quote(SOURCES[source][0].format(table))}, {quote(text)})"
+            datatype = DATATYPES[self.table(table).datatype]
+            text = re.sub(r"\?(\w)", r"\1", spell(target)).replace("{v}", "{v}" + datatype.tag)
+            rows = SOURCES[source][0].format(table, _quoted(datatype.values[0].cell))
+            yield f"SELECT ont_map('o', {quote(rows)}, {quote(text)})"
         if self.rules:
             yield f"SELECT ont_rule('o', {quote(' '.join(map(spell_rule, self.rules)))})"
 
@@ -165,25 +208,25 @@ class Case:
         if not old and not new:
             rows = tuple(each for each in self.rows if each[0] != place)
             return replace(self, rows=rows), f"TRUNCATE {place}"
+        cells = self.table(place).cells
         if not old:
-            statement = f"INSERT INTO {place} VALUES ({_values(new)})"
+            statement = f"INSERT INTO {place} VALUES ({cells(new)})"
             return replace(self, rows=(*self.rows, (place, new))), statement
         rows = [(place, new) if each == (place, old) else each for each in self.rows]
         columns = ", ".join(Row._fields)
         statement = (
-            f"UPDATE {place} SET ({columns}) = ({_values(new)})" if new else f"DELETE FROM {place}"
+            f"UPDATE {place} SET ({columns}) = ({cells(new)})" if new else f"DELETE FROM {place}"
         )
-        statement += f" WHERE ({columns}) IS NOT DISTINCT FROM ({_values(old)})"
+        statement += f" WHERE ({columns}) IS NOT DISTINCT FROM ({cells(old)})"
         return replace(self, rows=tuple(each for each in rows if each[1])), statement
 
     def facts(self):
         """What the mappings say of the rows."""
-        tables = {table.name: table for table in self.tables}
         for number, (table, source, target) in enumerate(self.mappings):
             rows = SOURCES[source][1](self.rows_of(table), self.rows_of("t0"))
             for place, row in enumerate(rows):
                 for atom in target:
-                    fact = [_filled(t, row, tables[table], f"{number}.{place}") for t in atom]
+                    fact = [_filled(t, row, self.table(table), f"{number}.{place}") for t in atom]
                     if None not in fact:
                         yield tuple(fact)
 
@@ -198,6 +241,8 @@ def _filled(part, row, table, row_name):
         return f"_:{row_name}{part}"
     if any(getattr(row, column) is None for column in re.findall(r"\{(\w+)\}", part)):
         return None
+    if part == "{v}":
+        return table.value(row.v)
     if part == "{code}":
         return row.code if row.code in CLASSES else None
     if part in ("term({who})", OWN_IRI) and f":{row.who}" in INDIVIDUALS:

@@ -6,6 +6,7 @@ import psycopg
 from psycopg.sql import quote
 
 from tests.certain.generate import SHALLOW
+from tests.certain.values import VALUES, comparable
 from tests.oracle.chase import CONDITIONS, EQUAL, is_variable, is_weakly_acyclic, variables
 
 #: How far the oracle goes before it calls an answer or a conflict unfounded.
@@ -14,6 +15,7 @@ RESET = """
     SELECT ont_drop(ontology, true) FROM ont.ontologies;
     DROP TABLE IF EXISTS t0, t1, t2 CASCADE;
     RESET ont.on_stale;
+    SET TimeZone = 'UTC';
     SET statement_timeout = '60s'
 """
 
@@ -24,6 +26,8 @@ class DisagreementError(AssertionError):
 
 def as_json(term):
     """A term as `ont_answer` gives it."""
+    if term in VALUES:
+        return comparable(VALUES[term].shown)
     return int(term) if term.isdigit() else term.lstrip(":").strip('<>"')
 
 
@@ -123,9 +127,11 @@ class Trial:
             raise DisagreementError("stored facts", "")
 
     def compare_answers(self, case, model):
-        for query in case.queries:
-            answers = self.execute(f"SELECT answer FROM ont_answer({quote(str(query))}, 'o')")
-            rows = [tuple(answer[name[1:]] for name in query.head) for (answer,) in answers]
+        asked = [(query, str(query)) for query in case.queries]
+        asked += [(query, query.sparql()) for query in case.queries[:2] if query.sparql()]
+        for query, text in asked:
+            answers = self.execute(f"SELECT answer FROM ont_answer({quote(text)}, 'o')")
+            rows = [tuple(comparable(row.get(v[1:])) for v in query.head) for (row,) in answers]
             found, expected = set(rows), certain(model, query)
             if len(found) < len(rows):
                 raise DisagreementError("duplicates", rows)
@@ -168,7 +174,7 @@ def _smaller(case):
 
     if len(case.queries) > 1:
         yield from (replace(case, queries=(query,)) for query in case.queries)
-    for field in ("queries", "batches", "axioms", "rules", "mappings", "rows"):
+    for field in ("queries", "sparql", "batches", "axioms", "rules", "mappings", "rows"):
         yield from (replace(case, **{field: rest}) for rest in _without_one(getattr(case, field)))
     used = {m.table for m in case.mappings} | {name for name, _ in case.rows} | {"t0"}
     if any(table.name not in used for table in case.tables):
@@ -189,14 +195,14 @@ def fault(db, fragment, case):
     return None
 
 
-def minimised(db, fragment, case, found):
+def minimised(fault_in, case, found):
     """The same kind of fault, in a case from which nothing more can be left out."""
     tried = 0
     while True:
         candidates = list(_smaller(case))
         for step in range(len(candidates)):
             candidate = candidates[(tried + step) % len(candidates)]
-            if (again := fault(db, fragment, candidate)) and again[0] == found[0]:
+            if (again := fault_in(candidate)) and again[0] == found[0]:
                 tried = 0 if len(case.queries) > 1 else tried + step
                 case, found = candidate, again
                 break

@@ -1,10 +1,10 @@
 """Random axioms of each fragment for which answers are complete, and random rules."""
 
+from tests.certain import values
 from tests.certain.case import ATTRIBUTES, CLASSES, INDIVIDUALS, ROLES
 from tests.oracle.chase import EQUAL, FALSE, variables
 from tests.oracle.owl import LITERAL, NOTHING, THING
 
-VALUES = ("10", "11", "12")
 SOME, AND = "ObjectSomeValuesFrom", "ObjectIntersectionOf"
 SUBCLASS, SUBROLE = "SubClassOf", "SubObjectPropertyOf"
 #: Predicates that only mappings and rules declare, with their arities.
@@ -15,8 +15,9 @@ ARITIES = RELATIONS | dict.fromkeys(CLASSES, 1) | dict.fromkeys(ROLES + ATTRIBUT
 class Axioms:
     """Draws axioms. A narrow vocabulary makes them interact, so its width is drawn too."""
 
-    def __init__(self, random):
+    def __init__(self, random, datatypes=("integer",)):
         self.random = random
+        self.datatypes = datatypes
         self.classes = CLASSES[: random.randint(3, 5)]
         #: `f` is kept out of these: it may be functional, or have a range beside chains.
         self.roles = ROLES[: random.randint(1, 3)]
@@ -47,7 +48,7 @@ class Axioms:
         return self.random.choice(ATTRIBUTES)
 
     def value(self):
-        return self.random.choice(VALUES)
+        return self.random.choice(values.terms(self.random.choice(self.datatypes)))
 
     def individual(self):
         return self.random.choice(INDIVIDUALS)
@@ -220,11 +221,15 @@ class Axioms:
 
     def mixed(self):
         bound = ("DatatypeRestriction", "xsd:integer", "xsd:minInclusive", "11")
+        has_value = ("ObjectHasValue", self.any_role(), self.individual())
         return self.pick(
             (5, self.elh),
             (4, self.el),
             (5, self.ql),
             (5, self.rl),
+            (self.values / 4, lambda: (SUBCLASS, self.name(), has_value)),
+            (0.5, lambda: ("EquivalentClasses", self.name(), has_value)),
+            (0.5, lambda: (SUBCLASS, self.name(), ("DataHasValue", "d", self.value()))),
             (0.4, lambda: ("FunctionalObjectProperty", self.role())),
             (0.3, lambda: (SUBCLASS, self.name(), ("ObjectHasSelf", self.role()))),
             (0.3, lambda: (SUBCLASS, ("ObjectHasSelf", self.role()), self.name())),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from random import Random
 
-from tests.certain import fragments
+from tests.certain import fragments, values
 from tests.certain.case import (
     ATTRIBUTES,
     CLASSES,
@@ -18,7 +18,8 @@ from tests.certain.case import (
     Row,
     Table,
 )
-from tests.certain.fragments import ARITIES, RELATIONS, VALUES
+from tests.certain.fragments import ARITIES, RELATIONS
+from tests.certain.values import DATATYPES, VALUES
 from tests.oracle.chase import ORDERS, SAME, is_null, is_variable, variables
 
 FRAGMENTS = ("elh", "ql", "rl", "el", "rules", "mixed")
@@ -27,11 +28,13 @@ SHALLOW = {"rounds": 5, "nulls": 60}
 
 
 class Generator:
-    def __init__(self, fragment, seed):
+    def __init__(self, fragment, seed, datatypes):
         self.fragment = fragment
         self.random = random = Random(f"{fragment} {seed}")
-        self.axioms = fragments.Axioms(random)
-        self.plain = random.random() < (0.6 if fragment == "rules" else 0.2)
+        drawn = random.choices(datatypes, k=random.choice((1, 1, 2)))
+        self.axioms = fragments.Axioms(random, [*{DATATYPES[d].kind: d for d in drawn}.values()])
+        #: Whether subjects are bare integers and texts, and not IRIs.
+        self.plain = random.random() < (0.6 if fragment == "rules" else 0.4)
         self.with_individuals = random.random() < (0.7 if fragment == "rl" else 0.35)
         #: Whether rows name them too.
         self.touching = self.with_individuals and self.chance(0.6)
@@ -87,15 +90,17 @@ class Generator:
         return [name for name in self.relations if name in produced] + own
 
     def tables(self):
-        types = ["int"] * 5 + ["int8", "int2", "text", "numeric"]
+        types = ["int"] * 5 + ["int8", "int2", "text", "numeric"] + ["text"] * 3 * self.plain
         first = None
         for number in range(self.random.randint(1, 3)):
+            datatype = self.random.choice(self.axioms.datatypes)
             table = Table(
                 f"t{number}",
                 self.random.choice(types),
-                self.random.choice(("int", "int", "int8", "numeric(4, 1)", "float8")),
+                self.random.choice(DATATYPES[datatype].columns),
                 keyed=self.chance(0.6),
                 required=self.chance(0.4),
+                datatype=datatype,
             )
             first = first or table
             if number and first.keyed and self.chance(0.5):
@@ -107,7 +112,9 @@ class Generator:
             return None if self.chance(0.12) else self.random.choice(values)
 
         keys = [cell(1, 2, 3, 4) for _ in range(3)]
-        return Row(*keys, cell(*self.axioms.classes * 2, "Z"), cell(*"ijkijkz"), cell(10, 11, 12))
+        count = min(len(DATATYPES[datatype].values) for datatype in self.axioms.datatypes)
+        value = cell(*range(10, 10 + count))
+        return Row(*keys, cell(*self.axioms.classes * 2, "Z"), cell(*"ijkijkz"), value)
 
     def if_valid(self, case, change):
         """The case after the change, unless that breaks a constraint of the tables."""
@@ -170,7 +177,7 @@ class Generator:
             (3, lambda: (axioms.name(), subject())),
             (2, lambda: ("{code}", subject())),
             (5, lambda: (axioms.any_role(), subject(), self.thing("a", "a", "b", "id"))),
-            (1.2, lambda: (random.choice("dde"), subject(), "{v}")),
+            (2.5, lambda: (random.choice("dde"), subject(), "{v}")),
             (12 * bool(self.relations), relation),
             (0.4 * merges, lambda: (SAME, "<p/{id}>", self.thing("a", "b"))),
         )
@@ -229,13 +236,19 @@ class Generator:
         head = [v for v in names if self.chance(0.06 if is_null(stands_for[v]) else 0.6)]
         for name in [atom[2] for atom in body if atom[0] in ATTRIBUTES]:
             if is_variable(name) and self.chance(0.4):
-                body += ((random.choice([*ORDERS, "!="]), name, random.choice(VALUES)),)
+                body += (self.comparison(name, stands_for[name]),)
         return head, tuple(dict.fromkeys(body))
+
+    def comparison(self, name, term):
+        """A test of a variable against a value of the datatype of the term that it stands for."""
+        datatype = values.datatype_of(term if term in VALUES else self.axioms.value())
+        operators = [*ORDERS, "!="] if DATATYPES[datatype].is_ordered else ["!="]
+        return self.random.choice(operators), name, self.random.choice(values.terms(datatype))
 
     def distorted(self, body, stands_for, predicates):
         random = self.random
-        values = {atom[2] for atom in body if atom[0] in ATTRIBUTES}
-        things = [name for name in stands_for if name not in values]
+        literals = {atom[2] for atom in body if atom[0] in ATTRIBUTES}
+        things = [name for name in stands_for if name not in literals]
         if len(things) > 1 and self.chance(0.25):
             body = renamed(body, dict([random.sample(things, 2)]))
         if self.chance(0.2):
@@ -256,5 +269,5 @@ def renamed(atoms, names):
     return tuple((atom[0], *(names.get(term, term) for term in atom[1:])) for atom in atoms)
 
 
-def generate(fragment, seed, batches=0):
-    return Generator(fragment, seed).case(batches)
+def generate(fragment, seed, batches=0, datatypes=("integer",) * 4 + tuple(DATATYPES)):
+    return Generator(fragment, seed, datatypes).case(batches)

@@ -64,7 +64,7 @@ def check(db, case, query, answer):
 @share(0.1)
 @given(seed=seeds)
 def test_proofs(module_db, fragment, seed):
-    case = generate(fragment, seed)
+    case = generate(fragment, seed, datatypes=["integer"])
     module_db.execute(RESET)
     try:
         for statement in case.set_up():

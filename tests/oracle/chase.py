@@ -31,7 +31,9 @@ def holds(condition, *terms):
     if any(map(is_null, terms)):
         return False
     if condition in ORDERS:
-        return all(map(str.isdigit, terms)) and ORDERS[condition](*map(int, terms))
+        (kind, _, left), (other_kind, _, right) = (term.rpartition("#") for term in terms)
+        are_alike = kind == other_kind and left.isdigit() and right.isdigit()
+        return are_alike and ORDERS[condition](int(left), int(right))
     return condition == KNOWN or terms[0] != terms[1]
 
 

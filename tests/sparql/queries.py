@@ -1,15 +1,30 @@
 """Random SPARQL over `world`. It keeps clear of what the standard leaves to each engine."""
 
 import itertools
+from typing import NamedTuple
 
 from tests.sparql.world import EX
 
 THINGS, LITERALS = ["?x", "?y", "?z"], ["?v", "?w"]
-LINKS = [":knows", ":knows", ":boss", ":worksFor", ":employs"]
-VALUES = [":name", ":name", ":size", ":size", ":born", ":tag", ":active"]
-CLASSES = [":Agent", ":Person", ":Chief", ":Firm", ":Young"]
-INDIVIDUALS = [f"<{EX}{n}>" for n in ("person/1", "person/2", "firm/acme", "firm/a%20b", "zed")]
-CONSTANTS = ['"Ann"', '"Ann"@en', '"x"', "20", "41", "true", '"1990-01-05"^^xsd:date']
+
+
+class Vocabulary(NamedTuple):
+    """The first class is to have many members."""
+
+    links: list
+    attributes: list
+    classes: list
+    individuals: list
+    constants: list
+
+
+WORLD = Vocabulary(
+    [":knows", ":knows", ":boss", ":worksFor", ":employs"],
+    [":name", ":name", ":size", ":size", ":born", ":tag", ":active", ":note", ":note"],
+    [":Agent", ":Person", ":Chief", ":Firm", ":Young", ":Local"],
+    [f"<{EX}{n}>" for n in ("person/1", "person/2", "firm/acme", "firm/a%20b", "zed")],
+    ['"Ann"', '"Ann"@en', '"x"', "20", "41", "true", '"1990-01-05"^^xsd:date'],
+)
 TESTS = [
     "BOUND({any})",
     "!BOUND({any})",
@@ -54,7 +69,8 @@ TEXTS += [
 
 
 class Generator:
-    def __init__(self, chance):
+    def __init__(self, chance, words=WORLD):
+        self.words = words
         self.chance = chance
         self.pick = chance.choice
         self.numbers = itertools.count()
@@ -64,7 +80,8 @@ class Generator:
         if kind in ("number", "text"):
             return self.pick(NUMBERS if kind == "number" else TEXTS).format_map(self)
         pools = {"thing": THINGS, "literal": LITERALS, "any": THINGS + LITERALS}
-        return self.pick({**pools, "individual": INDIVIDUALS, "constant": CONSTANTS}[kind])
+        pools |= {"individual": self.words.individuals, "constant": self.words.constants}
+        return self.pick(pools[kind])
 
     def sometimes(self, share):
         return self.chance.random() < share
@@ -74,7 +91,7 @@ class Generator:
 
     def path(self, depth):
         if depth == 0:
-            return self.pick(LINKS)
+            return self.pick(self.words.links)
         forms = [
             "^({})",
             "({}/{})",
@@ -82,20 +99,21 @@ class Generator:
             "({})+",
             "({})*",
             "({})?",
-            "!(a|{2}|:name)",
+            "!(a|{2}|{3})",
             "!(^{2}|^a)",
         ]
-        return self.pick(forms).format(self.path(depth - 1), self.path(0), self.path(0))
+        steps = self.path(depth - 1), self.path(0), self.path(0), self.words.attributes[0]
+        return self.pick(forms).format(*steps)
 
     def triple(self):
         subject = "?x" if self.sometimes(0.5) else self.thing()
         match self.chance.choices(range(7), [6, 8, 4, 1, 1, 2, 1])[0]:
             case 0:
-                return f"{subject} {self.pick(LINKS)} {self.thing()} ."
+                return f"{subject} {self.pick(self.words.links)} {self.thing()} ."
             case 1:
-                return f"{subject} {self.pick(VALUES)} {self['literal']} ."
+                return f"{subject} {self.pick(self.words.attributes)} {self['literal']} ."
             case 2:
-                return f"{subject} a {self.pick(CLASSES)} ."
+                return f"{subject} a {self.pick(self.words.classes)} ."
             case 3:
                 return f"{subject} a ?c ."
             case 4:
@@ -103,8 +121,8 @@ class Generator:
             case 5:
                 # With the class, a path of no steps has no choice of where to start.
                 path = self.path(self.pick([1, 1, 2]))
-                return f"{subject} a :Agent . {subject} {path} {self.thing()} ."
-        return f"{subject} {self.pick(VALUES)} {self['constant']} ."
+                return f"{subject} a {self.words.classes[0]} . {subject} {path} {self.thing()} ."
+        return f"{subject} {self.pick(self.words.attributes)} {self['constant']} ."
 
     def triples(self):
         return " ".join(self.triple() for _ in range(self.pick([1, 1, 2])))
@@ -143,7 +161,8 @@ class Generator:
         return f"{{ {self.select(depth - 1)} }}"
 
     def values(self):
-        columns = [(self["thing"], INDIVIDUALS), (self["literal"], CONSTANTS)][: self.pick([1, 2])]
+        columns = [(self["thing"], self.words.individuals), (self["literal"], self.words.constants)]
+        columns = columns[: self.pick([1, 2])]
         rows = (
             "(" + " ".join(self.pick([*pool, "UNDEF"]) for _, pool in columns) + ")"
             for _ in range(self.pick([1, 2, 3]))

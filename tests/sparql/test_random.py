@@ -1,6 +1,7 @@
 """Random queries give what pyoxigraph's engine gives on the entailed triples."""
 
 import json
+import math
 import random
 from collections import Counter
 
@@ -12,14 +13,19 @@ from hypothesis import strategies as st
 from tests.sparql import world
 from tests.sparql.asking import of_binding, solutions
 from tests.sparql.queries import Generator
+from tests.support import SCALE
+
+
+def oxigraph():
+    store = pyoxigraph.Store()
+    store.load(world.turtle(), pyoxigraph.RdfFormat.TURTLE)
+    return store
 
 
 @pytest.fixture(scope="module")
 def store(module_db):
     world.create(module_db)
-    store = pyoxigraph.Store()
-    store.load(world.turtle(), pyoxigraph.RdfFormat.TURTLE)
-    return store
+    return oxigraph()
 
 
 def expected(store, query):
@@ -29,7 +35,7 @@ def expected(store, query):
     return list(map(of_binding, results["results"]["bindings"]))
 
 
-def check(db, store, query):
+def agree(db, store, query):
     ours, theirs = solutions(db, query), expected(store, query)
     assert set(ours) == set(theirs), query
     if " ORDER BY " in query[query.rfind("}") :]:
@@ -45,7 +51,7 @@ def test_the_graphs_are_the_same(module_db, store):
     assert Counter(solutions(module_db, query)) == Counter(expected(store, query))
 
 
-@settings(max_examples=max(150, settings().max_examples))
+@settings(max_examples=math.ceil(max(150, settings().max_examples) * SCALE))
 @given(seed=st.integers(0, 10**9))
 def test_random_queries(module_db, store, seed):
-    check(module_db, store, world.PROLOGUE + Generator(random.Random(seed)).query())
+    agree(module_db, store, world.PROLOGUE + Generator(random.Random(seed)).query())

@@ -16,14 +16,30 @@ ONTOLOGY = f"""
 :worksFor a owl:ObjectProperty ; owl:inverseOf :employs .
 :name a owl:DatatypeProperty . :size a owl:DatatypeProperty .
 :zed a :Person ; :name "Zed"@en ; :size 30 ; :knows :yan, <{EX}firm/acme> .
+:Firm rdfs:subClassOf [ owl:onProperty :knows ; owl:hasValue :yan ] .
+:Chief rdfs:subClassOf [ owl:onProperty :size ; owl:hasValue 41 ] .
+[ owl:onProperty :worksFor ; owl:hasValue <{EX}firm/acme> ] rdfs:subClassOf :Local .
 :yan a :Agent ; :knows :zed . <{EX}firm/acme> a :Firm .
 """
-SCHEMA = """
+#: A value of each further datatype: its column's type, its cell, its tag in a mapping, its literal.
+NOTES = [
+    ("int2", "-7", "", "-7"),
+    ("float4", "0.25", "", '"0.25"^^xsd:float'),
+    ("timestamp", "2020-03-01 10:00", "", '"2020-03-01T10:00:00"^^xsd:dateTime'),
+    ("timestamptz", "1999-03-01 12:00+05", "", '"1999-03-01T07:00:00Z"^^xsd:dateTime'),
+    ("time", "09:30", "", '"09:30:00"^^xsd:time'),
+    ("interval", "45 seconds", "", '"PT45S"^^xsd:duration'),
+    ("bytea", r"\x00ff", "", '"00FF"^^xsd:hexBinary'),
+    ("text", "urn:a", "^^xsd:anyURI", '"urn:a"^^xsd:anyURI'),
+    ("int", "1999", "^^xsd:gYear", '"1999"^^xsd:gYear'),
+]
+SCHEMA = f"""
 CREATE TABLE firm (code text PRIMARY KEY, name varchar(20), size numeric);
 CREATE TABLE person (id int PRIMARY KEY, name text, size int, born date, boss int8,
     firm text REFERENCES firm, active bool);
 CREATE TABLE knows (a int, b int);
-CREATE TABLE tag (person int, tag text, weight float8)
+CREATE TABLE tag (person int, tag text, weight float8);
+CREATE TABLE note (id int, {", ".join(f"c{n} {type}" for n, (type, *_) in enumerate(NOTES))})
 """
 PERSON, FIRM = f"<{EX}person/{{id}}>", f"iri('{EX}firm/{{code}}')"
 MAPPINGS = [
@@ -40,6 +56,7 @@ MAPPINGS = [
         "SELECT person AS id, tag, weight FROM tag",
         f"tag({PERSON}, {{tag}}), tag({PERSON}, {{weight}})",
     ),
+    ("note", ", ".join(f"note({PERSON}, {{c{n}}}{note[2]})" for n, note in enumerate(NOTES))),
 ]
 
 
@@ -66,6 +83,10 @@ def rows():
         ],
         "knows": [(1, 2), (1, 2), (2, 3), (3, 1), (4, 4), (5, 6), (6, None), (8, 1)],
         "tag": [(1, "x", 0.5), (1, "x", None), (1, "Ann", 1.5), (2, None, 0.5), (5, "20", None)],
+        "note": [
+            (number, *(note[1] if n % 5 + 1 == number else None for n, note in enumerate(NOTES)))
+            for number in range(1, 6)
+        ],
     }
 
 
@@ -119,13 +140,17 @@ def turtle():
     facts += [(person(a), ":knows", person(b)) for a, b in data["knows"]]
     for number, tag, weight in data["tag"]:
         facts += [(person(number), ":tag", v) for v in (spelt('"{}"', tag), spelt("{}e0", weight))]
+    facts += [(person(n % 5 + 1), ":note", note[3]) for n, note in enumerate(NOTES)]
     facts = [fact for fact in facts if None not in fact]
     above = {":Chief": ":Person", ":Person": ":Agent", ":Firm": ":Agent"}
+    has_value = {":Firm": (":knows", ":yan"), ":Chief": (":size", "41")}
     for subject, predicate, target in facts:
         if predicate == ":boss":
             facts += [(subject, ":knows", target), (target, "a", ":Chief")]
         elif predicate == ":worksFor":
             facts.append((target, ":employs", subject))
+            facts += [(subject, "a", ":Local")] * (target == firm("acme"))
         elif target in above:
             facts.append((subject, "a", above[target]))
+            facts += [(subject, *has_value[target])] if target in has_value else []
     return PROLOGUE + "".join(" ".join(fact) + " .\n" for fact in facts)
