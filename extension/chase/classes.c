@@ -198,8 +198,8 @@ is_unsatisfiable(Graph *graph, int32 node)
 {
 	Edges		edges = graph_edges(graph, node, FORWARD);
 
-	for (const Edge *edge = edges.first; edge < edges.end && edge->label <= LABEL_IS_A; edge++)
-		if (edge->label == LABEL_IS_A && edge->node == NOTHING)
+	for (const Edge *edge = edges.first; edge < edges.end && edge->label <= LABEL_UNDER; edge++)
+		if ((edge->label == LABEL_IS_A || edge->label == LABEL_UNDER) && edge->node == NOTHING)
 			return true;
 	return node == NOTHING;
 }
