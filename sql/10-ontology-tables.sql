@@ -92,9 +92,9 @@ CREATE TABLE ont._role (
     moves     int4[] NOT NULL,  -- state, label, next state, ... Empty for a simple role with many under it.
     finals    int4[] NOT NULL,
     regular   boolean NOT NULL, -- false if the automaton leaves chains out; see the rules 'chain'
-    -- Whether some class or hidden class has an edge of this role, or of a sub-role,
+    -- Whether an edge of this role, or of a sub-role, leads
     has_successors boolean NOT NULL,  -- to a class or a hidden class
-    has_values     boolean NOT NULL,  -- to an individual or a value
+    has_values     boolean NOT NULL,  -- from one of those to an individual or a value
     watched        boolean NOT NULL,  -- whether one of supers occurs in a rule, in this direction
     transitive     boolean NOT NULL,
     simple         boolean NOT NULL,  -- whether only single edges entail the role

@@ -33,7 +33,7 @@ class Nodes:
         self._of_things: dict[int, list[int]] = {}
         #: How many of the edges `ont.relationships` shows.
         self.relationships = 0
-        #: The roles that lead from classes to classes, and to things.
+        #: The roles that lead to classes, and those that lead from classes to things.
         self.to_classes: set[int] = set()
         self.to_things: set[int] = set()
 
@@ -47,6 +47,9 @@ class Nodes:
         self._told.fromlist(told)
         if kinds[node] in CONCRETE:
             self._of_things[node] = edges
+            self.to_classes.update(
+                label for label, to in pairs(edges) if label > UNDER and kinds[to] not in CONCRETE
+            )
         elif kinds[node] in (CLASS, HIDDEN):
             for label, target in pairs(edges):
                 if label > UNDER:

@@ -132,9 +132,9 @@ class _Writer:
         kinds, roles = self._patch.program.kinds, self._patch.program.roles
         used = {
             label
-            for node, edges in outs.items()
+            for edges in outs.values()
             for label, target in pairs(edges)
-            if label > UNDER and kinds[node] not in CONCRETE and kinds[target] not in CONCRETE
+            if label > UNDER and kinds[target] not in CONCRETE
         }
         if above := list(roles.above(used)):
             sql = """
