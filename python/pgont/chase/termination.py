@@ -3,7 +3,7 @@
 Joint acyclicity is tried first: it is quick, and accepts all weakly acyclic rules. Then comes
 model-faithful acyclicity: chase the one-element database in which everything holds, and see whether
 a rule's unknown ever descends from one of its own. The ontology is taken to imply all that it
-might.
+might. An equation adds no position to a null, which it replaces.
 """
 
 from collections import defaultdict
@@ -49,7 +49,7 @@ def _patterns(program: Program, atom: Atom) -> Iterator[_Pattern]:
         readings = [(predicate, (index,)) for predicate, index in flow.positions_in(atom.roots)]
         yield (
             atom.arguments,
-            None if shapes.NULL_SHAPE in flow.derivable(atom.roots) else [*readings],
+            None if shapes.NULL_SHAPE in flow.by_axioms(atom.roots) else [*readings],
         )
     elif isinstance(atom, Edge):
         ends = [hierarchy.first_labels(role) for role in (atom.role, inverse(atom.role))]

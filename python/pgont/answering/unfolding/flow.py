@@ -33,14 +33,14 @@ class Flow(Predicates):
         self, hierarchy: Hierarchy, terms: Terms, mappings: Mappings, comparer: Comparer, salt: int
     ) -> None:
         super().__init__(hierarchy, terms, mappings, comparer, salt)
-        self._derivable: dict[Roots, Shapes] = {}
+        self._by_axioms: dict[Roots, Shapes] = {}
         self._budget = 0
         #: The shapes of the terms that may turn out to be the same as others.
         self.mergeable = _NONE
 
     def forget(self) -> None:
         """Drop all that was worked out from `stores` and `mergeable`, after either has grown."""
-        self._derivable.clear()
+        self._by_axioms.clear()
         for name, value in (vars(Predicates) | vars(Flow)).items():
             if isinstance(value, cached_property):
                 self.__dict__.pop(name, None)
@@ -116,15 +116,22 @@ class Flow(Predicates):
         }
         return (frozenset(counts) - alone) | ({NODE_SHAPE} if self._touches_values else _NONE)
 
+    @cached_property
+    def _merged(self) -> Shapes:
+        return narrow(self.mergeable, self.individuals | {NODE_SHAPE})
+
     def derivable(self, roots: Roots) -> Shapes:
         """Return the shapes that only stored facts can show to be in one of the classes."""
-        if roots not in self._derivable:
-            self._budget = _MAX_RULES
-            found = narrow(self.mergeable, self.individuals | {NODE_SHAPE})
+        return self._merged | self.by_axioms(roots)
+
+    def by_axioms(self, roots: Roots) -> Shapes:
+        """Return those of them that need not be the same as a member."""
+        if roots not in self._by_axioms:
+            self._budget, found = _MAX_RULES, _NONE
             if self.individuals and not self.hierarchy.is_universal(roots):
-                found |= self._by_rules(roots, frozenset()) | self._by_values(roots)
-            self._derivable[roots] = found
-        return self._derivable[roots]
+                found = self._by_rules(roots, frozenset()) | self._by_values(roots)
+            self._by_axioms[roots] = found
+        return self._by_axioms[roots]
 
     def _by_rules(self, roots: Roots, visited: frozenset[Roots]) -> Shapes:
         if visited and self.hierarchy.has_many_rules:
@@ -176,7 +183,7 @@ class Flow(Predicates):
         hierarchy = self.hierarchy
         if not self.individuals:
             return _NONE
-        merged = narrow(self.mergeable, self.individuals | {NODE_SHAPE})
+        merged = self._merged
         valued = _NONE.union(
             *(
                 self._by_values(frozenset((node,)))
