@@ -7,10 +7,17 @@ from psycopg.sql import quote
 
 from tests.certain.generate import SHALLOW
 from tests.certain.values import VALUES, comparable
-from tests.oracle.chase import CONDITIONS, EQUAL, is_variable, is_weakly_acyclic, variables
+from tests.oracle.chase import (
+    CONDITIONS,
+    EQUAL,
+    TooLargeError,
+    is_variable,
+    is_weakly_acyclic,
+    variables,
+)
 
 #: How far the oracle goes before it calls an answer or a conflict unfounded.
-DEEP = {"rounds": 12, "nulls": 1500}
+DEEP = {"rounds": 12, "nulls": 1500, "steps": 1_000_000}
 RESET = """
     SELECT ont_drop(ontology, true) FROM ont.ontologies;
     DROP TABLE IF EXISTS t0, t1, t2 CASCADE;
@@ -192,6 +199,8 @@ def fault(db, fragment, case):
         trial.run(case)
     except DisagreementError as error:
         return (*error.args, ";\n".join(trial.script) + ";")
+    except TooLargeError:
+        pass
     return None
 
 

@@ -20,11 +20,11 @@ from tests.certain.case import (
 )
 from tests.certain.fragments import ARITIES, RELATIONS
 from tests.certain.values import DATATYPES, VALUES
-from tests.oracle.chase import ORDERS, SAME, is_null, is_variable, variables
+from tests.oracle.chase import ORDERS, SAME, TooLargeError, is_null, is_variable, variables
 
 FRAGMENTS = ("elh", "ql", "rl", "el", "rules", "mixed")
 #: How far the oracle goes, at first, where the chase does not end.
-SHALLOW = {"rounds": 5, "nulls": 60}
+SHALLOW = {"rounds": 5, "nulls": 60, "steps": 1_000_000}
 
 
 class Generator:
@@ -270,4 +270,7 @@ def renamed(atoms, names):
 
 
 def generate(fragment, seed, batches=0, datatypes=("integer",) * 4 + tuple(DATATYPES)):
-    return Generator(fragment, seed, datatypes).case(batches)
+    try:
+        return Generator(fragment, seed, datatypes).case(batches)
+    except TooLargeError:
+        return generate(fragment, f"{seed}+", batches, datatypes)

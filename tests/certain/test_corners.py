@@ -234,6 +234,24 @@ CASES = {
         query="q(?x ?y) u2(?x ?z) p3(?z ?z ?y)",
         changes=[((2, 3), None), (None, (2, 3))],
     ),
+    "an individual has a successor that no class gives it": case(
+        "ClassAssertion(some(r B) :k)", query="q(?x) r(?x ?y) B(?y)"
+    ),
+    "an edge puts a row in an unnamed class that can have no members": case(
+        "DisjointClasses(B D) sub(some(r A) some(t and(B D)))", f"r({X} {Y}) A({Y})", [(1, 2)]
+    ),
+    "a plain subject beside the individual that hasValue gives": case(
+        "ObjectPropertyDomain(f value(f :j)) SymmetricObjectProperty(f)",
+        "f(?u {id})",
+        [(4,)],
+        "q(?x ?y) f(?x ?y)",
+    ),
+    "a key on what a rule makes does not keep it from ending": case(
+        target="{code}({id})",
+        rows=[(1, None, None, "B")],
+        rules=["B(?z) -> s(?n ?z)", "s(?x ?z) s(?y ?z) -> =(?x ?y)"],
+        query="q(?z) s(?x ?z)",
+    ),
     "rules that are not weakly acyclic and yet end": case(
         target=f"A({X})",
         rows=[(1,)],

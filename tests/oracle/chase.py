@@ -37,13 +37,18 @@ def holds(condition, *terms):
     return condition == KNOWN or terms[0] != terms[1]
 
 
+class TooLargeError(Exception):
+    """Brute force has met its limit."""
+
+
 class Model:
     """The chase of some facts, cut off after `rounds` rounds or about `nulls` labelled nulls.
 
     All that it holds is certain. If it `ended`, nothing else is.
     """
 
-    def __init__(self, facts, rules, rounds=10**9, nulls=10**9):
+    def __init__(self, facts, rules, rounds=10**9, nulls=10**9, steps=float("inf")):
+        self._steps = steps
         self.index = defaultdict(set)
         self.containing = defaultdict(set)
         self.merged_into = {}
@@ -116,6 +121,9 @@ class Model:
         return min((self.index.get(key, ()) for key in keys or [predicate]), key=len)
 
     def _unify(self, atom, fact, binding):
+        self._steps -= 1
+        if self._steps < 0:
+            raise TooLargeError
         binding = dict(binding)
         for term, value in zip(atom[1:], fact[1:], strict=True):
             if (binding.setdefault(term, value) if is_variable(term) else self.find(term)) != value:

@@ -246,7 +246,7 @@ def test_a_failed_query_keeps_no_plan(db):
 
 
 def compilations(db, query, values):
-    """Ask with each value as `$v`. Return the calls of Python, and the number of answers of each."""
+    """Ask with each value as `$v`. Return the calls of Python, and how many answers each has."""
     count = "SELECT count(*) FROM ont_answer(%s, 'ward', %s)"
     with db.transaction():
         db.execute("SET LOCAL track_functions = 'pl'")
