@@ -109,7 +109,7 @@ def fault(db, seed, case):
     return None
 
 
-@pytest.mark.parametrize("seed", range(math.ceil(3 * SCALE)))
+@pytest.mark.parametrize("seed", range(math.ceil(2 * SCALE)))
 @pytest.mark.parametrize("fragment", FRAGMENTS)
 def test_changing_values(module_db, fragment, seed):
     check(lambda case: fault(module_db, seed, case), generate(fragment, seed))

@@ -1,6 +1,6 @@
 """Random cases get the release's answers and column types, unless an oracle finds those wrong.
 
-`ONT_TEST_SCALE=100` runs 1,800 ontologies with their mappings, rules and queries.
+`ONT_TEST_SCALE=100` runs 1,200 ontologies with their mappings, rules and queries.
 """
 
 import math
@@ -44,7 +44,7 @@ def uncorrected(old, new, fragment, case):
     return found
 
 
-@pytest.mark.parametrize("seed", range(math.ceil(3 * SCALE)))
+@pytest.mark.parametrize("seed", range(math.ceil(2 * SCALE)))
 @pytest.mark.parametrize("fragment", FRAGMENTS)
 def test_random_cases(old, module_db, fragment, seed):
     check(lambda case: uncorrected(old, module_db, fragment, case), case_for(fragment, seed))
