@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from psycopg.types.json import Jsonb
 
+from tests.certain import test_corners
 from tests.certain.case import ATTRIBUTES, CLASSES, INDIVIDUALS, ROLES, spell_axiom, spell_rule
 from tests.certain.compare import DEEP, RESET, certain
 from tests.certain.generate import FRAGMENTS, SHALLOW, generate
@@ -82,3 +83,11 @@ def test_proofs(module_db, fragment, seed):
             except (AssertionError, psycopg.Error) as error:
                 script = ";\n".join(case.set_up())
                 pytest.fail(f"{error}\n{script};\n{query} {answer}", pytrace=False)
+
+
+@pytest.mark.parametrize("body", ["r(?x ?y) C(?x)", "r(?x ?y) r(?z ?y) C(?z) r(?w ?y)"])
+def test_the_value_of_an_unknown_individual(module_db, body):
+    axioms = "sub(A some(t C)) sub(C value(r :i)) sub(C some(inverse(r) D))"
+    case = test_corners.case(axioms, "A(<p/{id}>)", [(1,)], f"q() {body}")
+    module_db.execute(";".join([RESET, *case.set_up()]).encode())
+    check(module_db, case, case.queries[0], {})

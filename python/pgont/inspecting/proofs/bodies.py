@@ -152,6 +152,14 @@ def _choices(
             if not any(isinstance(binding.get(v), Successor) for v in binding)
             for element in prover.walker.descendants(tops, before)
         ),
+        # No edge leads back from a value that `hasValue` gives, to the unknown that has it.
+        (
+            (end, element)
+            for start, _, end in anchored
+            if isinstance(start, str)
+            for element in dict.fromkeys(binding.values())
+            if isinstance(element, Successor)
+        ),
     )
 
 

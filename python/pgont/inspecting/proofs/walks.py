@@ -73,16 +73,15 @@ class Walker:
                     pending.append(target)
                     yield target
 
-    def unknown_ends(self, role: int, start: Element, before: Before) -> Iterator[Successor]:
-        """Yield the unknown individuals that a role leads to, one of each kind."""
+    def unknown_ends(self, role: int, start: Element, before: Before) -> Iterator[Element]:
+        """Yield the unknowns that a role leads to, one of each kind, and what they lead it to."""
         if isinstance(start, Successor) and self._hierarchy.loops(role):
             yield start
         for end, path in self._walk(role, start, before, unknowns=True):
-            if isinstance(end, Successor):
-                self._paths[role, start, end, before] = path
-                backwards = [Hop(inverse(label), to, at) for label, at, to in reversed(path)]
-                self._paths[inverse(role), end, start, before] = backwards
-                yield end
+            self._paths[role, start, end, before] = path
+            backwards = [Hop(inverse(label), to, at) for label, at, to in reversed(path)]
+            self._paths[inverse(role), end, start, before] = backwards
+            yield end
 
     def path(self, role: int, start: Element, end: Element, before: Before) -> list[Hop] | None:
         """Return a shortest path of the role between two elements."""
@@ -101,7 +100,7 @@ class Walker:
         unknowns: bool,
         wanted: Element | None = None,
     ) -> Iterator[tuple[Element, list[Hop]]]:
-        """Run the role's automaton, a level at a time. Yield the wanted end, or unknown ones."""
+        """Run the role's automaton, a level at a time. Yield the wanted end, or `unknown_ends`."""
         is_simple = self._hierarchy.is_simple(role)
         moves, finals = self._hierarchy.automaton(role)
         came: dict[tuple[Element, int], tuple[Hop, int]] = {}
@@ -121,7 +120,8 @@ class Walker:
                     if (end, onward) not in came:
                         came[end, onward] = hop, state
                         level[onward].append(end)
-                        is_wanted = end == wanted if wanted else isinstance(end, Successor)
+                        is_unknown = any(isinstance(e, Successor) for e in (hop.subject, end))
+                        is_wanted = end == wanted if wanted else is_unknown
                         if onward in finals and is_wanted:
                             yield end, _traced(came, start, end, onward)
 
