@@ -3,8 +3,8 @@
 from pgont.enrichment.bootstrap import terms
 from pgont.enrichment.bootstrap.terms import SchemaTerm
 from pgont.model.errors import PermissionDeniedError
+from pgont.relational.quoting import identifier
 from pgont.store.database import Database, Role, Row
-from pgont.store.quoting import identifier
 
 #: Of a column with more distinct values, the most frequent are matched.
 MAX_VALUES = 20_000

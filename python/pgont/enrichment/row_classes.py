@@ -17,10 +17,10 @@ from pgont.enrichment.proposal import BROAD, EVERY_VALUE, EXACT, PROPOSED, REJEC
 from pgont.enrichment.stored import Match
 from pgont.mapping import registry
 from pgont.model.errors import OntError
+from pgont.relational.quoting import identifier
 from pgont.store import catalog
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError, Role
-from pgont.store.quoting import identifier
 
 _Exception = tuple[str, str | None]
 

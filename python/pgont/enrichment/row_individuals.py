@@ -13,7 +13,7 @@ from pgont.enrichment.matcher.words import words
 from pgont.enrichment.proposal import BROAD, DATA_PROPERTY, EXACT, VALUE
 from pgont.enrichment.stored import Match
 from pgont.model.vocabulary import OWL
-from pgont.store.quoting import identifier
+from pgont.relational.quoting import identifier
 
 #: Tells individuals from classes in `ont._typed_value`.
 _MARK = "="

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from pgont.mapping.names import Names, local_name
 from pgont.model.errors import ParseError
 from pgont.model.logic import Argument, Atom, Name
+from pgont.relational.quoting import json_text
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.quoting import json_text
 
 _NAMES_IN_A_NOTICE = 10
 

@@ -19,9 +19,9 @@ from pgont.mapping.names import Names, names_in
 from pgont.model.errors import DocumentError, LimitError, OntError, ParseError
 from pgont.model.logic import Atom, Column, Literal, Name, Template
 from pgont.model.vocabulary import TYPE
+from pgont.relational.quoting import identifier, literal
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
-from pgont.store.quoting import identifier, literal
 
 #: How many classes or properties the values of a template may name.
 MAX_NAMED = 1_000

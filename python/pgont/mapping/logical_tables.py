@@ -10,8 +10,8 @@ from pgont.mapping.identifiers import as_sql_reads, is_quoted, no_such_column
 from pgont.mapping.select_lists import NAME, Origin
 from pgont.model.errors import DocumentError
 from pgont.model.logic import columns_of
+from pgont.relational.quoting import identifier
 from pgont.store.database import Database
-from pgont.store.quoting import identifier
 
 #: A view has at most 1,600 columns, and some may be computed on top of a join.
 _WIDEST_JOIN = 1_500

@@ -10,9 +10,9 @@ from pgont.mapping.identifiers import as_sql_reads, no_such_column
 from pgont.mapping.names import Names, names_in
 from pgont.model.errors import ArgumentError, ParseError, UndefinedError
 from pgont.model.logic import Atom, Name, columns_of
+from pgont.relational.quoting import identifier, literal, with_explicit_escapes
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.quoting import identifier, literal, with_explicit_escapes
 from pgont.store.row_copies import copy_rows
 
 _NAME = r'(?:"(?:[^"]|"")+"|[^\s".()]+)'

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from pgont.store.quoting import identifier
+from pgont.relational.quoting import identifier
 
 #: `row_hash` as PostgreSQL prints it.
 _HASH_START, _HASH_END = "md5((to_jsonb(ROW(", ")))::text)"

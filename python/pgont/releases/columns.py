@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 from pgont.formats.rules import parse_target
 from pgont.mapping import registry
 from pgont.model.logic import Argument, Atom, Name, NamedTerm, Template, columns_of
+from pgont.relational.quoting import array, identifier, integers, literal
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
-from pgont.store.quoting import array, identifier, integers, literal
 
 _DENIED, _NO_TYPE_OF_TERM = "42501", "42804"
 # The index of a partition counts with that of its parent. Anyone may make an index that names an

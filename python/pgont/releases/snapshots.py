@@ -2,11 +2,11 @@
 
 from pgont.mapping import registry
 from pgont.model.errors import ArgumentError, DuplicateError
+from pgont.relational.quoting import literal
 from pgont.sets.defining import valid_name
 from pgont.store import catalog, sets
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.quoting import literal
 from pgont.store.row_copies import copy_rows
 from pgont.store.sets import NamedSet
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import plpy
 
+from pgont.relational.quoting import in_ascii
 from pgont.server.heartbeat import Cancelled, shielded
 from pgont.store.database import DatabaseError, Role, Row, parameter_types
-from pgont.store.quoting import in_ascii
 
 _ESCAPE = re.compile(r"<U\+((?:10|[0-9A-F])?[0-9A-F]{4})>")
 _FETCH_SIZE = 2_000

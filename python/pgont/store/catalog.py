@@ -15,10 +15,10 @@ from pgont.model.errors import (
     UndefinedError,
     UnsupportedError,
 )
+from pgont.relational.quoting import identifier
 from pgont.store import leftovers
 from pgont.store.database import Database
 from pgont.store.hints import closest, did_you_mean
-from pgont.store.quoting import identifier
 
 MAX_NAME_LENGTH = 200
 _OWNER = "SELECT relowner::int8 FROM pg_class WHERE oid = to_regclass($1)"

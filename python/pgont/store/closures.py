@@ -6,10 +6,10 @@ A table is written as its owner, since its triggers and constraints are the owne
 from typing import NamedTuple
 
 from pgont.model.errors import ArgumentError, DependencyError, PermissionDeniedError
+from pgont.relational.quoting import array, identifier, literal
 from pgont.store import catalog, journal
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError, Role, Row
-from pgont.store.quoting import array, identifier, literal
 
 _UNKNOWN_RELATION = ("42704", "42601")
 _WAY_OUT = "Drop the table, and create it again afterwards."

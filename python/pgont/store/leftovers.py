@@ -4,8 +4,8 @@ Such a dump has the views, functions and triggers that ont made, but not the row
 to, nor the positions of the sequences that numbered them.
 """
 
+from pgont.relational.quoting import literal
 from pgont.store.database import Database
-from pgont.store.quoting import literal
 
 _VIEWS = """
     SELECT oid::regclass::text FROM pg_class

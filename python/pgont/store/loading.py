@@ -12,6 +12,7 @@ from pgont.model.collector import without_collector
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError, DuplicateError
 from pgont.model.progress import stage
+from pgont.relational.quoting import json_text
 from pgont.store import (
     catalog,
     checks,
@@ -28,7 +29,6 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN, SUPPLIED
 from pgont.store.naming import OWN_SCHEME
-from pgont.store.quoting import json_text
 
 _DOUBTS_SHOWN = 20
 

@@ -10,8 +10,8 @@ from pgont.formats.omop import layout
 from pgont.formats.omop.statements import IS_A, SUBSUMES
 from pgont.formats.tables.columns import Column, Id, Need
 from pgont.model.errors import ArgumentError, UndefinedError
+from pgont.relational.quoting import array, identifier, literal
 from pgont.store.database import Database
-from pgont.store.quoting import array, identifier, literal
 
 _TABLES: dict[str, Sequence[Column]] = {
     "concept": layout.CONCEPT,

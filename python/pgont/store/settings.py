@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from pgont.model import fhir
 from pgont.model.errors import ArgumentError
 from pgont.model.graph import NOTHING_NODE
+from pgont.relational.quoting import json_text
 from pgont.store import catalog
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.hints import closest, did_you_mean
-from pgont.store.quoting import json_text
 
 
 class Setting(NamedTuple):

@@ -12,8 +12,8 @@ from psycopg.pq import TransactionStatus
 
 from pgont.client._hosted.links import Link, Result
 from pgont.model.errors import LimitError, OntError
+from pgont.relational.quoting import literal
 from pgont.store.database import PARAMETER, Role, Row, parameter_types
-from pgont.store.quoting import literal
 
 _COPY_SIZE = 50_000
 #: What our statements are written for. The transaction also idles while the client classifies.

@@ -12,8 +12,8 @@ from pgont.client._hosted.links import Link
 from pgont.client._hosted.surface import Surface
 from pgont.client._server import FORM
 from pgont.model.errors import DuplicateError, PermissionDeniedError, StaleError, UnsupportedError
+from pgont.relational.quoting import identifier, literal
 from pgont.store.database import Database
-from pgont.store.quoting import identifier, literal
 
 _OLDEST_SERVER = 15
 #: The views and functions that `sql/hosted/` defines.

@@ -4,9 +4,9 @@ from pgont.client._hosted import installing
 from pgont.client._hosted.database import transaction
 from pgont.client._hosted.links import Link
 from pgont.model.errors import DependencyError, StaleError, UndefinedError
+from pgont.relational.quoting import identifier, literal
 from pgont.store import catalog
 from pgont.store.database import Database
-from pgont.store.quoting import identifier, literal
 
 #: Where the hosted form waits during a move, and what stays of it if users' objects need it.
 FORMER = "ont_hosted"

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from pgont.store.quoting import identifier, literal
+from pgont.relational.quoting import identifier, literal
 
 _COLUMN = re.compile(r"(?m)^public column (\S+)\.(\w+) #(\d+) (.*)")
 _FUNCTION = re.compile(r"(?m)^public function (\w+)\((.*?)\)(?: (.*))?$")

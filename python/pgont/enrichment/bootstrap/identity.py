@@ -7,7 +7,7 @@ from pgont.enrichment.bootstrap.schema import ForeignKey, Table
 from pgont.formats.targets import write_term
 from pgont.mapping.row_hashes import row_hash
 from pgont.model.logic import Template
-from pgont.store.quoting import identifier
+from pgont.relational.quoting import identifier
 
 _WITHOUT_SLASH = ("int2", "int4", "int8", "numeric", "uuid", "date", "timestamp", "timestamptz")
 

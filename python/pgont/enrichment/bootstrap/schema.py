@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from pgont.mapping.identifiers import as_sql_reads
 from pgont.model.errors import ArgumentError, PermissionDeniedError, UndefinedError
+from pgont.relational.quoting import identifier
 from pgont.store.database import Database, Row
 from pgont.store.hints import closest, did_you_mean
-from pgont.store.quoting import identifier
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from pgont.formats.targets import write_term
 from pgont.model import logic
 from pgont.model import vocabulary as v
 from pgont.model.document import Document
-from pgont.store.quoting import identifier
+from pgont.relational.quoting import identifier
 
 _DATATYPES = {
     **dict.fromkeys(("text", "varchar", "bpchar", "name", "enum"), v.STRING),
