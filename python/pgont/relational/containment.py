@@ -23,6 +23,21 @@ def identity(source: Relation) -> Hashable:
     return source.sql if isinstance(source, Table) else source
 
 
+def add_parents(select: Select, where: Conjunction) -> list[tuple[int, int, str]]:
+    """Add to what is known of a join the rows that its foreign keys promise.
+
+    Return for each the alias that refers to it, a new alias of its own, and its table.
+    """
+    found = []
+    for alias, source in select.sources.items():
+        for key in source.foreign_keys if isinstance(source, Table) else ():
+            if all(map(where.is_present, own := over(alias, key.columns))):
+                found.append((alias, parent := new_alias(), key.parent))
+                for pair in zip(own, over(parent, key.parent_columns), strict=True):
+                    where.add(f.EQUALS(*pair))
+    return found
+
+
 class Conjunctive:
     """A select that only joins, filters and projects, prepared for comparing."""
 
@@ -36,12 +51,8 @@ class Conjunctive:
         aliases: dict[Hashable, list[int]] = defaultdict(list)
         for alias, source in self.select.sources.items():
             aliases[identity(source)].append(alias)
-        for alias, source in self.select.sources.items():
-            for key in source.foreign_keys if isinstance(source, Table) else ():
-                if all(map(where.is_present, own := over(alias, key.columns))):
-                    aliases[key.parent].append(parent := new_alias())
-                    for pair in zip(own, over(parent, key.parent_columns), strict=True):
-                        where.add(f.EQUALS(*pair))
+        for _, parent, table in add_parents(self.select, where):
+            aliases[table].append(parent)
         return where, aliases
 
     @cached_property

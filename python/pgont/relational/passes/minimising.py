@@ -7,7 +7,7 @@ from itertools import islice
 
 from pgont.relational import functions as f
 from pgont.relational.conditions import Conjunction, is_present
-from pgont.relational.containment import Conjunctive, identity
+from pgont.relational.containment import Conjunctive, add_parents, identity
 from pgont.relational.expressions import (
     TRUE,
     WRITTEN_BY_USER,
@@ -26,10 +26,9 @@ from pgont.relational.relations import (
     Union,
     children,
     expressions_of,
-    new_alias,
     with_expressions,
 )
-from pgont.relational.substitution import inlining, merged, over, replacing
+from pgont.relational.substitution import inlining, merged, replacing
 
 #: No source has this alias.
 _NONE = -1
@@ -104,7 +103,8 @@ class _Minimiser:
         #: For each promised row, the alias that refers to it.
         self._children: dict[int, int] = {}
         self._rows: dict[int, Hashable] = {a: identity(s) for a, s in select.sources.items()}
-        self._promise_parents()
+        for child, parent, table in add_parents(select, self._known):
+            self._rows[parent], self._children[parent] = table, child
         #: The sides of equations, the other conditions and the outputs that read each alias.
         self._sides = defaultdict[int, list[Expression]](list)
         self._tests = defaultdict[int, list[Expression]](list)
@@ -121,15 +121,6 @@ class _Minimiser:
     @cached_property
     def _has_rowless_sql(self) -> bool:
         return _has_rowless_sql(self._select)
-
-    def _promise_parents(self) -> None:
-        for alias, table in self._select.sources.items():
-            for key in table.foreign_keys if isinstance(table, Table) else ():
-                if all(map(self._where.is_present, own := over(alias, key.columns))):
-                    parent = new_alias()
-                    self._rows[parent], self._children[parent] = key.parent, alias
-                    for pair in zip(own, over(parent, key.parent_columns), strict=True):
-                        self._known.add(f.EQUALS(*pair))
 
     def _add_test(self, test: Expression) -> None:
         self._known.add(test)
