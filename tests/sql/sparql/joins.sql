@@ -30,7 +30,7 @@ SELECT opened(source, tables) FROM (VALUES
     ('SELECT a.id AS x, m.id AS y FROM artist a JOIN artist m ON a.mentor = m.id', 1),
     ('SELECT a.id AS x, 0 AS y FROM artist a JOIN artist b USING (code)', 1),
     ('SELECT b.k AS x, a.k + 1 AS y FROM (SELECT id * 2, artist FROM album WHERE id > 1) b (k, j)
-        JOIN (SELECT id FROM artist) a (k) ON a.k = j', 1),
+        JOIN (SELECT id FROM artist) a (k) ON a.k = j', 2),
     ('SELECT album.id AS x, coalesce(artist.id, 0) AS y FROM album LEFT JOIN artist ON artist.id = guest', 0),
     ('SELECT id AS x, y FROM album, LATERAL (SELECT guest + 1 AS y) l', 0),
     ('SELECT b.id AS x, a.id AS y FROM album b, (SELECT id FROM artist ORDER BY id LIMIT 1) a', 0)
