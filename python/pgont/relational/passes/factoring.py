@@ -11,6 +11,7 @@ from pgont.relational.passes.joins import is_plain
 from pgont.relational.passes.unions import joins_of
 from pgont.relational.relations import (
     ROW,
+    Duplicates,
     Query,
     Select,
     Table,
@@ -51,10 +52,13 @@ def factor_unions(query: Query) -> Query:
     """
     if not isinstance(query, Select) or not query.is_join or len(query.sources) < 2:
         return query
+    # What comes of a union has duplicates.
+    counts = query.duplicates is Duplicates.KEEP
     factored = {
         alias: found
         for alias, source in query.sources.items()
-        if isinstance(source, Union) and (found := _factored(joins_of(source)))
+        if isinstance(source, Union) and not (counts and source.duplicates is Duplicates.DROP)
+        if (found := _factored(joins_of(source)))
     }
     return query._replace(sources={**query.sources, **factored}) if factored else query
 

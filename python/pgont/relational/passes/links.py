@@ -52,7 +52,8 @@ def _resolved(
             conditions += forms(condition, coded, plain)
         else:
             conditions.append(condition)
-    return query._replace(conditions=tuple(conditions))
+    is_same = tuple(conditions) == query.conditions
+    return query if is_same else query._replace(conditions=tuple(conditions))
 
 
 def _distances(select: Select) -> dict[int, float]:

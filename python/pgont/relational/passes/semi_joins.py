@@ -27,7 +27,7 @@ from pgont.relational.relations import (
     Union,
     subquery,
 )
-from pgont.relational.substitution import over
+from pgont.relational.substitution import fresh, over
 
 
 def _is_set_join(query: Query) -> bool:
@@ -138,7 +138,7 @@ def _exists(whole: Select, where: Conjunction, part: Select) -> Expression:
     options, ((alias, source), *others) = [part], part.sources.items()
     if not others and isinstance(source, Union):
         if _is_cyclic(where):
-            options = [part._replace(sources={alias: each}) for each in source.parts]
+            options = [fresh(part._replace(sources={alias: each})) for each in source.parts]
         elif (
             _is_narrowed(whole)
             and alias not in fixed_by_constants(where)

@@ -96,7 +96,7 @@ def unions_to_filters(query: Query) -> Query:
 
     SELECT p.id FROM patient p, (SELECT id FROM patient WHERE smokes
         UNION SELECT id FROM patient WHERE drinks) u WHERE u.c1 = p.id
-    SELECT p.id FROM patient p WHERE p.smokes OR p.drinks
+    SELECT p.id FROM patient p WHERE p.id IS NOT NULL AND (p.smokes OR p.drinks)
     """
     if not isinstance(query, Select) or not query.is_join or query.duplicates is Duplicates.KEEP:
         return query
@@ -130,7 +130,7 @@ def _as_filter(select: Select, alias: int, parts: list[Select]) -> Select | None
         if merging.sources.keys() != rest.keys() or merging.outputs != outputs:
             return None
         options.append(merging)
-    return _either(options, map(replacing(ties), select.conditions))
+    return _either(options, Conjunction(map(replacing(ties), select.conditions)).conditions())
 
 
 def lift_filters(query: Query) -> Query:
