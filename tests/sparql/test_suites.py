@@ -90,7 +90,11 @@ def test_entailment(db, shared):
     found = failures(db, folder, gives_its_solutions)
     assert set(found) == exceptions("sparql.md"), found
     for case in cases(folder):
-        if found.get(case["id"]) == "another result" and case["regimes"] != "RIF":
+        if case["id"] == "owlds01":
+            assert not gives_its_solutions(db, folder, case)
+            (row,) = bindings(db, (folder / case["query"]).read_text())
+            assert [row[name]["value"].rpartition("/")[2] for name in "xc"] == ["a", "c"]
+        elif found.get(case["id"]) == "another result" and case["regimes"] != "RIF":
             assert gives_its_solutions(db, folder, case, lenient=True), case["id"]
 
 
