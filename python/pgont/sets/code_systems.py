@@ -16,6 +16,9 @@ _HIERARCHY = {"is-a": "<<", "descendent-of": "<", "generalizes": ">>", "child-of
 #: Any CodeSystem may have these, whether or not it declares them.
 _STANDARD = ("status", "notSelectable", "deprecated", "deprecationDate", "retirementDate")
 _IS_OWN = "ont._system_uri(ont._system(t.iri, t.alternative_ids)) = ont._system_uri($2)"
+#: The terms of the system $2, whose IRIs start with $3.
+_TERMS = f"""ont._term t WHERE edition = $1::int4 AND node > 1
+    AND iri >= $3 AND iri < left($3, -1) || chr(ascii(right($3, 1)) + 1) AND {_IS_OWN}"""
 _CODE = "ont._code(t.iri, t.alternative_ids)"
 _INVALID_PATTERN = "2201B"
 
@@ -177,10 +180,6 @@ class CodeSystem:
                 f'the filter "{" ".join(test)[:200]}" has an {error.message}'
             ) from None
         return f"{flags}^(?:{body})$"
-
-
-_TERMS = f"""ont._term t WHERE edition = $1::int4 AND node > 1
-    AND iri >= $3 AND iri < left($3, -1) || chr(ascii(right($3, 1)) + 1) AND {_IS_OWN}"""
 
 
 def _items(test: Filter) -> list[str]:
