@@ -15,6 +15,9 @@ CREATE FUNCTION ont._describe_join(anchor regclass, alias text) RETURNS text
 CREATE FUNCTION ont._source_generation() RETURNS int8
     LANGUAGE c VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_source_generation';
 
+CREATE FUNCTION ont._watch(relations oid[]) RETURNS boolean
+    LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_watch';
+
 CREATE FUNCTION ont._is_current(catalog oid, place tid) RETURNS boolean
     LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_is_current';
 
@@ -38,7 +41,7 @@ CREATE FUNCTION ont._column_names(relation oid, numbers int2[]) RETURNS text[]
 $$;
 
 REVOKE ALL ON FUNCTION ont._qualify_query, ont._describe_source, ont._describe_join,
-    ont._tables_of, ont._source_generation, ont._is_current, ont._depend_on_extension
+    ont._tables_of, ont._source_generation, ont._watch, ont._is_current, ont._depend_on_extension
     FROM PUBLIC;
 
 CREATE FUNCTION @extschema@.ont_map(ontology text, source text, target text) RETURNS int4

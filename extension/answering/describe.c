@@ -9,6 +9,7 @@
 #include "nodes/nodeFuncs.h"
 #include "parser/parsetree.h"
 #include "storage/bufmgr.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
 #include "utils/json.h"
@@ -22,6 +23,7 @@
 PG_FUNCTION_INFO_V1(ont_describe_source);
 PG_FUNCTION_INFO_V1(ont_source_generation);
 PG_FUNCTION_INFO_V1(ont_is_current);
+PG_FUNCTION_INFO_V1(ont_watch);
 
 /* Counts the catalog changes that may outdate a description. */
 static int64 generation = 0;
@@ -53,6 +55,19 @@ watch_relation(Oid relation)
 	}
 	described_relations = list_append_unique_oid(described_relations, relation);
 	MemoryContextSwitchTo(outer);
+}
+
+/* Watch more than a source reads: the tables that its foreign keys refer to, or a virtual view's. */
+Datum
+ont_watch(PG_FUNCTION_ARGS)
+{
+	ArrayIterator each = array_create_iterator(PG_GETARG_ARRAYTYPE_P(0), 0, NULL);
+	Datum		relation;
+	bool		isnull;
+
+	while (array_iterate(each, &relation, &isnull))
+		watch_relation(DatumGetObjectId(relation));
+	PG_RETURN_BOOL(true);
 }
 
 int64

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from pgont import datatypes
 from pgont.mapping import registry, row_hashes
 from pgont.relational import functions as f
+from pgont.relational.conditions import all_of, when
 from pgont.relational.expressions import WRITTEN_BY_USER, Column, Expression, Function, are_alike
 from pgont.relational.relations import ROW, ForeignKey, Select, Table, new_alias
 from pgont.store.catalog import Ontology
@@ -39,6 +40,8 @@ _MAPPED_COLUMNS = f"""SELECT m.id, {_TYPED_COLUMN} FROM ont._mapping m
 
 #: Constraints count only where they hold of all the rows that are read, then and now.
 _RELATION = f"""SELECT c.oid::regclass::text AS name, c.relname,
+        ont._watch(c.oid || ARRAY(SELECT confrelid FROM pg_constraint
+            WHERE conrelid = c.oid AND contype = 'f')),
         (c.relkind IN ('p', 'm') OR c.relkind = 'r' AND NOT c.relhassubclass)
             AND (SELECT bool_and(ont._is_current(tableoid, ctid)) FROM (
                 SELECT c.tableoid, c.ctid
@@ -64,8 +67,17 @@ _RELATION = f"""SELECT c.oid::regclass::text AS name, c.relname,
                     WHERE attrelid = confrelid AND attnum = ANY (confkey))) ORDER BY k.oid)
             FROM pg_constraint k JOIN pg_class parent ON parent.oid = confrelid
             WHERE conrelid = c.oid AND contype = 'f' AND convalidated AND NOT condeferrable
-                AND conparentid = 0 AND NOT parent.relrowsecurity) AS foreign_keys
+                AND conparentid = 0 AND NOT parent.relrowsecurity
+                -- With PERIOD, the parent's range only covers the child's.
+                AND NOT (SELECT indisexclusion FROM pg_index WHERE indexrelid = conindid)
+        ) AS foreign_keys
     FROM pg_class c WHERE c.oid = $1::oid"""
+
+_INDEXED = """SELECT ARRAY(SELECT pg_get_indexdef(indexrelid, number, false)
+    FROM pg_index, generate_series(1, indnkeyatts) number
+    WHERE indrelid = $1::oid AND indkey[number - 1] = 0 ORDER BY 1) AS expressions"""
+#: A column as another type of string. It cannot fail, and may use the column's index.
+_AS_STRING = re.compile(rf"\({_COLUMN.pattern}\)::(?:text|character varying)")
 
 _SOURCE = """SELECT about, EXISTS (SELECT FROM pg_foreign_table WHERE ftrelid IN (
         SELECT ont._descendants(relation::oid)
@@ -174,9 +186,23 @@ class Sources:
         rows = [(ROW, whole)]
         columns = {n: self._parsed(sql, types[n].type, rows) for n, sql in about["columns"].items()}
         conditions = (self._parsed(about["filter"], "bool", rows),) if "filter" in about else ()
+        for name, sql in about["columns"].items() if conditions else ():
+            if self._needs_guard(columns[name], sql, about["table"]):
+                columns[name] = when(all_of(conditions), columns[name])
         digest = not (whole.table.keys or conditions) and row_hashes.among(about["columns"], _ALIAS)
         table = whole.table._replace(digests=(columns[digest],) if digest else ())
         return whole._replace(table=table, columns=columns, types=types, conditions=conditions)
+
+    def _needs_guard(self, column: Expression, sql: str, table: int) -> bool:
+        """Tell whether to compute a column only where its source's filter holds.
+
+        `a / b` may fail on other rows, and conditions are tested in any order. But a guard would
+        hide an expression from its index.
+        """
+        if isinstance(column, Column) or not column.reads or _AS_STRING.fullmatch(sql):
+            return False
+        bare = sql.replace(f"{_ALIAS}.", "")
+        return {bare, f"({bare})"}.isdisjoint(self._ask(_INDEXED, table)["expressions"])
 
     def _subquery(self, mapping: int) -> Source:
         sql = "SELECT pg_get_viewdef($1::text) AS query"

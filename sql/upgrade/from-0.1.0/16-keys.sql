@@ -7,4 +7,5 @@ CREATE EVENT TRIGGER ont_note_weaker_keys ON ddl_command_end
     EXECUTE FUNCTION ont._note_weaker_keys();
 ALTER EVENT TRIGGER ont_note_weaker_keys ENABLE ALWAYS;
 -- @define ont._is_current
-REVOKE ALL ON FUNCTION ont._is_current FROM PUBLIC;
+-- @define ont._watch
+REVOKE ALL ON FUNCTION ont._is_current, ont._watch FROM PUBLIC;
