@@ -39,6 +39,9 @@ CREATE FUNCTION ont._moment(spelt text, picture text, in_utc boolean) RETURNS ti
 CREATE FUNCTION ont._spelt(moment timestamp, picture text) RETURNS text
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_spell_moment';
 
+CREATE FUNCTION ont._spelt(day date, picture text) RETURNS text
+    LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_spell_date';
+
 CREATE FUNCTION ont._respelt(spelt text, picture text, new_picture text, in_utc boolean) RETURNS text
     LANGUAGE c STRICT IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_respell_moment';
 

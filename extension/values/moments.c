@@ -19,6 +19,7 @@
 
 PG_FUNCTION_INFO_V1(ont_moment);
 PG_FUNCTION_INFO_V1(ont_spell_moment);
+PG_FUNCTION_INFO_V1(ont_spell_date);
 PG_FUNCTION_INFO_V1(ont_respell_moment);
 PG_FUNCTION_INFO_V1(ont_midnight);
 PG_FUNCTION_INFO_V1(ont_utc);
@@ -170,9 +171,8 @@ append_padded(StringInfo spelt, const char *before, int number, int width)
 }
 
 static text *
-spell(Timestamp moment, const char *picture, int zone)
+spell(Parts parts, const char *picture, int zone)
 {
-	Parts		parts = parts_of(moment);
 	StringInfoData spelt;
 
 	initStringInfo(&spelt);
@@ -226,7 +226,20 @@ ont_spell_moment(PG_FUNCTION_ARGS)
 
 	if (TIMESTAMP_NOT_FINITE(moment))
 		PG_RETURN_TEXT_P(cstring_to_text(moment < 0 ? "-infinity" : "infinity"));
-	PG_RETURN_TEXT_P(spell(moment, picture, strchr(picture, 'Z') ? 0 : NO_ZONE));
+	PG_RETURN_TEXT_P(spell(parts_of(moment), picture, strchr(picture, 'Z') ? 0 : NO_ZONE));
+}
+
+/* A date can be later than any timestamp. */
+Datum
+ont_spell_date(PG_FUNCTION_ARGS)
+{
+	DateADT		date = PG_GETARG_DATEADT(0);
+	Parts		parts = {0};
+
+	if (DATE_NOT_FINITE(date))
+		PG_RETURN_TEXT_P(cstring_to_text(date < 0 ? "-infinity" : "infinity"));
+	j2date(date + POSTGRES_EPOCH_JDATE, &parts.year, &parts.month, &parts.day);
+	PG_RETURN_TEXT_P(spell(parts, PICTURE(1), NO_ZONE));
 }
 
 /* Reads by one picture and writes by another. The zone stays, unless it is to be UTC. */
@@ -240,8 +253,8 @@ ont_respell_moment(PG_FUNCTION_ARGS)
 		(parts.zone == NO_ZONE && strchr(picture, 'Z')))
 		PG_RETURN_NULL();
 	if (PG_GETARG_BOOL(3) && parts.zone != NO_ZONE)
-		PG_RETURN_TEXT_P(spell(moment_of(parts) - parts.zone * USECS_PER_MINUTE, picture, 0));
-	PG_RETURN_TEXT_P(spell(moment_of(parts), picture, parts.zone));
+		PG_RETURN_TEXT_P(spell(parts_of(moment_of(parts) - parts.zone * USECS_PER_MINUTE), picture, 0));
+	PG_RETURN_TEXT_P(spell(parts_of(moment_of(parts)), picture, parts.zone));
 }
 
 Datum

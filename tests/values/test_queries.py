@@ -55,6 +55,7 @@ def answers(db, query, **params):
         ("instant", "=", "2020-01-03T02:00:00+02:00", "dateTime", [2]),
         ("instant", "<=", "2020-01-02T00:00:00", "dateTime", [1]),
         ("day", "=", "2020-01-03", "string", [2]),
+        ("day", "<", "2020-01-03T10:00:00", "string", [1, 2]),
         ("span", "<", "PT49H", "dayTimeDuration", [1, 2]),
         ("span", "<", "P1M", "duration", list(range(1, 28))),
     ],
@@ -95,6 +96,7 @@ def test_one_query_with_many_values(db):
     for spelt, expected in {
         "2020-01-02": [1],
         "Jan 3 2020": [2],
+        "2020-01-02T10:00:00": [],
         "no date": [],
         "today": [],
     }.items():
@@ -115,6 +117,10 @@ def test_one_query_with_many_values(db):
         (
             "SELECT ?x { ?x :word ?w FILTER(?w + 1 > 2) }",
             '"+" never has a value between xsd:string and xsd:integer',
+        ),
+        (
+            "q(x) :- at(x, a), instant(x, b), a = b",
+            '"=" can never hold between xsd:dateTime and xsd:dateTimeStamp',
         ),
         ("q(x) :- any(x, v), v > 5000", None),
         ("SELECT ?x { ?x :any ?v FILTER(?v = 0 || <a> = <b>) }", None),

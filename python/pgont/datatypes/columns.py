@@ -5,7 +5,7 @@ import re
 from pgont.datatypes.numbers import FLOATS, as_numeric
 from pgont.datatypes.table import SORTS
 from pgont.relational import functions as f
-from pgont.relational.expressions import Expression, text
+from pgont.relational.expressions import Expression, integer, text
 
 _STRINGS = ("varchar", "bpchar", "name", "char")
 _SPELLINGS = {
@@ -37,14 +37,15 @@ def converted(value: Expression, sql_type: str) -> Expression:
     sort = value.type
     if sort == sql_type or re.fullmatch(_SPELLINGS.get(sort, ""), sql_type):
         return f.cast_to(sql_type)(value)
-    if sort in FLOATS and re.match("text|character", sql_type):
-        return f.cast_to(sql_type)(f.SHORTEST(value))
-    value = as_numeric(value) if sort in FLOATS else value
+    if sort in FLOATS:
+        value = f.SHORTEST(value) if re.match("text|character", sql_type) else as_numeric(value)
     if sql_type in ("json", "jsonb"):
         return f.cast_to(sql_type)(f.TO_JSONB(value))
     # Through text, a value that does not fit is an error and is not rounded.
     value = f.TRIM_SCALE(value) if value.type == "numeric" else value
     spelt = f.JSON_TEXT(value) if sort == "jsonb" else f.cast(value, "text")
+    if limit := re.fullmatch(r"character(?: varying)?\((\d+)\)", sql_type):
+        spelt = f.AT_MOST(spelt, integer(int(limit[1])))
     if sql_type.startswith("interval"):
         # PostgreSQL does not read -PT5S.
         spelt = f.COALESCE(f.DURATION(spelt, text("YD")), f.cast(spelt, "interval"))

@@ -59,14 +59,14 @@ def calculate(operator: str, one: Typed, other: Typed) -> Typed | None:
     return _of_duration(operator, one, other) if isinstance(left, Duration) else None
 
 
-def promoted(*numbers: Typed) -> Datatype:
+def promoted(*numbers: Datatype) -> Datatype:
     """Return the datatype that arithmetic on the numbers gives."""
-    own = {INTEGER if isinstance(n.datatype, Integer) else n.datatype for n in numbers}
+    own = {INTEGER if isinstance(each, Integer) else each for each in numbers}
     return next(wide for wide in (DOUBLE, FLOAT, DECIMAL, INTEGER) if wide in own)
 
 
 def _of_numbers(operator: str, one: Typed, other: Typed) -> Typed:
-    datatype = promoted(one, other)
+    datatype = promoted(one.datatype, other.datatype)
     if isinstance(datatype, Float):
         left, right = (f.cast(datatype.rounded(as_double(n.sql)), "float8") for n in (one, other))
         function = {"*": f.MULTIPLY, "/": f.DIVIDE}.get(operator, f.ADD)

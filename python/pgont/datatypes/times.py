@@ -135,7 +135,7 @@ class Moment(Datatype):
         """Return a value as its own clock showed it, or as one in UTC did."""
         match sql.type:
             case "text" if spelt := arguments_of(sql, f.SPELT):
-                return spelt[0]
+                return self.timestamp(spelt[0])
             case "text":
                 return f.MOMENT(sql, self._form, boolean(in_utc))
             case "time":
@@ -158,7 +158,9 @@ class Moment(Datatype):
 
     def spell(self, sql: Expression) -> Expression:
         picture = self.picture.removesuffix("Z") + "Z" * (sql.type == "timestamptz")
-        return sql if sql.type == "text" else f.SPELT(self.timestamp(sql), text(picture))
+        if sql.type == "text":
+            return sql
+        return f.SPELT(sql if sql.type == "date" else self.timestamp(sql), text(picture))
 
     def identity(self, sql: Expression) -> Expression:
         if sql.type == "text" and self.has_time:
@@ -166,8 +168,11 @@ class Moment(Datatype):
         return self.spell(sql)
 
     def unspell(self, spelt: Expression, sort: str) -> Expression:
-        model = Constant(None, sort)
-        return spelt if sort == "text" else self.like(model, self.timestamp(spelt))
+        if sort == "text":
+            return spelt
+        read = self.like(model := Constant(None, sort), self.timestamp(spelt))
+        # A date can be later than any timestamp.
+        return f.COALESCE(read, f.input_of(sort)(spelt, model)) if sort == "date" else read
 
     def keys(self, values: Sequence[Typed]) -> list[Expression]:
         sorts = {value.sql.type for value in values}
@@ -189,6 +194,8 @@ class Moment(Datatype):
     def identical(self, one: Typed, other: Typed) -> Expression:
         if one.sql.type == other.sql.type != "text":
             return f.EQUALS(one.sql, other.sql)
+        if {one.sql.type, other.sql.type} == {"timestamp", "timestamptz"}:
+            return FALSE
         return f.EQUALS(self.identity(one.sql), self.identity(other.sql))
 
     def compare(self, operator: str, one: Typed, other: Typed) -> Expression:

@@ -188,6 +188,8 @@ IS_FINITE, OFFSET = Function("isfinite", "bool"), Function("ont._offset", "text"
 LENGTH, STRPOS = Function("length", "int4"), Function("strpos", "int4")
 LEFT, SUBSTR, SUBSTRING = Function("left"), Function("substr"), Function("substring")
 TRIM, REPLACE = Function("btrim"), Function("replace", is_total=True)
+#: Raises if a text has more characters, where a cast would cut it short.
+AT_MOST = Function('"varchar"({0}, {1} + 4, false)')
 STARTS_WITH = Function("starts_with", "bool")
 ENDS_WITH = Function("starts_with(reverse({0}), reverse({1}))", "bool")
 UPPER_CASE, LOWER_CASE = Function("ont._upper", is_total=True), Function("ont._lower")

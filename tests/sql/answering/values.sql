@@ -120,3 +120,22 @@ SELECT results_eq($$ SELECT * FROM ont_query('q(a, b, c) :- f(1, a), f(1, b), f(
 SELECT is(ask('q(a) :- f(1, a)', 'forms'), '0.30000000000000004', 'and in an object');
 RESET extra_float_digits;
 SELECT is(ask('SELECT (STR(SUM(?b)) AS ?s) { ?n :big ?b }', 'forms'), 'INF', 'a sum overflows to infinity');
+SELECT throws_ok($$ SELECT * FROM ont_query('q(a) :- f(1, a)', 'forms') t (a varchar(2)) $$, '22001', NULL, 'a text is not cut short');
+SELECT is(ask('q(n) :- f(n, $p)', 'forms', '{"p": 1e5000}'), '', 'a parameter can be a very long number');
+
+-- What RDF cannot spell.
+CALL map('forms', $$ VALUES (1, date 'infinity'), (2, '300000-01-01') $$, 'Contract({column1}), until({column1}, {column2})');
+SELECT results_eq($$ SELECT x #>> '{u,value}' FROM ont_sparql('SELECT * { ?c a :Contract OPTIONAL { ?c :until ?u } } ORDER BY ?c', 'forms') x $$,
+    $$ VALUES (NULL), ('300000-01-01') $$, 'an optional value that RDF cannot spell is unbound');
+
+-- Numbers of several datatypes.
+CREATE TABLE price (id int, i int, n numeric, f float8, a date, b timestamp, c timestamptz, d interval, e time, g bool, h uuid, j jsonb, k bytea);
+INSERT INTO price (id, i, n, f) VALUES (1, 10, 10.0, 10), (2, 10, NULL, NULL), (3, NULL, NULL, 2.5);
+SELECT FROM ont_map('forms', 'price', (SELECT string_agg(format('price({id}, {%s})', c), ', ') FROM unnest('{i,n,f,a,b,c,d,e,g,h,j,k}'::text[]) c));
+SELECT is(ask(query, 'forms'), expected, query) FROM (VALUES
+    ('SELECT (COUNT(*) AS ?a) (SUM(?v) AS ?b) (COUNT(DISTINCT ?v) AS ?c) { ?x :price ?v }', '3,22.5,2'),
+    ('SELECT (STR(?v) AS ?a) (COUNT(*) AS ?b) { ?x :price ?v } GROUP BY ?v', '10,2 2.5,1'),
+    ($$ SELECT ?x ?y (STRAFTER(STR(DATATYPE(?a + ?b)), "#") AS ?z) { ?x :price ?a . ?y :price ?b FILTER(1 < ?x && ?x <= ?y) } $$,
+        '2,2,integer 2,3,double 3,3,double')
+) AS cases (query, expected);
+SELECT is((SELECT count(*) FROM ont_sparql('SELECT ?v { ?x :price ?v }', 'forms')), 2::int8, 'equal numbers are one term');

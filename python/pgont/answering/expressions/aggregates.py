@@ -8,7 +8,7 @@ from pgont.answering.logic.patterns import Aggregate
 from pgont.answering.terms import encoding, literals, values
 from pgont.answering.terms.shapes import BLANK, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term
 from pgont.answering.terms.values import Value
-from pgont.datatypes import NUMBER, numbers, operations
+from pgont.datatypes import NUMBER, numbers
 from pgont.datatypes.table import DECIMAL, DOUBLE, FLOAT, INTEGER
 from pgont.relational import functions as f
 from pgont.relational.conditions import first_of
@@ -43,7 +43,7 @@ def _totals(aggregate: Aggregate, cases: Sequence[Term]) -> Value:
     """Each group's total has the widest datatype among its own numbers."""
     found, taken = Value((value_term(_ZERO),), certain=True), list[Term]()
     for datatype in (INTEGER, DECIMAL, FLOAT, DOUBLE):
-        if own := [case for case in cases if operations.promoted(literals.typed(case)) is datatype]:
+        if own := [case for case in cases if literals.promoted([case]) is datatype]:
             total = Value((_total(aggregate, taken + own),), certain=True)
             is_widest = f.BOOL_OR(Value(tuple(own)).bound)
             found = values.coalesced(values.only_if(is_widest, total), found) if taken else total
@@ -52,7 +52,7 @@ def _totals(aggregate: Aggregate, cases: Sequence[Term]) -> Value:
 
 
 def _total(aggregate: Aggregate, cases: Sequence[Term]) -> Term:
-    datatype, sort = operations.promoted(*map(literals.typed, cases)), literals.common_sort(cases)
+    datatype, sort = literals.promoted(cases), literals.common_sort(cases)
     sort = "float8" if sort in numbers.FLOATS else sort
     number = first_of((literals.as_sort(case, sort) for case in cases), null(sort))
     number = f.DISTINCT(number) if aggregate.distinct else number

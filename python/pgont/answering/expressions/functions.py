@@ -74,7 +74,9 @@ def _numeric(function: Callable[[Expression], Expression], number: Term) -> Term
     if number.shape.family != NUMBER:
         return None
     widened = numbers.as_double if number.shape.sorts[0] in numbers.FLOATS else numbers.as_numeric
-    return value_term(function(widened(number.slots[0])), operations.promoted(typed(number)).iri)
+    return value_term(
+        function(widened(number.slots[0])), operations.promoted(typed(number).datatype).iri
+    )
 
 
 def _cast(datatype: Datatype, term: Term) -> Term | None:

@@ -31,7 +31,7 @@ class Mismatches:
         sides = [
             {m for case in side.cases for m in shapes.members(case.shape)} for side in (one, other)
         ]
-        ours, theirs = ({shape.family for shape in side} for side in sides)
+        ours, theirs = ({(s.family, s.sorts == ("timestamptz",)) for s in side} for side in sides)
         if operator == "!=" or (operator == "=" and ours & theirs):
             self._possible.add(key)
         elif ours and theirs:
@@ -55,6 +55,6 @@ def _name(shape: Shape) -> str:
         return "an individual"
     if shape.datatype.startswith("@"):
         return f"a string in {shape.datatype}"
-    iri = rdf_datatype(shape)
+    iri = shape.datatype if shape.sorts == ("timestamptz",) else rdf_datatype(shape)
     name = "xsd:" + iri.removeprefix(XSD) if iri.startswith(XSD) else f"<{iri}>"
     return f"an ill-typed {name}" if shape.datatype.endswith(table.ILL_TYPED) else name

@@ -25,16 +25,23 @@ def as_json(value: Value, ontology: Ontology) -> Expression:
     """Return a value as `jsonb`, which is NULL if it is unbound."""
     known = values.known(value, ontology)
     is_settled = known.certain and len(known.cases) == 1
-    objects = (when(TRUE if is_settled else values.present(c), _object(c)) for c in known.cases)
+    objects = (when(TRUE if is_settled else _has_term(c), _object(c)) for c in known.cases)
     return first_of(objects, null("jsonb"))
 
 
 def is_rdf(value: Value, ontology: Ontology) -> Expression:
-    """Return when a value is unbound or has a lexical form, as the date `infinity` has not."""
-    cases = (case for case in values.known(value, ontology).cases if case.shape.kind == VALUE)
+    """Return when a value that must be bound has a lexical form, as the date `infinity` has not.
+
+    One that may be unbound is so instead.
+    """
+    cases = values.known(value, ontology).cases if value.certain else ()
     return all_of(
         any_of((literals.has_lexical_form(case), negation(values.present(case)))) for case in cases
     )
+
+
+def _has_term(case: Term) -> Expression:
+    return all_of((values.present(case), literals.has_lexical_form(case)))
 
 
 def _object(term: Term) -> Expression:

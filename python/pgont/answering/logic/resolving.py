@@ -4,6 +4,7 @@ import itertools
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 from pgont.answering.logic.atoms import Argument, Fixed, Query, Test, atom_of, by_node
 from pgont.answering.terms import literals
@@ -29,7 +30,7 @@ class Parameters:
         self._names = names
         self._comparer = comparer
         self._binder = binder
-        self._given = json.loads(params or "{}", parse_float=Decimal)
+        self._given = from_json(params or "{}")
         if not isinstance(self._given, dict):
             raise ArgumentError("params must be a JSON object")
         self._keys = {key.lstrip("$?"): key for key in self._given}
@@ -68,6 +69,13 @@ class Parameters:
             return None
         bound.node, bound.text = node, iri
         return Term(NODE_SHAPE, (binder.bind(f.NODE_MEANT(name, ontology, text("i"))),), bound)
+
+
+def from_json(spelt: str) -> Any:
+    """Read JSON with exact numbers. Python makes no `int` of thousands of digits."""
+    return json.loads(
+        spelt, parse_float=Decimal, parse_int=lambda n: int(n) if len(n) < 1000 else Decimal(n)
+    )
 
 
 def _kind(value: object) -> str:

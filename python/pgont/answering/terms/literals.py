@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pgont import datatypes
 from pgont.answering.terms import encoding
 from pgont.answering.terms.parameters import Bound
-from pgont.answering.terms.shapes import VALUE, Shape, Term, value_term
+from pgont.answering.terms.shapes import VALUE, Shape, Term, value_shape, value_term
 from pgont.answering.terms.templates import ESCAPED
-from pgont.datatypes import BOOLEAN, NUMBER, TEXT, Typed, numbers, operations, table
+from pgont.datatypes import BOOLEAN, NUMBER, TEXT, Datatype, Typed, numbers, operations, table
 from pgont.datatypes.columns import converted as converted
 from pgont.datatypes.times import Duration, Moment, instant
 from pgont.model.logic import Literal
@@ -116,6 +116,8 @@ def adapt(term: Term, shape: Shape, db: Database) -> Term:
     (sort,) = shape.sorts
     slot: Expression | None = None
     spelt = fixed.text if isinstance(fixed, Bound) else term.slots[0]
+    if sort == "date" and _holds(_has_time_of_day(spelt), fixed, db):
+        return adapt(term, value_shape("timestamp"), db)
     read = datatypes.named(shape.datatype).read(spelt) if sort == "text" else _input(spelt, sort)
     if isinstance(fixed, Bound):
         slot = fixed.binder.bind(read) if fixed.binder.decide(is_present(read)) else None
@@ -124,6 +126,18 @@ def adapt(term: Term, shape: Shape, db: Database) -> Term:
     elif evaluated(is_present(read), db):
         slot = read
     return term if slot is None else Term(shape, (slot,))
+
+
+def _has_time_of_day(spelt: Expression) -> Expression:
+    return f.DIFFERS(_input(spelt, "timestamp"), _input(spelt, "date"))
+
+
+def _holds(condition: Expression, fixed: object, db: Database) -> bool:
+    return (
+        fixed.binder.decide(condition)
+        if isinstance(fixed, Bound)
+        else bool(evaluated(condition, db))
+    )
 
 
 def _input(spelt: Expression, sort: str) -> Expression:
@@ -157,6 +171,11 @@ def in_order(operator: str, one: Term, other: Term, db: Database) -> Expression:
     return compare(operator, one, other, db) or FALSE
 
 
+def promoted(terms: Sequence[Term]) -> Datatype:
+    """Return the datatype that arithmetic on the numbers gives."""
+    return operations.promoted(*(typed(term).datatype for term in terms))
+
+
 def common_sort(terms: Sequence[Term]) -> str:
     """Return an SQL type that holds literals of one family."""
     sorts = {term.shape.sorts[0] for term in terms}
@@ -164,7 +183,7 @@ def common_sort(terms: Sequence[Term]) -> str:
         return max(sorts)
     if terms[0].shape.family != NUMBER:
         return "text"
-    is_float = isinstance(operations.promoted(*map(typed, terms)), numbers.Float)
+    is_float = isinstance(promoted(terms), numbers.Float)
     return "float8" if is_float else "numeric"
 
 
@@ -214,7 +233,7 @@ def fits(column: Term, datatype: str | None) -> Expression:
 def has_lexical_form(term: Term) -> Expression:
     """Return when a value is not one that only SQL has, such as the date `infinity`."""
     value = typed(term)
-    is_native = term.constant is None and value.sql.type != "text"
+    is_native = term.constant is None and value.sql.type not in ("text", "time")
     if is_native and isinstance(value.datatype, Moment | Duration):
         return _nearly_always(value.datatype.condition(value))
     return TRUE

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pgont.answering.terms import encoding, shapes
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import ANY, BLANK, NODE, UNKNOWN, WHOLE_BLANK, Shape, Term
+from pgont.datatypes.numbers import NUMBER, as_numeric
 from pgont.relational import functions as f
 from pgont.relational.conditions import any_of, first_of, is_present, negation, never_holds, when
 from pgont.relational.expressions import FALSE, TRUE, Expression
@@ -112,3 +113,27 @@ def same(one: Value, other: Value, comparer: Comparer) -> Expression:
 def compatible(one: Value, other: Value, comparer: Comparer) -> Expression:
     """Return when they are the same, or one is unbound."""
     return any_of((negation(one.bound), negation(other.bound), same(one, other, comparer)))
+
+
+def grouping(value: Value, ontology: Ontology) -> tuple[list[Expression], Value]:
+    """Return the keys that group rows by a value, and the value of a group.
+
+    Cases of one family can hold the same value, as `1` and `1.0` do. One of them stands for all.
+    """
+    families: dict[object, list[Term]] = {}
+    for case in value.cases:
+        families.setdefault(case.shape.family or case, []).append(case)
+    keys: list[Expression] = []
+    picked: dict[Shape, Term] = {}
+    for cases in families.values():
+        if len(cases) == 1:
+            keys += cases[0].slots
+            continue
+        is_number = cases[0].shape.family == NUMBER
+        own = (as_numeric(*c.slots) if is_number else encoding.encode(c, ontology) for c in cases)
+        keys.append(first_of(own))
+        found = UNBOUND
+        for case in sorted(cases, key=lambda case: case.shape):
+            found = coalesced(found, Value((Term(case.shape, (f.MIN(*case.slots),)),)))
+        picked |= {case.shape: case for case in found.cases}
+    return keys, value._replace(cases=tuple(picked.get(c.shape, c) for c in value.cases))

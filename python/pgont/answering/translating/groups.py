@@ -8,12 +8,11 @@ from pgont.answering.logic.patterns import Aggregate
 from pgont.answering.terms import values
 from pgont.answering.terms.shapes import any_overlap, value_term
 from pgont.answering.terms.values import Value
-from pgont.answering.translating.subqueries import over_query, slots_of
+from pgont.answering.translating.subqueries import grouping, over_groups
 from pgont.answering.unfolding.branches import Branch
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.expressions import TRUE, Expression, integer
-from pgont.relational.relations import Duplicates
 from pgont.store.catalog import Ontology
 
 _PICKING = ("MIN", "MAX", "SAMPLE")
@@ -48,19 +47,21 @@ def grouped(
     rows: Branch, keys: Sequence[Variable], wanted: Aggregates, ontology: Ontology
 ) -> Branch:
     """Group a branch that reads one subquery."""
-    found = {key: rows.value(key) for key in keys}
+    groups, found = grouping(rows, keys, ontology)
     for variable, (aggregate, arguments) in wanted.items():
         if aggregate.name == "COUNT":
-            found[variable] = Value((value_term(_count(aggregate, rows, arguments)),), certain=True)
+            count = _count(aggregate, rows, arguments, ontology)
+            found[variable] = Value((value_term(count),), certain=True)
         else:
             found[variable] = aggregates.aggregate(aggregate, rows.value(arguments[0]), ontology)
     # With keys, no rows give no group, even if the keys are never bound.
-    groups = tuple(rows.slots(keys)) or (f.IS_NULL(integer(0)),) * bool(keys)
-    return over_query(rows.select(slots_of(found), Duplicates.KEEP)._replace(groups=groups), found)
+    return over_groups(rows, groups or [f.IS_NULL(integer(0))] * bool(keys), found)
 
 
-def _count(aggregate: Aggregate, rows: Branch, arguments: Sequence[Variable]) -> Expression:
-    slots = rows.slots(arguments)
+def _count(
+    aggregate: Aggregate, rows: Branch, arguments: Sequence[Variable], ontology: Ontology
+) -> Expression:
+    slots, _ = grouping(rows, arguments, ontology)
     bound = TRUE if aggregate.argument is None else rows.value(arguments[0]).bound
     is_one = len(slots) == 1 and aggregate.argument is not None
     counted = slots[0] if is_one else f.ROW(*slots, integer(0))

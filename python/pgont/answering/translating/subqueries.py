@@ -54,6 +54,24 @@ def slots_of(found: Mapping[Variable, Value]) -> list[Expression]:
     return [slot for value in found.values() for case in value.cases for slot in case.slots]
 
 
+def grouping(
+    rows: Branch, variables: Iterable[Variable], ontology: Ontology
+) -> tuple[list[Expression], dict[Variable, Value]]:
+    """Return the keys that group rows by some variables, and their values in a group."""
+    found = {variable: values.grouping(rows.value(variable), ontology) for variable in variables}
+    keys = [key for own, _ in found.values() for key in own]
+    return keys, {variable: value for variable, (_, value) in found.items()}
+
+
+def over_groups(
+    rows: Branch, keys: Iterable[Expression], found: Mapping[Variable, Value]
+) -> Branch:
+    """Return the branch that has the values of each group of rows."""
+    return over_query(
+        rows.select(slots_of(found), Duplicates.KEEP)._replace(groups=(*keys,)), found
+    )
+
+
 def variables_of(branches: Iterable[Branch]) -> list[Variable]:
     """Return the variables that any of the branches may bind."""
     return list(dict.fromkeys(variable for branch in branches for variable in branch.variables))
@@ -90,7 +108,12 @@ class Assembler:
             query = union(parts, duplicates)
         if len(parts) > 1:
             query = passes.simplify(query)
-        return over_query(query, {variable: layout.model for variable, layout in layouts.items()})
+        rows = over_query(query, {variable: layout.model for variable, layout in layouts.items()})
+        if duplicates is Duplicates.DROP:
+            keys, found = grouping(rows, wanted, self.ontology)
+            if len(keys) < len(rows.slots(wanted)):
+                return over_groups(rows, keys, found)
+        return rows
 
     def listed(self, rows: Sequence[Branch]) -> list[Branch]:
         """Return branches of constants as one VALUES list."""

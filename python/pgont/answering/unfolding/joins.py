@@ -9,13 +9,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from heapq import heapify, heappop, heappush
-from itertools import islice
+from itertools import chain, islice
 
 from pgont.answering.logic.atoms import Argument, position
 from pgont.answering.terms import encoding, shapes
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import ANY, IRI, OTHER_IRI, Overlaps, Shape, Term, narrow
 from pgont.answering.unfolding.branches import Branch, nest
+from pgont.datatypes import NUMBER, Datatype, named, operations
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational import passes
@@ -124,8 +125,8 @@ def conjoin(
         len(combinations) > 1 and sum(size(g) for groups in combinations for g in groups) > budget
     ):
         widest = max(atoms, key=len)
-        every = [branch for group in widest for branch in group]
-        widest[:] = [(nest(every, every[0].terms, comparer.ontology),)]
+        parts = _fewer(widest, needed)
+        widest[:] = [(nest(part, part[0].terms, comparer.ontology),) for part in parts]
 
     @cache
     def as_one(group: _Group) -> tuple[tuple[bool, int, int], Branch]:
@@ -138,6 +139,20 @@ def conjoin(
     ranked = (sorted(map(as_one, groups), key=lambda pair: pair[0]) for groups in combinations)
     joined = (join((branch for _, branch in parts), comparer) for parts in ranked)
     return [branch.keeping(kept).through(passes.simplify) for branch in joined if branch]
+
+
+def _fewer(groups: Sequence[_Group], needed: set[Variable]) -> list[list[Branch]]:
+    """Put groups together. An encoded number forgets its datatype, so those are mixed last."""
+    parts: dict[object, list[Branch]] = defaultdict(list)
+    for group in groups:
+        own = (term.shape for variable, term in group[0].terms.items() if variable in needed)
+        parts[tuple(frozenset(_numbers_in(shape)) for shape in own)] += group
+    return [*parts.values()] if len(parts) < len(groups) else [[*chain(*groups)]]
+
+
+def _numbers_in(shape: Shape) -> Iterator[Datatype]:
+    numbers = (member for member in shapes.members(shape) if member.family == NUMBER)
+    return (operations.promoted(named(number.datatype)) for number in numbers)
 
 
 def simplified(branches: Sequence[Branch]) -> list[Branch]:

@@ -15,7 +15,7 @@ from pgont.answering.logic.atoms import (
     variables_of,
 )
 from pgont.answering.rewriting import existentials, trees
-from pgont.answering.rewriting.equations import fixed_variables, solve_equations
+from pgont.answering.rewriting.equations import solve_equations
 from pgont.answering.unfolding import sharing, tests
 from pgont.answering.unfolding.atoms import AtomUnfolder
 from pgont.answering.unfolding.branches import Branch
@@ -28,7 +28,14 @@ class Unfolder(AtomUnfolder):
 
     def query(self, query: Query, mismatches: Mismatches | None = None) -> list[Branch]:
         """Return the branches of a query. They give terms to `position(0)`, `position(1)`, …"""
-        head, atoms, comparisons = solve_equations(query)
+        found = self._solved(solved := solve_equations(query), mismatches)
+        if mismatches and not found and solved != query:
+            # An equation that has been solved is no longer a test, which could tell why.
+            self._solved(solve_equations(query, only_needed=True), mismatches)
+        return found
+
+    def _solved(self, query: Query, mismatches: Mismatches | None) -> list[Branch]:
+        head, atoms, comparisons = query
         kept = list(dict.fromkeys((*variables_among(head), *variables_of(comparisons))))
         unknown = self.maybe_unknown(atoms, kept)
         groups = components(dict.fromkeys(atoms), unknown)
@@ -36,9 +43,6 @@ class Unfolder(AtomUnfolder):
             union for group in self._needed(groups) for union in self._component(group, unknown)
         ]
         found = conjoin(unions, kept, self.comparer)
-        if mismatches and not found and (solved := fixed_variables(query)):
-            # An equation that has been solved is no longer a test, which could tell why.
-            self.query(query._replace(head=(*query.head, *solved)), mismatches)
         for test in comparisons:
             found = tests.passing(self.program, found, test, mismatches, stores=self._stores)
         found = [self._with_terms(branch, positions(len(head)), head) for branch in found]

@@ -1,6 +1,5 @@
 """From a query and one of its answers, as it was returned, to conjunctive queries with terms."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import product
@@ -8,7 +7,7 @@ from itertools import product
 from pgont.answering import Branch, Request, Shape, Translator, parse, shapes
 from pgont.answering.logic import patterns as p
 from pgont.answering.logic.atoms import Fixed, Query, position, variables_of
-from pgont.answering.logic.resolving import constant_of
+from pgont.answering.logic.resolving import constant_of, from_json
 from pgont.datatypes import BOOLEAN, NUMBER
 from pgont.inspecting.proofs.lookups import Given
 from pgont.inspecting.proofs.prover import Prover
@@ -70,7 +69,7 @@ def _readings(
 
 
 def _constants(prover: Prover, text: str, shape: Shape) -> list[Fixed]:
-    value = json.loads(text, parse_float=Decimal)
+    value = from_json(text)
     if shape.sorts == ("jsonb",) and shape.kind == shapes.VALUE:
         return [Literal(text, shape.datatype)]
     match value:
