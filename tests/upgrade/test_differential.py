@@ -39,8 +39,9 @@ def uncorrected(old, new, fragment, case):
     found = difference(old, new, case)
     if found and found[0] in ("answers", "terms") and case.model(**SHALLOW).conflict:
         return None
-    if found and fault(old, fragment, case) and not fault(new, fragment, case):
-        return None
+    for promise in (fragment, "complete") if found else ():
+        if fault(old, promise, case) and not fault(new, promise, case):
+            return None
     return found
 
 
