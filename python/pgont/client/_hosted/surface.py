@@ -46,7 +46,8 @@ class Surface:
                 f"NULL::{kind} AS {identifier(name)}" for name, kind in self.attributes(view)
             )
             yield f"CREATE OR REPLACE VIEW {view} AS SELECT {', '.join(columns)}"
-            yield f"WHERE ont._needs_extension({literal(view)});"
+            # Without the fence, the planner answers a filter on those nulls by itself.
+            yield f"WHERE ont._needs_extension({literal(view)}) OFFSET 0;"
             yield f"COMMENT ON VIEW {view} IS {_COMMENT};"
         for name, arguments, result in self._functions:
             if name not in working:
