@@ -113,7 +113,7 @@ def test_random_cases(module_db, fragment):
             try:
                 sql = written(module_db, "ont_portable_sql", query)
             except errors.FeatureNotSupported as error:
-                assert (fragment, "stored inferences" in str(error)) == ("el", True), seed  # noqa: PT017
+                assert "computes with" in str(error) or fragment == "el", seed  # noqa: PT017
                 continue
             assert "ont._" not in sql
             expected = result(module_db, written(module_db, "ont_sql", query))

@@ -1,4 +1,4 @@
-"""What PostgreSQL alone can say in place of the extension's functions on text."""
+"""What PostgreSQL alone can say in place of the extension's plainer functions."""
 
 from collections.abc import Callable
 
@@ -46,6 +46,11 @@ _NUMERALS: dict[tuple[Expression, ...], str] = {
     (TRUE,): _DECIMAL,
     (FALSE,): "[+-]?[0-9]+",
 }
+_MIDNIGHT = Function(
+    "CASE WHEN {0} < '294277-01-01' OR {0} = 'infinity' THEN {0}::timestamp END", "timestamp"
+)
+_IN_UTC = Function("timezone('UTC', {0})", "timestamp")
+_FROM_UTC = Function("timezone('UTC', {0})", "timestamptz")
 _OUTPUT = Function("CASE WHEN num_nonnulls({0}) = 1 THEN format('%s', {0}) END", "text")
 #: The types whose text depends on a setting, which ont would fix.
 _UNSTEADY = (
@@ -75,4 +80,7 @@ EQUIVALENTS: dict[Function, Callable[..., Expression | None]] = {
     f.IRI_SAFE: lambda plain: _IRI_SAFE(*_operands(plain)),
     f.OUTPUT_TEXT: _output,
     f.NUMBER: _number,
+    f.MIDNIGHT: lambda date: _MIDNIGHT(*_operands(date)),
+    f.IN_UTC: _IN_UTC,
+    f.FROM_UTC: _FROM_UTC,
 }
