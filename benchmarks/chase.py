@@ -49,6 +49,13 @@ class Chased:
             self.seconds.append((chased - start, time.perf_counter() - start))
             return Run(counts, self.seconds[-1][1])
 
+    def deriving(self) -> Run:
+        """Answer the queries with nothing stored, in a new connection."""
+        with self.bench.connect(self.db.info.dbname) as db:
+            db.execute("SET ont.on_stale = derive")
+            start = time.perf_counter()
+            return Run(self.counts(db), time.perf_counter() - start)
+
     def typical(self) -> tuple[float, float]:
         """The medians of `seconds`, of which there are made to be three."""
         while len(self.seconds) < 3:
@@ -114,6 +121,9 @@ def lubm_cases(bench: Bench) -> Iterator[Case | Figure]:
             repeats = 3 if size < 100 else 1
             title = f"{name}: chase and 14 queries"
             yield Case(title, chased.afresh, {"Nemo": nemo}, repeats, False, target=1.5)
+            if size <= 10:
+                title = f"{name}: 14 queries, each deriving for itself"
+                yield Case(title, chased.deriving, {"Nemo": nemo}, repeats, False, target=1.5)
             times[name], memory[name] = chased.typical(), chased.own_memory()
             if name == large:
                 db.execute("VACUUM ANALYZE ont._fact")

@@ -53,8 +53,8 @@ BEGIN
 END
 $$;
 
--- Gives the SQL for a query and what it reads, but no SQL if the stores are behind. To catch up, 'in
--- turn' or 'aside', it writes. It is STABLE all the same, so that the chase and the query read one
+-- Gives the SQL for a query and what it reads, but no SQL if the facts cannot be had by the route in
+-- `catch_up`. To catch up it writes. It is STABLE all the same, so that the chase and the query read one
 -- snapshot.
 --
 -- `binder` is SELECT e1, e2, ... WHERE guard, whose $1, $2, ... are the texts of the `parameters`, which

@@ -10,11 +10,11 @@ CREATE TYPE @extschema@.ont_step AS (
 COMMENT ON TYPE @extschema@.ont_step IS 'A step in the proof of an answer, and the steps that it rests on';
 
 -- It is STABLE, though it may catch up, so that it reads one snapshot throughout.
-CREATE FUNCTION ont._explain(query text, answer jsonb, ontology text, params jsonb, in_turn boolean)
+CREATE FUNCTION ont._explain(query text, answer jsonb, ontology text, params jsonb, route text)
     RETURNS SETOF @extschema@.ont_step
     LANGUAGE ont_python STABLE PARALLEL UNSAFE AS $$
     from pgont.server import explanations
-    return explanations.proof(query, answer, ontology, params, in_turn)
+    return explanations.proof(query, answer, ontology, params, route)
 $$;
 REVOKE ALL ON FUNCTION ont._explain FROM PUBLIC;
 

@@ -21,12 +21,17 @@
 
 #include "answering/plans.h"
 #include "answering/rights.h"
+#include "answering/sources.h"
+#include "derived/facts.h"
+#include "derived/routes.h"
 #include "graph/tables.h"
 #include "runtime/runtime.h"
 
 PG_FUNCTION_INFO_V1(ont_answer);
 PG_FUNCTION_INFO_V1(ont_query);
 PG_FUNCTION_INFO_V1(ont_sparql);
+PG_FUNCTION_INFO_V1(ont_derived_answers);
+PG_FUNCTION_INFO_V1(ont_derived_column);
 
 /* The arguments of ont._compile, and its columns. */
 enum
@@ -42,7 +47,7 @@ typedef struct Request
 {
 	FunctionCallInfo fcinfo;
 	const char *form;
-	const char *catch_up;
+	const char *catch_up;		/* a Route of python/pgont/chase/routes.py */
 	Jsonb	   *params;
 } Request;
 
@@ -150,7 +155,7 @@ call_compiler(const Request *request)
 	select_row(&call, "SELECT * FROM ont._compile($1, $2, $3, $4, $5, $6, $7)", ARGUMENTS, types, values, nulls);
 }
 
-/* Returns the SQL, or NULL if the stored facts of the plan's ontology must first be caught up. */
+/* Returns the SQL, or NULL if the query has to come by its facts in another way. */
 static char *
 compile(const Request *request, QueryPlan *plan)
 {
@@ -184,6 +189,8 @@ is_behind(QueryPlan *plan)
 
 	if (!reads_stores(plan))
 		return false;
+	if (on_stale == ON_STALE_CHASE || on_stale == ON_STALE_DERIVE)
+		return must_derive(plan->ontology, plan->stores);
 	select_row(&call, "SELECT ont._is_fresh($1)", 1, &type, &plan->ontology, NULL);
 	return !DatumGetBool(selected(1));
 }
@@ -257,16 +264,37 @@ run_again(const Request *request, QueryPlan *plan, ParamListInfo arguments)
 	return run(request, plan, arguments, true);
 }
 
-/* Does neither if the stored facts must first be caught up. */
+/* Checking rights locks the sources, and a table may be altered while that waits. */
+static char *
+compile_and_lock(const Request *request, QueryPlan *plan)
+{
+	int64		generation = source_generation();
+	char	   *sql = compile(request, plan);
+
+	if (sql == NULL || is_deriving())
+		return sql;
+	push_snapshot_with_own_writes();
+	require_rights(plan);
+	PopActiveSnapshot();
+	if (generation == source_generation() || strcmp(request->catch_up, "no") != 0)
+		return sql;
+	plan->rights_changes = 0;
+	return compile(request, plan);
+}
+
+/* Does neither if the query has to come by its facts in another way. */
 static void
 compile_and_run(const Request *request, QueryPlan *plan)
 {
-	char	   *sql = compile(request, plan);
+	char	   *sql = compile_and_lock(request, plan);
 	ParamListInfo arguments = NULL;
 
 	if (sql == NULL)
 		return;
-	push_snapshot_with_own_writes();
+	if (strncmp(request->catch_up, "derive", strlen("derive")) == 0)
+		PushCopiedSnapshot(GetActiveSnapshot());
+	else
+		push_snapshot_with_own_writes();
 	require_rights(plan);
 	if (plan->binder != NULL && (arguments = binder_bind(plan->binder, request->params)) == NULL)
 		elog(ERROR, "internal error in ont: a query was compiled for other values than its parameters have");
@@ -278,7 +306,7 @@ compile_and_run(const Request *request, QueryPlan *plan)
 	PopActiveSnapshot();
 }
 
-/* The result has no statement if the stored facts must first be caught up. */
+/* The result has no statement if the query has to come by its facts in another way. */
 static QueryPlan *
 try_answering(const Request *request)
 {
@@ -303,51 +331,76 @@ await_turn(Datum ontology)
 	return DatumGetBool(selected(1));
 }
 
-/* Waiting would deadlock, so chase into stores of our own, read them, and undo the chase. */
-static void
-answer_aside(Request *request, QueryPlan *plan)
+static bool
+try_turn(const QueryPlan *plan)
 {
-	MemoryContext memory = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	ErrorData  *volatile error = NULL;
+	Oid			types[] = {INT4OID, INT8ARRAYOID};
+	Datum		values[] = {plan->ontology, plan->stores};
 
-	request->catch_up = "aside";
-	BeginInternalSubTransaction(NULL);
+	if (on_stale != ON_STALE_CHASE)
+		return false;
+	SPI_execute_with_args("SELECT ont._try_turn($1, $2)", lengthof(types), types, values, NULL, false, 0);
+	return DatumGetBool(selected(1));
+}
+
+/* Under the active snapshot. The plan is made for these very facts, and is not kept. */
+static bool
+try_deriving(Request *request, const char *route)
+{
+	QueryPlan	plan = {.memory = CurrentMemoryContext};
+	Derivation *derivation = derivation_begin(GetUserId());
+
+	request->catch_up = route;
 	PG_TRY();
 	{
-		push_new_snapshot();
-		compile_and_run(request, plan);
+		compile_and_run(request, &plan);
 	}
-	PG_CATCH();
+	PG_FINALLY();
 	{
-		MemoryContextSwitchTo(memory);
-		error = CopyErrorData();
-		FlushErrorState();
+		derivation_end(derivation);
 	}
 	PG_END_TRY();
-	RollbackAndReleaseCurrentSubTransaction();
-	MemoryContextSwitchTo(memory);
-	CurrentResourceOwner = owner;
-	if (error != NULL)
-		ReThrowError(error);
+	return plan.statement != NULL;
+}
+
+static bool
+derive_anew(Request *request, const char *route)
+{
+	bool		has_answered;
+
+	push_new_snapshot();
+	has_answered = try_deriving(request, route);
+	PopActiveSnapshot();
+	return has_answered;
+}
+
+/* Returns false if it has derived the answers, and true if it has the chase's lock. */
+static bool
+take_turn_or_derive(Request *request, const QueryPlan *plan)
+{
+	if (try_turn(plan))
+		return true;
+	if (derive_anew(request, "derive if few"))
+		return false;
+	return await_turn(plan->ontology) || !derive_anew(request, "derive");
 }
 
 static void
-answer(FunctionCallInfo fcinfo, const char *form)
+answer(Request *request)
 {
-	Request		request = {fcinfo, form, "no", PG_ARGISNULL(PARAMS) ? NULL : PG_GETARG_JSONB_P(PARAMS)};
 	QueryPlan  *plan;
 	uint64		ambiguous_names = ambiguous_names_met;
 
-	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
-	SPI_connect();
-	while ((plan = try_answering(&request))->statement == NULL && await_turn(plan->ontology))
-		request.catch_up = "in turn";
-	if (plan->statement == NULL)
-		answer_aside(&request, plan);
-	else if (ambiguous_names_met == ambiguous_names)	/* or else it is to warn again */
+	while ((plan = try_answering(request))->statement == NULL && take_turn_or_derive(request, plan))
+		request->catch_up = "in turn";
+	if (plan->statement != NULL && ambiguous_names_met == ambiguous_names)	/* or else it is to warn again */
 		plan_keep(plan);
-	SPI_finish();
+}
+
+static void
+derive(Request *request)
+{
+	try_deriving(request, "derive");
 }
 
 static void
@@ -365,13 +418,17 @@ forget_context(void)
 
 /* An error comes without the generated SQL, which would bury its message. */
 static Datum
-answer_quietly(FunctionCallInfo fcinfo, const char *form)
+quietly(void (*work) (Request *), FunctionCallInfo fcinfo, const char *form)
 {
 	MemoryContext memory = CurrentMemoryContext;
+	Request		request = {fcinfo, form, "no", PG_ARGISNULL(PARAMS) ? NULL : PG_GETARG_JSONB_P(PARAMS)};
 
 	PG_TRY();
 	{
-		answer(fcinfo, form);
+		InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
+		SPI_connect();
+		work(&request);
+		SPI_finish();
 	}
 	PG_CATCH();
 	{
@@ -385,17 +442,29 @@ answer_quietly(FunctionCallInfo fcinfo, const char *form)
 Datum
 ont_answer(PG_FUNCTION_ARGS)
 {
-	return answer_quietly(fcinfo, "objects");
+	return quietly(answer, fcinfo, "objects");
 }
 
 Datum
 ont_query(PG_FUNCTION_ARGS)
 {
-	return answer_quietly(fcinfo, "columns");
+	return quietly(answer, fcinfo, "columns");
 }
 
 Datum
 ont_sparql(PG_FUNCTION_ARGS)
 {
-	return answer_quietly(fcinfo, "rdf");
+	return quietly(answer, fcinfo, "rdf");
+}
+
+Datum
+ont_derived_answers(PG_FUNCTION_ARGS)
+{
+	return quietly(derive, fcinfo, "kept");
+}
+
+Datum
+ont_derived_column(PG_FUNCTION_ARGS)
+{
+	return quietly(derive, fcinfo, "virtual");
 }

@@ -21,6 +21,7 @@
 #include "utils/fmgroids.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 #include "utils/regproc.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
@@ -56,7 +57,7 @@ object_changed(Datum unused, int cache, uint32 hash)
 uint64
 rights_changes(void)
 {
-	static const int caches[] = {AUTHOID, AUTHMEMROLEMEM, DATABASEOID, PROCOID, TYPEOID, CONSTROID};
+	static const int caches[] = {AUTHOID, AUTHMEMROLEMEM, DATABASEOID, NAMESPACEOID, PROCOID, TYPEOID, CONSTROID};
 
 	if (changes == 0)
 	{
@@ -304,6 +305,35 @@ Datum
 ont_sees_sources(PG_FUNCTION_ARGS)
 {
 	PG_RETURN_BOOL(sees_sources(PG_GETARG_INT32(0), PG_GETARG_ARRAYTYPE_P(1)));
+}
+
+/* Each query that reads stored facts asks, so a yes is remembered until rights change. */
+bool
+may_read_source(int32 mapping)
+{
+	static Bitmapset *readable = NULL;
+	static uint64 as_of = 0;
+	static Oid	role = InvalidOid;
+	uint64		now = rights_changes();
+	Oid			anchor;
+	MemoryContext outer;
+
+	if (as_of == now && role == GetUserId() && mapping >= 0 && bms_is_member(mapping, readable))
+		return true;
+	anchor = anchor_named("mapping", mapping);
+	if (!OidIsValid(anchor) || !sees_source(anchor))
+		return false;
+	if (as_of != now || role != GetUserId())
+	{
+		bms_free(readable);
+		readable = NULL;
+		as_of = now;
+		role = GetUserId();
+	}
+	outer = MemoryContextSwitchTo(TopMemoryContext);
+	readable = bms_add_member(readable, mapping);
+	MemoryContextSwitchTo(outer);
+	return true;
 }
 
 /* The same for one mapping, with no exception for the ontology's owner. */

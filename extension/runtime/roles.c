@@ -20,6 +20,7 @@
 #include "utils/plancache.h"
 #include "utils/snapmgr.h"
 
+#include "derived/facts.h"
 #include "runtime/runtime.h"
 
 PG_FUNCTION_INFO_V1(ont_execute_as);
@@ -114,7 +115,11 @@ run_as(FunctionCallInfo fcinfo, uint64 (*run) (FunctionCallInfo, SPIPlanPtr))
 	PG_TRY();
 	{
 		SPI_connect();
-		push_snapshot_with_own_writes();
+		/* An asker who derives writes nothing, and must not see what its statement has written. */
+		if (is_deriving() && !PG_GETARG_BOOL(3) && PG_GETARG_BOOL(4))
+			PushCopiedSnapshot(GetActiveSnapshot());
+		else
+			push_snapshot_with_own_writes();
 		rows = run(fcinfo, prepare_one(text_to_cstring(PG_GETARG_TEXT_PP(2)), PG_GETARG_BOOL(4)));
 		PopActiveSnapshot();
 		SPI_finish();

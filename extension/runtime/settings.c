@@ -7,17 +7,13 @@
 
 #include "utils/guc.h"
 
+#include "derived/facts.h"
+#include "derived/routes.h"
 #include "ont.h"
-
-typedef enum OnStale
-{
-	ON_STALE_CHASE,
-	ON_STALE_WARN,
-	ON_STALE_ERROR
-} OnStale;
 
 static const struct config_enum_entry on_stale_options[] = {
 	{"chase", ON_STALE_CHASE, false},
+	{"derive", ON_STALE_DERIVE, false},
 	{"warn", ON_STALE_WARN, false},
 	{"error", ON_STALE_ERROR, false},
 	{NULL, 0, false}
@@ -25,7 +21,6 @@ static const struct config_enum_entry on_stale_options[] = {
 
 /* They are read by name. */
 static char *default_ontology;
-static int	on_stale = ON_STALE_CHASE;
 static int	max_null_depth = -1;
 
 void
@@ -39,6 +34,10 @@ settings_init(void)
 							 "What a query does when the stored inferences that it needs are behind.",
 							 NULL, &on_stale, ON_STALE_CHASE, on_stale_options,
 							 PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("ont.derive_mem",
+							"The most memory that one statement may take for the facts that it derives.",
+							NULL, &derive_mem, DEFAULT_DERIVE_MEM, 64, MAX_KILOBYTES,
+							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("ont.max_null_depth",
 							"How deep the chase may nest the unknown individuals that rules make.",
 							"-1 sets no bound, and refuses rules that may never terminate.",

@@ -130,6 +130,9 @@ class Trial:
                 return
         if self.fragment != "ql":
             self.compare_answers(case, model)
+            self.execute("SET ont.on_stale = derive")
+            self.compare_answers(replace(case, queries=case.queries[:4]), model)
+            self.execute("RESET ont.on_stale")
         elif self.execute("SELECT FROM ont.status WHERE stored_facts > 0").rowcount:
             raise DisagreementError("stored facts", "")
 

@@ -47,6 +47,7 @@ def test_shards_and_a_standby(start_cluster):
 
     assert ask(db, ward.LIVE) == ["dx/1", "dx/2", "dx/3"]
     assert ask(db) == [1, 3]
+    db.execute("CALL chase()")
     status = db.execute("SELECT fresh, unseen_sources FROM ont.status").fetchone()
     assert status == (None, ["diagnosis"])
     matching = """SELECT id FROM diagnosis
@@ -63,8 +64,7 @@ def test_shards_and_a_standby(start_cluster):
         db.execute("DELETE FROM patient WHERE id = 1")
         wait_for_replay(db, standby)
         assert ask(standby, ward.LIVE) == ["dx/1", "dx/2", "dx/3"]
-        with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
-            ask(standby)
+        assert ask(standby) == [3]
         ward.load(db, "SubClassOf(:Flu :HeartDisease)")
         db.execute("CALL chase()")
         wait_for_replay(db, standby)

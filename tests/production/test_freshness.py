@@ -132,8 +132,7 @@ def test_changes_to_axioms_mappings_and_rules(db):
         ("SELECT ont_drop_rule(id) FROM ont.rules", [1, 2]),
     ):
         db.execute(change)
-        with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
-            db.execute("TABLE heart")
+        assert [p for (p,) in db.execute("TABLE heart ORDER BY 1")] == expected
         assert ask(db) == expected
         assert one(db, "SELECT count(*) FROM heart") == len(expected)
 

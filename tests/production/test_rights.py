@@ -41,7 +41,7 @@ def test_a_source_runs_as_the_asker(db):
             ask(db, "q(n) :- name(p, n)")
 
 
-def test_row_level_security_filters_live_answers_and_refuses_stored_ones(db):
+def test_row_level_security_filters_answers_and_hides_stored_facts(db):
     db.execute("GRANT SELECT ON patient, diagnosis TO asker")
     with role(db, "asker"):
         assert ask(db) == [1]
@@ -49,8 +49,7 @@ def test_row_level_security_filters_live_answers_and_refuses_stored_ones(db):
     db.execute("CREATE POLICY mild ON diagnosis USING (code = 'Flu')")
     with role(db, "asker"):
         assert ask(db, ward.LIVE) == ["dx/2"]
-        with denied():
-            ask(db)
+        assert ask(db) == []
         assert one(db, "SELECT count(*) FROM ont._fact") == 0
     with role(db, "curator"):
         assert ask(db) == [1]

@@ -3,15 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from pgont.answering.compiling import Compiled
+from pgont.answering.compiling import Compiled, Request
 from pgont.answering.terms import literals
 from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
+from pgont.cache import derived
 from pgont.datatypes.numbers import FLOATS
 from pgont.model.errors import ArgumentError
 from pgont.relational import functions as f
 from pgont.relational.conditions import negation
 from pgont.relational.expressions import (
+    FALSE,
     INTEGERS,
     TRUE,
     Column,
@@ -23,7 +25,17 @@ from pgont.relational.expressions import (
     text,
 )
 from pgont.relational.printer import WHOLE_ROW
-from pgont.relational.relations import Duplicates, Select, new_alias, select_from, subquery
+from pgont.relational.relations import (
+    Duplicates,
+    Query,
+    Select,
+    Shared,
+    Union,
+    columns,
+    new_alias,
+    select_from,
+    subquery,
+)
 
 _MAX_NAME_BYTES = 63
 #: A function takes at most 100 arguments.
@@ -63,9 +75,32 @@ def as_columns(compiled: Compiled, wanted: Sequence[str]) -> Select:
     return select._replace(outputs=tuple(outputs))
 
 
-def standing_alone(program: Program, compiled: Compiled) -> Select:
-    """Return a query with named columns that checks, each time it runs, that it is still right."""
-    return with_names(compiled, guard_of(program, compiled.origins))
+def standing_alone(program: Program, request: Request, compiled: Compiled) -> Query:
+    """Return a query with named columns that checks, each time it runs, that it is still right.
+
+    Where it may not read the stored facts that it needs, it has its answers derived.
+    """
+    guard = guard_of(program, compiled.origins)
+    if not compiled.origins.stores:
+        return with_names(compiled, guard)
+    verdict = Shared(Select((must_derive(program, compiled.origins),)))
+    stored = with_names(compiled, f.CASE(f.WHEN(FALSE, _value(verdict)), f.ELSE(guard)))
+    query, params, reasoning, *_ = request
+    rows = derived.answers(
+        query, program.ontology.name, params, compiled.types, reasoning=reasoning
+    )
+    test = f.CASE(f.WHEN(guard_of(program, Origins()), _value(verdict)))
+    own = Select(columns(alias := new_alias(), stored.outputs), {alias: rows}, (test,))
+    return Union((stored, own), Duplicates.KEEP)
+
+
+def _value(row: Shared) -> Expression:
+    return subquery(select_from(row))
+
+
+def must_derive(program: Program, origins: Origins) -> Expression:
+    """Return whether the asker cannot use some stores as they are."""
+    return f.MUST_DERIVE(integer(program.ontology.id), integers(origins.stores, "int8"))
 
 
 def with_names(compiled: Compiled, guard: Expression = TRUE) -> Select:

@@ -13,12 +13,12 @@ from pgont.store.reader import state
 def create(db: Database, name: str, query: str, ontology: str | None) -> str:
     """Create a view that the caller owns, and return its qualified name."""
     program = load_held(db, ontology)
-    compiled = compiling.compile_query(program, Request(query, lasting=True))
+    compiled = compiling.compile_query(program, request := Request(query, lasting=True))
     if not compiled.names:
         raise ArgumentError("a view needs a query with at least one variable in its head")
     for warning in compiled.warnings:
         db.warning(warning)
-    _define(program, view_id := views.new_id(db), compiled)
+    _define(program, view_id := views.new_id(db), request, compiled)
     return views.create(db, program.ontology, view_id, name, query)
 
 
@@ -36,8 +36,9 @@ def rebuild(db: Database, ontology: Ontology) -> None:
             continue
         program = load(db, ontology.name)
         hint = "Drop the view, and create it again afterwards."
+        request = Request(view["query"], lasting=True)
         try:
-            compiled = compiling.compile_query(program, Request(view["query"], lasting=True))
+            compiled = compiling.compile_query(program, request)
         except OntError as error:
             message = f"the change would break view {view['name']}"
             raise DependencyError(message, detail=error.message, hint=hint) from None
@@ -50,9 +51,10 @@ def rebuild(db: Database, ontology: Ontology) -> None:
                 detail=f"They are ({old}), and would be ({new}).",
                 hint=hint,
             )
-        _define(program, view["id"], compiled)
+        _define(program, view["id"], request, compiled)
 
 
-def _define(program: Program, view_id: int, compiled: Compiled) -> None:
+def _define(program: Program, view_id: int, request: Request, compiled: Compiled) -> None:
     columns = zip(statements.column_names(compiled), compiled.types, strict=True)
-    views.define(program.db, view_id, dict(columns), statements.standing_alone(program, compiled))
+    query = statements.standing_alone(program, request, compiled)
+    views.define(program.db, view_id, dict(columns), query, derives=bool(compiled.origins.stores))

@@ -84,25 +84,36 @@ class Facts:
     Queries run as the ontology's owner, and their rows are written with the extension's rights.
     """
 
-    def __init__(self, db: Database, owner: Callable[[], Role]) -> None:
+    table = "ont._fact"
+    #: Whether adding a fact that is there already does nothing.
+    drops_duplicates = False
+
+    def __init__(self, db: Database, reader: Callable[[], Role]) -> None:
         self._db = db
-        self._owner = owner
-        self._system = _system(db)
+        #: The role that reads the sources.
+        self.reader = reader
+        self._writer = _system(db)
         self._settings: dict[str, str] = {}
 
+    def sql_of(self, query: Query) -> str:
+        """Write a query that reads these facts."""
+        return sql_of(query)
+
     def _execute(self, sql: str) -> int:
-        return self._db.execute_as(self._system, sql)
+        return self._db.execute_as(self._writer, sql)
 
     def _records(self, query: Query) -> str:
-        owner = self._owner()
-        role = f"{owner.oid}, {literal(owner.search_path)}"
+        reader = self.reader()
+        role = f"{reader.oid}, {literal(reader.search_path)}"
         return f"ont._records_as({role}, {literal(sql_of(query))}, true, true) AS new ({_COLUMNS})"
 
-    def _insertion(self, source: str, batch: int) -> str:
+    def _insert(self, rows: str, batch: int, named: str = "") -> int:
         wide = f"coalesce(greatest(octet_length(a), octet_length(b)) > {_MAX_INDEXED_BYTES}, false)"
-        return (
-            f"INSERT INTO ont._fact SELECT store, {batch}, class, {wide}, a, b, rest FROM {source}"
-        )
+        columns = f"store, {batch}, class, {wide}, a, b, rest"
+        return self._execute(f"{named} INSERT INTO ont._fact SELECT {columns} FROM {rows}")
+
+    def _delete(self, condition: str, named: str = "") -> int:
+        return self._execute(f"{named} DELETE FROM ont._fact WHERE {condition}")
 
     def declare(self, ontology_id: int, stores: Mapping[int, Iterable[int]]) -> None:
         """Record the stores, each with the mappings that it depends on."""
@@ -112,34 +123,33 @@ class Facts:
 
     def add(self, query: Query, batch: int) -> int:
         """Add the facts of a query: a store, a class, two terms, and an array of the others."""
-        return self._execute(self._insertion(self._records(query), batch))
+        return self._insert(self._records(query), batch)
 
     def take_clashes(self, store: int, batch: int, limit: int) -> tuple[int, list[tuple[str, int]]]:
-        """Remove a batch's classes that stand for contradictions, and return some."""
-        rows = f"FROM ont._fact WHERE store = {store} AND batch = {batch} AND class < 0"
-        found = self._db.stream_as(self._system, f"SELECT a, class {rows} LIMIT {limit}")
-        clashes = [(str(term), int(code or 0)) for term, code in found]
-        return self._execute(f"DELETE {rows}") if clashes else 0, clashes
+        """Remove the latest batch's classes that stand for contradictions, and return some."""
+        test = f"store = {store}{after(batch - 1)} AND class < 0"
+        sql = f"SELECT a, class FROM {self.table} WHERE {test} LIMIT {limit}"
+        clashes = [(str(t), int(code or 0)) for t, code in self._db.stream_as(self._writer, sql)]
+        return self._delete(test) if clashes else 0, clashes
 
     # Equality.
 
     def pairs(self, store: int) -> list[tuple[str, str]]:
         """Return a store of pairs, with what this run has written."""
-        rows = self._db.stream_as(self._system, f"SELECT a, b FROM ont._fact WHERE store = {store}")
-        return [(str(one), str(other)) for one, other in rows]
+        sql = f"SELECT a, b FROM {self.table} WHERE store = {store}"
+        return [(str(one), str(other)) for one, other in self._db.stream_as(self._writer, sql)]
 
     def add_pairs(self, store: int, pairs: Iterable[tuple[str, str]], batch: int) -> int:
         """Add to a store of pairs."""
         rows = f"unnest({', '.join(map(_texts, zip(*pairs, strict=True)))}) AS pairs (a, b)"
         columns = f"{store} AS store, NULL::int4 AS class, a, b, NULL::text[] AS rest"
         new = f"(SELECT {columns} FROM {rows}) new"
-        return self._execute(self._insertion(new, batch))
+        return self._insert(new, batch)
 
     def remove_pairs(self, store: int, terms: Sequence[str]) -> int:
         """Remove the pairs that hold one of the terms."""
-        rows = f"ont._fact WHERE store = {store}"
         listed = f"(SELECT unnest({_texts(terms)}))"
-        return sum(self._execute(f"DELETE FROM {rows} AND {side} IN {listed}") for side in "ab")
+        return sum(self._delete(f"store = {store} AND {side} IN {listed}") for side in "ab")
 
     def replace(self, store: int, images: Mapping[str, str], batch: int) -> tuple[int, int]:
         """Replace terms in a store's facts. Return how many are new, and how many are gone."""
@@ -151,10 +161,9 @@ class Facts:
             SELECT store, class, {a} AS a, {b} AS b,
                 CASE WHEN rest IS NOT NULL THEN ARRAY(SELECT {term} FROM unnest(rest) term) END
                     AS rest
-            FROM ont._fact WHERE {touched}
-            EXCEPT SELECT store, class, a, b, rest FROM ont._fact WHERE store = {store}) new"""
-        added = self._execute(f"{named} {self._insertion(rewritten, batch)}")
-        return added, self._execute(f"{named} DELETE FROM ont._fact WHERE {touched}")
+            FROM {self.table} WHERE {touched}
+            EXCEPT SELECT store, class, a, b, rest FROM {self.table} WHERE store = {store}) new"""
+        return self._insert(rewritten, batch, named), self._delete(touched, named)
 
     # Delete and rederive.
 

@@ -1,13 +1,14 @@
 """One transaction at a time chases an ontology: the one that has locked its row of `ont._state`.
 
-A query takes that lock without the user asking for it, so it must not cause a deadlock. We look
-before we wait, and if the holder is waiting for us, the caller chases *aside* instead.
+A query takes that lock if it is free, and waits only if it has too much to derive. That must not
+cause a deadlock, so we look before we wait, and give up if the holder is waiting for us.
 """
 
 import time
 
+from pgont.model.errors import UnsupportedError
 from pgont.store.catalog import require_no_subscription
-from pgont.store.database import Database
+from pgont.store.database import Database, DatabaseError
 
 #: After so long we join the queue, where PostgreSQL can see any cycle that we cannot.
 _PATIENCE_SECONDS = 30
@@ -20,6 +21,7 @@ _HOLDER_WAITS_FOR_US = """
         UNION
         SELECT unnest(pg_blocking_pids(pid)) FROM awaited)
     SELECT true FROM awaited WHERE pid = pg_backend_pid()"""
+_FIRST_TO_PROVIDE = "SELECT pg_try_advisory_xact_lock('ont._state'::regclass::oid::int4, $1::int4)"
 
 
 def provide(db: Database, ontology_id: int) -> None:
@@ -47,6 +49,23 @@ def take(db: Database, ontology_id: int) -> bool:
             break
         db.value("SELECT pg_sleep($1::float8)", max(_PAUSE_SECONDS, min(waited / 10, 0.2)))
     return True
+
+
+def take_if_free(db: Database, ontology_id: int) -> bool:
+    """Take the lock, unless that would mean to wait, or the snapshot is older than a chase."""
+    try:
+        with db.savepoint():
+            require_no_subscription(db)
+            sql = "SELECT EXISTS (SELECT FROM ont._state WHERE ontology = $1::int4)"
+            if not db.value(sql, ontology_id) and db.value(_FIRST_TO_PROVIDE, ontology_id):
+                provide(db, ontology_id)
+            return try_to_take(db, ontology_id)
+    except UnsupportedError:
+        return False
+    except DatabaseError as error:
+        if error.sqlstate != "40001":
+            raise
+        return False
 
 
 def try_to_take(db: Database, ontology_id: int) -> bool:

@@ -76,6 +76,11 @@ def freshness(db: Database, ontology_id: int) -> Freshness:
     return Freshness(*db.rows(sql, ontology_id)[0].values())
 
 
+def is_serializable(db: Database) -> bool:
+    """Tell whether the transaction is."""
+    return bool(db.value("SELECT current_setting('transaction_isolation') = 'serializable'"))
+
+
 def wanted_depth(db: Database) -> int | None:
     """Return the setting `ont.max_null_depth`, if it is set."""
     depth: int | None = db.value("SELECT nullif(current_setting('ont.max_null_depth')::int4, -1)")
@@ -141,3 +146,23 @@ def caller_sees(db: Database, ontology_id: int, mappings: Iterable[int]) -> bool
     """Tell whether the caller may know all that the mappings give."""
     sql = f"SELECT ont._sees_sources({ontology_id}, {integers(mappings)})"
     return list(db.stream_as(db.caller, sql)) == [["t"]]
+
+
+def must_derive(db: Database, ontology_id: int, stores: Iterable[int]) -> bool:
+    """Tell whether the caller's query, unless it catches up, has to derive what is in stores."""
+    listed = literal("{" + ",".join(map(str, stores)) + "}")
+    sql = f"SELECT ont._must_derive({ontology_id}, {listed})"
+    return list(db.stream_as(db.caller, sql)) == [["t"]]
+
+
+def may_share(db: Database, ontology_id: int, mappings: Iterable[int]) -> bool:
+    """Tell whether a chase would now get from the mappings the very rows that the caller does."""
+    sql = "SELECT ARRAY(SELECT relation::oid FROM ont._tracked WHERE ontology = $1::int4)::text"
+    tables = literal(db.value(sql, ontology_id))
+    sql = f"SELECT ont._may_share({integers(mappings)}, {tables})"
+    return list(db.stream_as(db.caller, sql)) == [["t"]]
+
+
+def outdate(db: Database, ontology_id: int) -> None:
+    """Make the next chase start afresh."""
+    write(db, f"UPDATE ont._state SET token = NULL WHERE ontology = {ontology_id}")

@@ -1,6 +1,6 @@
 """Running the steps until nothing changes: afresh, or by delete-and-rederive."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from pgont.cache import facts
 from pgont.chase.deltas import Delta
@@ -11,9 +11,9 @@ from pgont.model import progress
 from pgont.relational.relations import Shared
 
 
-def afresh(space: Workspace, plan: Plan) -> None:
+def afresh(space: Workspace, steps: Sequence[Step]) -> None:
     """Chase from empty stores."""
-    _saturate(space, plan, dict.fromkeys(plan.steps), {})
+    _saturate(space, dict.fromkeys(steps), {})
 
 
 def catch_up(space: Workspace, plan: Plan, added: Mapping[int, Shared], lost: Delta) -> None:
@@ -30,7 +30,7 @@ def catch_up(space: Workspace, plan: Plan, added: Mapping[int, Shared], lost: De
                 step.rederive(space, stores, lost)
         for store in stores:
             space.growth -= space.facts.discard(store)
-    _saturate(space, plan, dict.fromkeys(plan.steps, start), added)
+    _saturate(space, dict.fromkeys(plan.steps, start), added)
 
 
 def _overdelete(space: Workspace, plan: Plan, lost: Delta) -> None:
@@ -50,19 +50,18 @@ def _overdelete(space: Workspace, plan: Plan, lost: Delta) -> None:
             unread.discard(step)
 
 
-def _saturate(
-    space: Workspace, plan: Plan, seen: dict[Step, int | None], added: Mapping[int, Shared]
-) -> None:
+def _saturate(space: Workspace, seen: dict[Step, int | None], added: Mapping[int, Shared]) -> None:
     """Run the first step that has something new to read. It has `seen` None if it never ran."""
-    unread = {s for s in plan.steps if not s.relations.isdisjoint(added) or s.is_waiting(space)}
+    steps = list(seen)
+    unread = {s for s in steps if not s.relations.isdisjoint(added) or s.is_waiting(space)}
     readers: dict[int, list[int]] = {}
-    for number, step in enumerate(plan.steps):
+    for number, step in enumerate(steps):
         for store in step.stores:
             readers.setdefault(store, []).append(number)
-    due = set(range(len(plan.steps)))
+    due = set(range(len(steps)))
     with progress.stage(lambda: f"chasing: {space.growth:,} facts stored"):
         while due:
-            step = plan.steps[number := min(due)]
+            step = steps[number := min(due)]
             due.remove(number)
             since, seen[step] = seen[step], space.batch
             before = space.batch

@@ -1,7 +1,7 @@
 """The steps that a program's chase consists of, and what each store depends on."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from pgont.answering import Origins, Program, Unfolder
@@ -16,7 +16,7 @@ from pgont.chase.rules import RuleStep
 from pgont.chase.steps import Step
 from pgont.model.collector import building_to_last
 from pgont.model.errors import LimitError
-from pgont.model.searches import components
+from pgont.model.searches import components, reachable
 
 
 def can_store(program: Program) -> bool:
@@ -100,6 +100,16 @@ class Plan:
         """Return the mappings behind some origins, through any number of stores."""
         return sorted(origins.mappings.union(*(self._behind.get(s, ()) for s in origins.stores)))
 
+    def steps_for(self, stores: Iterable[int]) -> list[Step]:
+        """Return the steps that some stores depend on."""
+        writers = _writers(self.steps)
+
+        def before(number: int) -> list[int]:
+            return [n for store in self.steps[number].origins.stores for n in writers[store]]
+
+        needed = reachable([number for store in stores for number in writers[store]], before)
+        return [self.steps[number] for number in sorted(needed)]
+
     @cached_property
     def _behind(self) -> dict[int, frozenset[int]]:
         sources: dict[int, Origins] = defaultdict(Origins)
@@ -114,12 +124,18 @@ class Plan:
         return behind
 
 
-def _in_order(steps: list[Step]) -> list[Step]:
-    """Sort by priority, and then so that a step comes after those that it reads from."""
-    writers: dict[int, list[int]] = {}
+def _writers(steps: list[Step]) -> dict[int, list[int]]:
+    """Return the numbers of the steps that write to each store."""
+    writers = defaultdict(list)
     for number, step in enumerate(steps):
         for store in step.writes:
-            writers.setdefault(store, []).append(number)
+            writers[store].append(number)
+    return writers
+
+
+def _in_order(steps: list[Step]) -> list[Step]:
+    """Sort by priority, and then so that a step comes after those that it reads from."""
+    writers = _writers(steps)
 
     def before(number: int) -> list[int]:
         return [other for store in sorted(steps[number].stores) for other in writers.get(store, ())]

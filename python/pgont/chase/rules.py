@@ -173,7 +173,7 @@ class RuleStep(Step):
         """No fact can have one of the rule's nulls before it has run for the first time."""
         store = self._stores[predicate]
         all_new = all(fact in self._piece_of for fact in self._heads[predicate])
-        if (is_first and all_new) or space.is_empty(store):
+        if (is_first and all_new) or space.is_empty(store) or space.facts.drops_duplicates:
             return new
         own = over(alias := new_alias(), (stored.A, stored.B, stored.REST)[: predicate.arity])
         old = Select((), {alias: stored.table(store)}, tuple(map(f.EQUALS, own, new.outputs[2:])))

@@ -56,16 +56,15 @@ def run(db: Database, program: Program, on_conflict: str | None) -> None:
     state.save(db, program.ontology.id, new)
 
 
-def run_aside(db: Database, program: Program, on_conflict: str | None) -> Program:
-    """Chase with no lock, into stores that the caller will undo, and return their program."""
+def run_aside(db: Database, program: Program, on_conflict: str) -> None:
+    """Check the data with no lock, by a chase into stores that the caller will undo."""
     last, program = state.get(db, program.ontology.id), program.aside()
-    plan = plan_of(program, last, automatic=on_conflict is None)
+    plan = plan_of(program, last, automatic=False)
     with _discreetly(db, program):
         space = fill_stores(plan)
     conflicts = reporting.standing(space)
-    if conflicts and (on_conflict or last.on_conflict) == "error":
+    if conflicts and on_conflict == "error":
         raise reporting.fail(space, plan, conflicts)
-    return program
 
 
 @contextmanager
@@ -146,5 +145,5 @@ def fill_stores(plan: Plan) -> Workspace:
     space.facts.declare(plan.program.ontology.id, plan.stores)
     if conflict := of_ontology(plan.program):
         space.found(conflict)
-    fixpoint.afresh(space, plan)
+    fixpoint.afresh(space, plan.steps)
     return space

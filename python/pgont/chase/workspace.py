@@ -1,7 +1,7 @@
 """Where a chase reads and writes.
 
-Queries over users' tables run as the ontology's owner, in a security-restricted operation. All see
-one snapshot.
+For stored facts, queries over users' tables run as the ontology's owner, in a security-restricted
+operation. For derived ones they run as the asker. All see one snapshot.
 """
 
 from bisect import bisect_left
@@ -13,7 +13,6 @@ from pgont.cache.facts import Facts
 from pgont.chase.conflicts import Conflict
 from pgont.chase.identities import Identities
 from pgont.relational import passes
-from pgont.relational.printer import sql_of
 from pgont.relational.relations import Query, Relation, Table
 from pgont.store import catalog
 from pgont.store.database import Role
@@ -27,12 +26,14 @@ _FEW_ROWS = 200
 class Workspace:
     """One run of the chase. A query that is `few` starts from a few rows."""
 
-    def __init__(self, program: Program, batch: int, *, afresh: bool) -> None:
+    def __init__(
+        self, program: Program, batch: int, *, afresh: bool, facts: Facts | None = None
+    ) -> None:
         self.db = program.db
         self.program = program
         #: Whether it started with empty stores.
         self.afresh = afresh
-        self.facts = Facts(self.db, lambda: self.owner)
+        self.facts = facts or Facts(self.db, lambda: self.owner)
         #: Numbers the steps that write, so that each step can find what is new since it last ran.
         self.batch = batch
         #: For each store, the batches that added to it, with their sizes.
@@ -63,8 +64,9 @@ class Workspace:
         self.conflicts[conflict] = None
 
     def read(self, query: Query, *, few: bool) -> Iterator[list[str | None]]:
-        """Run a query as the owner."""
-        return self.db.stream_as(self.owner, sql_of(passes.finish(query, few_rows=few)))
+        """Run a query as the role that reads the sources."""
+        sql = self.facts.sql_of(passes.finish(query, few_rows=few))
+        return self.db.stream_as(self.facts.reader(), sql)
 
     def next_batch(self) -> int:
         """Start a batch."""

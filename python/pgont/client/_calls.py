@@ -275,6 +275,11 @@ def chase(ontology: Name, *, on_conflict: Literal["error", "report"] = "error") 
     return Call("CALL {0}.chase(%s, %s)", [ontology, on_conflict], lambda rows: None)
 
 
+def rebuild(ontology: Name) -> Call[None]:
+    """Discard the stored inferences, and chase afresh."""
+    return Call("CALL {0}.ont_rebuild(%s)", [ontology], lambda rows: None)
+
+
 def answer(
     ontology: Name, query: str, params: Params = None, *, reasoning: bool = True
 ) -> Stream[dict[str, Any]]:

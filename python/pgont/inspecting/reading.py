@@ -1,6 +1,7 @@
 """Reading users' rows and stored facts with the caller's rights, and no others."""
 
 from pgont.answering import Origins, Program
+from pgont.cache.derived import in_memory
 from pgont.relational import functions as f
 from pgont.relational import passes
 from pgont.relational.expressions import integer, integers
@@ -16,7 +17,9 @@ _DENIED = "42501"
 class Reader:
     """Runs queries as the caller, for the length of one call."""
 
-    def __init__(self, db: Database, program: Program) -> None:
+    def __init__(self, db: Database, program: Program, *, derived: bool = False) -> None:
+        #: Whether facts are read from the derivation that is under way.
+        self._derived = derived
         self._db = db
         self._ontology = program.ontology.id
         self._role = db.caller._replace(generated=True)
@@ -27,10 +30,10 @@ class Reader:
     def read(self, query: Query, *, few_rows: bool = False) -> list[Cells] | None:
         """Run a query, or return None if the caller may not."""
         try:
-            self._require(Origins.of([query]))
-            return list(
-                self._db.stream_as(self._role, sql_of(passes.finish(query, few_rows=few_rows)))
-            )
+            origins, query = Origins.of([query]), passes.finish(query, few_rows=few_rows)
+            self._require(Origins(origins.mappings) if self._derived else origins)
+            sql = in_memory(query) if self._derived else sql_of(query)
+            return list(self._db.stream_as(self._role, sql))
         except DatabaseError as error:
             if error.sqlstate != _DENIED:
                 raise

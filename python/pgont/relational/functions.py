@@ -151,7 +151,7 @@ NODES_OF = Function("ont._nodes_of", "int4", traits=RETURNS_SET)
 CLASS_SET, CLASS_UNION = Function("ont._class_set", "int4[]"), Function("ont._class_union")
 PULL, DERIVE = Function("ont._pull", "int4[]"), Function("ont._derive", "int4[]")
 MAKE_NULL, NULL_DEPTH = Function("ont._null", "text"), Function("ont._null_depth", "int4")
-GUARD = Function("ont._guard", "bool")
+GUARD, MUST_DERIVE = Function("ont._guard", "bool"), Function("ont._must_derive", "bool")
 REQUIRE_RIGHTS = Function("ont._require_rights", "bool")
 
 

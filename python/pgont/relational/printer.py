@@ -1,7 +1,9 @@
 """A tree to SQL text."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
+from operator import attrgetter
 
 from pgont.model.errors import LimitError
 from pgont.relational.expressions import (
@@ -36,9 +38,9 @@ _NUMBERED = re.compile(r"(?<!\{)(?:\{\{)*\{(\d+)\}")
 _INDENT = "    "
 
 
-def sql_of(query: Query) -> str:
+def sql_of(query: Query, spelt: Callable[[Table], str] = attrgetter("sql")) -> str:
     """Write a statement. Its tables are called t1, t2, …"""
-    printer = _Printer()
+    printer = _Printer(spelt)
     body = printer.query(query, "\n")
     if printer.definitions:
         return f"WITH {', '.join(printer.definitions)}\n{body}"
@@ -48,7 +50,8 @@ def sql_of(query: Query) -> str:
 class _Printer:
     """Each method takes `line`: a line break, with the indentation that follows it."""
 
-    def __init__(self) -> None:
+    def __init__(self, spelt: Callable[[Table], str]) -> None:
+        self._spelt = spelt
         self.definitions: list[str] = []
         self._aliases: dict[int, str] = {}
         self._names: dict[Query, str] = {}
@@ -104,7 +107,7 @@ class _Printer:
 
     def _source(self, source: Relation, line: str) -> str:
         if isinstance(source, Table):
-            return self._counted(source.sql)
+            return self._counted(self._spelt(source))
         if not isinstance(source, Shared):
             return self._nested(source, line)
         if source.query not in self._names:

@@ -1,11 +1,16 @@
 """Queries: `ont_answer`, `ont_query`, `ont_sql` and `ont_create_view`."""
 
+import json
+from collections.abc import Callable
+
 from pgont import answering
-from pgont.answering import Compiled, Program, Request, statements
-from pgont.cache import state
-from pgont.model.errors import ArgumentError, StaleError
+from pgont.answering import Compiled, Origins, Program, Request, statements
+from pgont.cache import derived
+from pgont.model.errors import ArgumentError
+from pgont.relational.expressions import TRUE
 from pgont.relational.printer import sql_of
-from pgont.relational.quoting import literal, with_explicit_escapes
+from pgont.relational.quoting import with_explicit_escapes
+from pgont.relational.relations import Select
 from pgont.server.entry import entry
 from pgont.server.spi import printable
 from pgont.store.database import Database
@@ -24,26 +29,43 @@ def statement(
 ) -> tuple[str | None, int, list[int], list[int], list[str], str | None, list[str]]:
     """Return the SQL that `extension/answering/answer.c` runs, with the rest of `ont._compile`."""
     current = answering.load(db, ontology)
-    request = _request(query, params, reasoning)._replace(as_terms=form == "rdf", binds=True)
-    compiled = answering.compile_query(current, request)
-    if must_catch_up(db, current, compiled):
-        if catch_up == "no":
-            return None, current.ontology.id, [], [], [], None, []
-        from pgont.chase import running
-
-        if catch_up == "aside":
-            current = running.run_aside(db, current, None)
-            compiled = answering.compile_query(current, request)
-        else:
-            running.run(db, current, None)
-    if form == "columns":
-        select = statements.as_columns(compiled, types)
-    else:
-        select = statements.as_objects(compiled, strip_nulls=request.as_terms)
+    compiled, select = _in_form(current, _request(query, params, reasoning), form, types)
     mappings, stores = map(sorted, compiled.origins)
+    write: Callable[[Select], str] = sql_of
+    if stores:
+        from pgont.chase import routes
+
+        route = routes.provide(db, current, compiled.origins, routes.Route(catch_up))
+        if route is None:
+            return None, current.ontology.id, [], stores, [], None, []
+        if route.derives:
+            write, stores = derived.in_memory, []
     binder = sql_of(compiled.binder) if compiled.binder else None
     keys, warnings = list(compiled.keys), list(map(printable, compiled.warnings))
-    return sql_of(select), current.ontology.id, mappings, stores, keys, binder, warnings
+    return write(select), current.ontology.id, mappings, stores, keys, binder, warnings
+
+
+def _in_form(
+    current: Program, request: Request, form: str, types: list[str]
+) -> tuple[Compiled, Select]:
+    """The last two forms serve SQL that is kept, when it has to derive."""
+    if form == "virtual":
+        from pgont.virtual import views as virtual_views
+
+        select = virtual_views.cells(
+            current, json.loads(request.params or "")["view"], request.query
+        )
+        return Compiled(select, (), (), Origins.of([select])), select
+    if form == "kept":
+        compiled = answering.compile_query(current, request)._replace(warnings=())
+        if not compiled.names:
+            return compiled, statements.with_names(compiled)._replace(outputs=(TRUE,), names=())
+        return compiled, statements.as_columns(compiled, types)
+    request = request._replace(as_terms=form == "rdf", binds=True)
+    compiled = answering.compile_query(current, request)
+    if form == "columns":
+        return compiled, statements.as_columns(compiled, types)
+    return compiled, statements.as_objects(compiled, strip_nulls=request.as_terms)
 
 
 @entry
@@ -56,10 +78,10 @@ def sql(
 ) -> str:
     """`ont_sql`."""
     current = answering.load(db, ontology)
-    compiled = answering.compile_query(current, _request(query, params, reasoning))
+    compiled = answering.compile_query(current, request := _request(query, params, reasoning))
     for warning in compiled.warnings:
         db.warning(warning)
-    return with_explicit_escapes(sql_of(statements.standing_alone(current, compiled)))
+    return with_explicit_escapes(sql_of(statements.standing_alone(current, request, compiled)))
 
 
 @entry
@@ -81,24 +103,6 @@ def create_view(db: Database, name: str | None, query: str | None, ontology: str
     if name is None:
         raise ArgumentError("the name of a view must not be null")
     return answering.views.create(db, name, _request(query, None, True).query, ontology)
-
-
-def must_catch_up(db: Database, current: Program, compiled: Compiled) -> bool:
-    """Apply `ont.on_stale`: tell whether to chase first, or warn, or raise."""
-    if not compiled.origins.stores:
-        return False
-    is_fresh, action, is_read_only = state.freshness(db, current.ontology.id)
-    if is_fresh:
-        return False
-    if action == "chase" and not is_read_only:
-        return True
-    message = f'the stored inferences of ontology "{current.ontology.name}" are out of date'
-    hint = f"Run CALL chase({literal(current.ontology.name)}) first."
-    if action == "warn":
-        db.warning(message, hint=hint)
-        return False
-    detail = "This transaction cannot write, so it cannot catch up." if is_read_only else None
-    raise StaleError(message, detail=detail, hint=hint)
 
 
 def _request(query: str | None, params: str | None, reasoning: bool | None) -> Request:

@@ -1,12 +1,16 @@
 """`CALL chase()`."""
 
 from pgont import answering
-from pgont.cache import locking
-from pgont.chase import plan, running
+from pgont.answering import Origins
+from pgont.cache import locking, state
+from pgont.chase import plan, routes, running
 from pgont.model.errors import ArgumentError
 from pgont.server.entry import entry
 from pgont.store import catalog
 from pgont.store.database import Database, undone
+
+_EVERY = "SELECT name FROM ont._ontology WHERE tag IS NULL ORDER BY id"
+_NAME = "SELECT name FROM ont._ontology WHERE id = $1::int4"
 
 
 @entry
@@ -14,8 +18,7 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
     """`chase`. Ontologies are locked in one order, so that two calls cannot deadlock."""
     if on_conflict not in ("error", "report"):
         raise ArgumentError("on_conflict is either 'error' or 'report'")
-    every = "SELECT name FROM ont._ontology WHERE tag IS NULL ORDER BY id"
-    for each in db.column(every) if name is None else [name]:
+    for each in db.column(_EVERY) if name is None else [name]:
         ontology = catalog.find(db, each) if name is None else catalog.get(db, each)
         if ontology is None:
             continue
@@ -32,9 +35,34 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
 
 
 @entry
+def rebuild(db: Database, name: str | None) -> None:
+    """`ont_rebuild`. Conflicts are dealt with as the owner's last chase did."""
+    for each in db.column(_EVERY) if name is None else [name]:
+        ontology = catalog.get(db, each)
+        if name is None and not catalog.is_owner(db, ontology):
+            continue
+        catalog.require_owner(db, ontology)
+        if not locking.take(db, ontology.id):
+            locking.wait(db, ontology.id)
+        state.outdate(db, ontology.id)
+        db.execute("SELECT ont._prepare_chase($1, false)", each)
+        db.execute("SELECT ont._chase($1, $2, false)", each, state.get(db, ontology.id).on_conflict)
+
+
+@entry
+def try_turn(db: Database, ontology_id: int, stores: list[int]) -> bool:
+    """Get ready for an automatic catch-up, unless the query has to derive."""
+    for name in db.column(_NAME, ontology_id):
+        if routes.try_turn(db, answering.load(db, name), Origins(stores=frozenset(stores))):
+            db.execute("SELECT ont._prepare_chase($1, true)", name)
+            return True
+    return False
+
+
+@entry
 def await_turn(db: Database, ontology_id: int) -> bool:
-    """Get ready for an automatic catch-up, or tell that it has to be made aside."""
-    for name in db.column("SELECT name FROM ont._ontology WHERE id = $1::int4", ontology_id):
+    """Do the same once the lock is free, unless its holder is waiting for us."""
+    for name in db.column(_NAME, ontology_id):
         if not locking.take(db, ontology_id):
             return False
         db.execute("SELECT ont._prepare_chase($1, true)", name)

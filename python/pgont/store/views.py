@@ -24,12 +24,18 @@ def _function(view_id: int) -> str:
     return f'ont."view {view_id}"()'
 
 
-def define(db: Database, view_id: int, types: Mapping[str, str], query: Query) -> None:
-    """Create or replace a view's function, given the type of each column."""
+def define(
+    db: Database, view_id: int, types: Mapping[str, str], query: Query, *, derives: bool
+) -> None:
+    """Create or replace a view's function, given the type of each column.
+
+    The planner rules parallel plans out by its label, before it looks inside.
+    """
     columns = ", ".join(f"{identifier(name)} {type}" for name, type in types.items())
     db.execute(
         f"CREATE OR REPLACE FUNCTION {_function(view_id)} RETURNS TABLE ({columns})"
-        f" LANGUAGE sql STABLE PARALLEL RESTRICTED\nBEGIN ATOMIC\n{sql_of(query)};\nEND"
+        f" LANGUAGE sql STABLE PARALLEL {'UNSAFE' if derives else 'RESTRICTED'}"
+        f"\nBEGIN ATOMIC\n{sql_of(query)};\nEND"
     )
     db.execute(f"GRANT EXECUTE ON FUNCTION {_function(view_id)} TO PUBLIC")
 

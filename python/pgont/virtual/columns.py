@@ -4,17 +4,36 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from pgont.answering import Compiled, Program, Request, Term, Unfolder, compile_pattern, statements
+from pgont.answering import (
+    Compiled,
+    Origins,
+    Program,
+    Request,
+    Term,
+    Unfolder,
+    compile_pattern,
+    encoding,
+    statements,
+)
 from pgont.answering.logic import patterns
 from pgont.answering.logic.atoms import PRESENT, SECOND, Query, Test, atom_of, by_node
+from pgont.cache import derived
 from pgont.mapping.names import Predicate
 from pgont.model import graph
 from pgont.model.errors import ArgumentError
 from pgont.model.logic import Name
 from pgont.relational import functions as f
-from pgont.relational.expressions import Constant, Expression, null
+from pgont.relational.expressions import TRUE, Column, Constant, Expression, null
 from pgont.relational.quoting import array
-from pgont.relational.relations import select_from, subquery
+from pgont.relational.relations import (
+    ROW,
+    Duplicates,
+    Select,
+    Table,
+    new_alias,
+    select_from,
+    subquery,
+)
 from pgont.virtual import terms
 from pgont.virtual.conditions import Arrival, Input, NotLocalError, Way, Within, present
 from pgont.virtual.decisions import Decision, Space, members, store
@@ -59,26 +78,60 @@ class VirtualColumn:
         """The column's SQL type."""
         return self.element + "[]" * self.is_array
 
-    def expression(self, view_id: int) -> Expression:
+    @property
+    def derives(self) -> bool:
+        """Whether its expression may have to derive facts."""
+        return bool(self.obstacle and self._query.origins.stores)
+
+    @property
+    def _nothing(self) -> Constant:
+        nothing = "{}" if self.is_array else None if self._predicate.arity == 2 else "false"
+        return Constant(nothing, self.type)
+
+    @property
+    def _key(self) -> Expression:
+        return encoding.encode(self._subject.term, self._program.ontology)
+
+    def expression(self, view_id: int, name: str) -> Expression:
         """Return it over the table's `ROW`. A decision table that it needs is stored."""
         if self._query.tree is None:
-            nothing = "{}" if self.is_array else None if self._predicate.arity == 2 else "false"
-            return Constant(nothing, self.type)
+            return self._nothing
         try:
             return self._decided(view_id)
         except NotLocalError as error:
             self.obstacle = str(error)
-        guard = statements.guard_of(self._program, self._query.origins)
+        program, origins = self._program, self._query.origins
+        found = self._looked_up(statements.guard_of(program, origins))
+        if not origins.stores:
+            return found
+        source = {(alias := new_alias()): derived.column(program.ontology.name, view_id, name)}
+        guard = statements.guard_of(program, Origins())
+        cells = subquery(Select((Column(alias, "c1", "jsonb"),), source, (guard,)))
+        own = f.COALESCE(f.cast_to(self.type)(f.JSON_FIELD(cells, self._key)), self._nothing)
+        must_derive = subquery(Select((statements.must_derive(program, origins),)))
+        return f.CASE(f.WHEN(own, must_derive), f.ELSE(found))
+
+    def cells(self, table: Table) -> Select:
+        """Return a query for one JSON object, with the column's text for each subject."""
+        pairs = (self._key, f.OUTPUT_TEXT(self._looked_up(TRUE)))
+        rows = select_from(
+            Select(pairs, {ROW: table}, (f.IS_NOT_NULL(self._key),), Duplicates.DROP)
+        )
+        tests = [f.IS_NOT_NULL(rows.outputs[1])]
+        if self._nothing.text:
+            tests = [f.DIFFERS(rows.outputs[1], f.OUTPUT_TEXT(self._nothing))]
+        return rows._replace(outputs=(f.JSON_OBJECT_AGG(*rows.outputs),), conditions=tuple(tests))
+
+    def _looked_up(self, guard: Expression) -> Expression:
+        assert self._query.tree
         rows = select_from(self._query.tree)._replace(conditions=(guard,))
         if self._predicate.arity == 1:
-            found: Expression = f.EXISTS(subquery(rows))
-        else:
-            values = (f.cast_to(self.element)(*rows.outputs),)
-            found = subquery(
-                rows._replace(outputs=values, order=values, limit=None if self.is_array else 1)
-            )
-            found = f.array_of_query(self.element)(found) if self.is_array else found
-        return found
+            return f.EXISTS(subquery(rows))
+        values = (f.cast_to(self.element)(*rows.outputs),)
+        found = subquery(
+            rows._replace(outputs=values, order=values, limit=None if self.is_array else 1)
+        )
+        return f.array_of_query(self.element)(found) if self.is_array else found
 
     def _is_functional(self) -> bool:
         roles = self._program.hierarchy.roles

@@ -9,12 +9,19 @@ from pgont.formats.rules import parse_target
 from pgont.mapping import relations
 from pgont.mapping.sources import Source
 from pgont.model import logic
-from pgont.model.errors import ArgumentError, DependencyError, DuplicateError, OntError, ParseError
+from pgont.model.errors import (
+    ArgumentError,
+    DependencyError,
+    DuplicateError,
+    OntError,
+    ParseError,
+    UndefinedError,
+)
 from pgont.relational import functions as f
 from pgont.relational.relations import ROW, Duplicates, Select
 from pgont.store import views
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, Row
 from pgont.virtual.columns import Subject, VirtualColumn
 
 _MAX_NAME_BYTES = 63
@@ -53,19 +60,41 @@ def create(
 def rebuild(db: Database, ontology: Ontology) -> None:
     """Define an ontology's virtual views again."""
     for view in views.virtual_ones(db, ontology):
-        columns, names = json.loads(view["columns"]), view["names"]
-        base = dict(zip(names[: -len(columns)], view["base"], strict=False))
-        definition = _Definition(view["id"], view["source"], view["subject"], columns, base)
         views.retire_decisions(db, view["id"])
         try:
-            types = dict(zip(names, view["types"], strict=True))
-            _define(answering.load(db, ontology.name), definition, types)
+            types = dict(zip(view["names"], view["types"], strict=True))
+            _define(answering.load(db, ontology.name), _definition(view), types)
         except OntError as error:
             raise DependencyError(
                 f"the change would break view {view['name']}",
                 detail=error.message,
                 hint="Drop the view, and create it again afterwards.",
             ) from None
+
+
+def cells(current: Program, view_id: int, name: str) -> Select:
+    """Return a query for one column's values in all the rows."""
+    for view in map(_definition, views.virtual_ones(current.db, current.ontology)):
+        if view.id == view_id and name in view.columns:
+            source = _source(current, view)
+            column = VirtualColumn(current, _subject(current, view, source), view.columns[name])
+            return column.cells(source.table)
+    raise UndefinedError(f'the virtual column "{name}" does not exist')
+
+
+def _definition(view: Row) -> _Definition:
+    columns = json.loads(view["columns"])
+    base = dict(zip(view["names"][: -len(columns)], view["base"], strict=False))
+    return _Definition(view["id"], view["source"], view["subject"], columns, base)
+
+
+def _source(current: Program, view: _Definition) -> Source:
+    """Return the table with its columns by the names that the view has for them."""
+    source = current.sources.relation(view.source)
+    return source._replace(
+        columns={old: source.columns[new] for old, new in view.base.items()},
+        types={old: source.types[new] for old, new in view.base.items()},
+    )
 
 
 def _read_columns(text: str, base: list[str]) -> dict[str, str]:
@@ -83,14 +112,7 @@ def _read_columns(text: str, base: list[str]) -> dict[str, str]:
 def _define(current: Program, view: _Definition, before: dict[str, str]) -> dict[str, str]:
     """Write the view's function. Return the columns that are subqueries, with the reasons."""
     db = current.db
-    source, declared = (
-        current.sources.relation(view.source),
-        relations.declared_types(db, view.source),
-    )
-    source = source._replace(
-        columns={old: source.columns[new] for old, new in view.base.items()},
-        types={old: source.types[new] for old, new in view.base.items()},
-    )
+    source, declared = _source(current, view), relations.declared_types(db, view.source)
     subject = _subject(current, view, source)
     types = {old: declared[new] for old, new in view.base.items()}
     outputs = list(source.columns.values())
@@ -101,13 +123,12 @@ def _define(current: Program, view: _Definition, before: dict[str, str]) -> dict
         types[name] = relations.spelt_type(db, column.type)
         if before.get(name, types[name]) != types[name]:
             raise DependencyError(f'Column "{name}" is {before[name]}, and would be {types[name]}.')
-        output = column.expression(view.id)
+        output = column.expression(view.id, name)
         outputs.append(f.COLLATE_DEFAULT(output) if column.element == "text" else output)
     borrowed = Origins(frozenset[int]().union(*(column.borrowed for column in columns.values())))
     guard = (statements.guard_of(current, borrowed),) if borrowed else ()
-    views.define(
-        db, view.id, types, Select(tuple(outputs), {ROW: source.table}, guard, Duplicates.KEEP)
-    )
+    rows = Select(tuple(outputs), {ROW: source.table}, guard, Duplicates.KEEP)
+    views.define(db, view.id, types, rows, derives=any(c.derives for c in columns.values()))
     return {name: column.obstacle for name, column in columns.items() if column.obstacle}
 
 

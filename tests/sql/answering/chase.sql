@@ -23,9 +23,9 @@ SET ont.on_stale = warn;
 SELECT is(ask('q(d) :- HeartDisease(d)'), '10', 'warn answers from what is stored');
 RESET ont.on_stale;
 BEGIN READ ONLY;
-SELECT failure($$ SELECT ask('q(d) :- HeartDisease(d)') $$) AS outcome \gset
+SELECT ask('q(d) :- HeartDisease(d)') AS outcome \gset
 COMMIT;
-SELECT matches(:'outcome'::text, '^55000.*cannot write', 'a read-only transaction cannot catch up');
+SELECT is(:'outcome'::text, '10 11', 'a read-only transaction derives');
 SELECT is(ask('q(d) :- HeartDisease(d)'), '10 11', 'after an update');
 DELETE FROM disease WHERE id = 10;
 SELECT is(ask('q(d) :- HeartDisease(d)'), '11', 'after a deletion');

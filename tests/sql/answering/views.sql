@@ -18,7 +18,7 @@ SELECT is((SELECT count(*) FROM "Born ill"), 2::int8, 'it outlives a key that it
 
 CALL map('clinic', 'disease', 'Disease({id}), affects({id}, o), {organ}(o)');
 SELECT ont_create_view('heart', 'q(d) :- HeartDisease(d), d > 0') \gset
-SELECT throws_ok('TABLE heart', '55000', NULL, 'a view cannot catch up');
+SELECT results_eq('TABLE heart', 'VALUES (10)', 'a view derives what is not stored');
 CALL chase();
 SELECT results_eq('TABLE heart', 'VALUES (10)', 'stored facts keep their type in it');
 

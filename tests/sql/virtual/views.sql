@@ -92,8 +92,10 @@ SELECT results_eq('SELECT id, shops, parts, "in" FROM w WHERE id < 4 ORDER BY id
     (1, '{shop/7,shop/8}'::text[], '{2,3}'::int[], '{}'::int[]), (2, '{shop/7}', '{3}', '{1}'), (3, '{}', '{}', '{1,2}') $$);
 SELECT doesnt_match(plan_of('SELECT id FROM w'), 'stock|blend', 'an unused subquery is free');
 CALL rules('tea', 'grownIn(t, :Kyoto) :- soldBy(t, <shop/7>).');
+SET ont.on_stale = error;
 SELECT throws_ok('SELECT grown_in FROM v', '55000', NULL, 'a column that rests on rules needs their chase');
 SELECT lives_ok('SELECT id FROM v', 'and the others do not');
+RESET ont.on_stale;
 CALL chase('tea', 'report');
 SELECT is(ids($$ grown_in @> '{Japan,India}' $$), '2');
 SELECT ont_drop_rule(id) FROM ont.rules \gset

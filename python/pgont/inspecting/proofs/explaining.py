@@ -16,11 +16,16 @@ from pgont.store.database import Database
 
 
 def explain(
-    db: Database, program: Program, request: Request, compiled: Compiled, text: str | None
+    db: Database,
+    program: Program,
+    reader: Reader,
+    request: Request,
+    compiled: Compiled,
+    text: str | None,
 ) -> list[Line]:
     """Return the proof of an answer, or nothing if it is none."""
     answer = questions.read_answer(db, text, compiled.names)
-    reader, elements = Reader(db, program), Elements(program)
+    elements = Elements(program)
     if compiled.tree and reader.read(select_from(compiled.tree)._replace(limit=0)) is None:
         raise reader.denied or AssertionError
     lookups = Lookups(program, reader, elements, stores=bool(compiled.origins.stores))

@@ -1,0 +1,114 @@
+"""How a query comes by the facts that it needs: stored, caught up, or derived."""
+
+from enum import Enum
+
+from pgont.answering import Origins, Program
+from pgont.cache import locking, state
+from pgont.cache.derived import DerivedFacts
+from pgont.chase import fixpoint, running
+from pgont.chase.plan import Plan
+from pgont.chase.workspace import Workspace
+from pgont.mapping.relations import unseen_sources
+from pgont.model.errors import StaleError
+from pgont.relational import functions as f
+from pgont.relational.expressions import integer, integers
+from pgont.relational.printer import sql_of
+from pgont.relational.quoting import literal
+from pgont.relational.relations import Select
+from pgont.store.database import Database, DatabaseError, Role
+
+
+class Route(Enum):
+    """The ways, as `extension/answering/answer.c` names them."""
+
+    STORED = "no"
+    #: The chase's lock is held.
+    CATCH_UP = "in turn"
+    #: C has begun a derivation. The first gives way to a catch-up, if the facts are too many.
+    DERIVE_IF_FEW = "derive if few"
+    DERIVE = "derive"
+
+    @property
+    def derives(self) -> bool:
+        """Whether the facts are in memory."""
+        return self in (Route.DERIVE_IF_FEW, Route.DERIVE)
+
+
+def provide(db: Database, program: Program, origins: Origins, route: Route) -> Route | None:
+    """Make the facts ready that a query reads, and tell how. With None, try another route."""
+    if not origins.stores:
+        return Route.STORED
+    if route is Route.STORED:
+        return route if _may_read_stored(db, program, origins) else None
+    if route is Route.CATCH_UP:
+        if not state.freshness(db, program.ontology.id).is_fresh:
+            running.run(db, program, None)
+        return route
+    plan = _plan(db, program)
+    try:
+        _require_trust(db, plan, origins)
+    except DatabaseError as error:
+        # Only the owner may run the sources' code, so the owner's facts are all there can be.
+        is_fresh, action, is_read_only = state.freshness(db, program.ontology.id)
+        sees = state.caller_sees(db, program.ontology.id, plan.mappings(origins))
+        may_wait = route is Route.DERIVE_IF_FEW and not is_read_only
+        if error.sqlstate == "42501" and action == "chase" and sees and (is_fresh or may_wait):
+            return Route.STORED if is_fresh else None
+        raise
+    try:
+        space = Workspace(program, 0, afresh=True, facts=DerivedFacts(db, _asker(db)))
+        fixpoint.afresh(space, plan.steps_for(origins.stores))
+    except DatabaseError as error:
+        is_too_many = error.sqlstate == "54000" and "ont.derive_mem" in error.message
+        if is_too_many and route is Route.DERIVE_IF_FEW and may_catch_up(db, program, origins):
+            return None
+        raise
+    return route
+
+
+def _may_read_stored(db: Database, program: Program, origins: Origins) -> bool:
+    """Apply `ont.on_stale`."""
+    is_fresh, action, _ = state.freshness(db, program.ontology.id)
+    if action in ("chase", "derive"):
+        return not state.must_derive(db, program.ontology.id, origins.stores)
+    if not is_fresh:
+        message = f'the stored inferences of ontology "{program.ontology.name}" are out of date'
+        hint = f"Run CALL chase({literal(program.ontology.name)}) first."
+        if action == "error":
+            raise StaleError(message, hint=hint)
+        db.warning(message, hint=hint)
+    return True
+
+
+def _plan(db: Database, program: Program) -> Plan:
+    return running.plan_of(program, state.find(db, program.ontology.id), automatic=True)
+
+
+def may_catch_up(db: Database, program: Program, origins: Origins) -> bool:
+    """Tell whether the caller may chase, and would then get the answers of their own rights."""
+    _, action, is_read_only = state.freshness(db, program.ontology.id)
+    last = state.find(db, program.ontology.id)
+    if action != "chase" or is_read_only or (last and last.unseen_sources):
+        return False
+    plan = _plan(db, program)
+    if not state.may_share(db, program.ontology.id, plan.mappings(origins)):
+        return False
+    return not unseen_sources(db, *plan.tracked[1:])
+
+
+def try_turn(db: Database, program: Program, origins: Origins) -> bool:
+    """Take the chase's lock, if the caller may catch up and nobody else is doing so."""
+    if state.is_serializable(db):
+        # What it wrote would make other such transactions fail.
+        return False
+    return may_catch_up(db, program, origins) and locking.take_if_free(db, program.ontology.id)
+
+
+def _asker(db: Database) -> Role:
+    return db.caller._replace(generated=True)
+
+
+def _require_trust(db: Database, plan: Plan, origins: Origins) -> None:
+    ontology, mappings = integer(plan.program.ontology.id), integers(plan.mappings(origins))
+    test = f.REQUIRE_RIGHTS(ontology, mappings, integers((), "int8"))
+    db.execute_as(_asker(db), sql_of(Select((test,))))
