@@ -8,30 +8,18 @@ from pgont.formats.rules import parse_target
 from pgont.mapping import registry
 from pgont.model.logic import Argument, Atom, Name, NamedTerm, Template, columns_of
 from pgont.relational.quoting import array, identifier, integers, literal
+from pgont.releases import trust
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
 
-_DENIED, _NO_TYPE_OF_TERM = "42501", "42804"
-# The index of a partition counts with that of its parent. Anyone may make an index that names an
-# ontology, so a stranger's expression or policy is run only if it calls no more than superusers'
-# functions, and reads no other table.
+_NO_TYPE_OF_TERM = "42804"
+#: No right, a materialized view with no data, an unlogged table on a standby, or a faulty value.
+_UNREADABLE = ("42501", "55000", "0A000", "22")
+# The index of a partition counts with that of its parent.
 _INDEXED = """
-    SELECT t.oid::int8 AS relation, t.oid::regclass::text AS source,
-        pg_get_indexdef(c.oid, 1, false) AS value,
-        NOT EXISTS (
-            SELECT FROM pg_depend d
-            LEFT JOIN pg_proc f ON (d.refclassid, d.refobjid) = (f.tableoid, f.oid)
-            LEFT JOIN pg_roles author ON author.oid = f.proowner
-            WHERE ((d.classid, d.objid) = (c.tableoid, c.oid) OR (d.classid, d.objid)
-                    IN (SELECT tableoid, oid FROM pg_policy WHERE polrelid = t.oid))
-                AND (d.refclassid, d.refobjid) <> (t.tableoid, t.oid)
-                AND d.refclassid NOT IN ('pg_opclass'::regclass, 'pg_collation'::regclass)
-                AND author.rolsuper IS NOT TRUE
-        ) OR owner.rolsuper OR owner.oid = caller.oid
-            OR NOT caller.rolsuper AND pg_has_role(caller.oid, owner.oid, 'MEMBER') AS is_safe
+    SELECT c.oid::int8 AS index, i.indrelid::int8 AS relation, i.indrelid::regclass::text AS source,
+        pg_get_indexdef(c.oid, 1, false) AS value
     FROM pg_class c JOIN pg_am am ON am.oid = c.relam JOIN pg_index i ON i.indexrelid = c.oid
-    JOIN pg_class t ON t.oid = i.indrelid JOIN pg_roles owner ON owner.oid = t.relowner
-    JOIN pg_roles caller ON caller.oid = $2::oid
     WHERE am.amname = 'ont' AND c.reloptions && $1::text[] AND NOT c.relispartition
         AND NOT pg_is_other_temp_schema(c.relnamespace)
 """
@@ -62,7 +50,7 @@ def of(db: Database, *ontologies: Ontology) -> list[Column]:
 
 
 def count(db: Database, column: Column, terms: Mapping[str, list[str]]) -> Counts | None:
-    """Count the rows that hold terms, given by ontology. None if the caller may not."""
+    """Count the rows that hold terms, given by ontology. None if they cannot be read."""
     why = "that would run the functions of its owner as you"
     try:
         if column.is_safe:
@@ -70,7 +58,7 @@ def count(db: Database, column: Column, terms: Mapping[str, list[str]]) -> Count
     except DatabaseError as error:
         if error.sqlstate == _NO_TYPE_OF_TERM and not column.value.endswith("::text"):
             return count(db, column._replace(value=f"{column.value}::text"), terms)
-        if error.sqlstate != _DENIED:
+        if not error.sqlstate.startswith(_UNREADABLE):
             raise
         why = error.message
     db.notice(f"the rows of {column.name} were not counted: {why}")
@@ -89,21 +77,26 @@ def _count(db: Database, column: Column, terms: Mapping[str, list[str]]) -> Coun
 
 
 def _counting(column: Column, ontology: str, ids: list[str]) -> str:
-    """The filter lets an index find the rows. It passes those of the terms' descendants too."""
+    """The filter lets an index find the rows. It passes those of the terms' descendants too.
+
+    Values are grouped by their text too, since `mg` and `Mg` are equal as citext.
+    """
     wanted = f"{literal(array(ids))}::text[]"
     return f"""
         SELECT node, sum(n) FROM (
             SELECT {column.value} AS value, count(*) AS n FROM {column.source}
-            WHERE ont._related({column.value}, 'is_a', {wanted}, {literal(ontology)}) GROUP BY 1
+            WHERE ont._related({column.value}, 'is_a', {wanted}, {literal(ontology)})
+            GROUP BY 1, ({column.value})::text COLLATE "C"
         ) held, unnest(ont._nodes_named(value, {literal(ontology)})) node
         GROUP BY node"""
 
 
 def _indexed(db: Database, ontologies: Sequence[Ontology]) -> Iterator[Column]:
     options = [f"ontology={n}" for each in ontologies for n in (each.name, each.name_without_tag)]
-    for row in db.rows(_INDEXED, options, db.caller.oid):
+    for row in db.rows(_INDEXED, options):
         name = f"{_as_the_caller_says(db, row['relation'])}.{row['value']}"
-        yield Column(name, row["source"], row["value"], db.caller.search_path, None, row["is_safe"])
+        is_safe = trust.is_safe_to_read(db, row["relation"], row["index"])
+        yield Column(name, row["source"], row["value"], db.caller.search_path, None, is_safe)
 
 
 def _mapped(db: Database, ontology: Ontology) -> Iterator[Column]:
