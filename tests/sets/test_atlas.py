@@ -6,6 +6,7 @@ import json
 import random
 import re
 
+import psycopg
 import pytest
 
 from tests.formats.samples import zipped
@@ -101,6 +102,14 @@ def test_the_wrappings_of_webapi(module_db, document, name):
     assert module_db.execute("SELECT * FROM ont_define_set('s', %s)", [text]).fetchall() == [
         (name, 3)
     ]
+
+
+@pytest.mark.parametrize("number", ["1\0", "\ud800", None])
+def test_a_cohort_needs_ids_that_can_be_names(db, number):
+    cohort = json.dumps({"ConceptSets": [{"id": number, "expression": {"items": []}}]})
+    db.execute("SELECT ont_create('o')")
+    with pytest.raises(psycopg.DataError, match='needs an "id" of its own'):
+        db.execute("SELECT ont_define_set('s', %s)", [cohort])
 
 
 def test_the_recipe_on_eunomia(db, shared):

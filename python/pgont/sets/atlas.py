@@ -46,7 +46,8 @@ def split(name: str, definition: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for each in _objects(document["ConceptSets"], "ConceptSets"):
         number = each.get("id")
-        if not isinstance(number, int | str) or f"{name}/{number}" in found:
+        is_id = isinstance(number, int | str) and str(number).isprintable()
+        if not is_id or f"{name}/{number}" in found:
             raise DocumentError('each concept set of a cohort needs an "id" of its own')
         found[f"{name}/{number}"] = json.dumps(each)
     return found

@@ -39,14 +39,15 @@ def _any_of(*words: str) -> Setting:
 SETTINGS = {
     "ignore": _any_of("case", "blanks", "dots"),
     "unsatisfiable": _one_of("include", "exclude"),
-    "caseless": Setting([], lambda _: None, "the CodeSystems that say they are not case sensitive"),
 }
+#: Each load sets "caseless" to the CodeSystems that say they are not case sensitive.
+_DEFAULTS: dict[str, Any] = {"caseless": []} | {key: each.default for key, each in SETTINGS.items()}
 
 
 def of(db: Database, ontology: Ontology) -> dict[str, Any]:
     """Return every setting of an ontology."""
     stored = db.value("SELECT settings FROM ont._ontology WHERE id = $1::int4", ontology.id)
-    return {key: setting.default for key, setting in SETTINGS.items()} | dict(json.loads(stored))
+    return _DEFAULTS | dict(json.loads(stored))
 
 
 def change(db: Database, ontology: Ontology, options: object) -> Ontology:
@@ -76,7 +77,7 @@ def folds(db: Database, ontology: Ontology) -> bool:
 def _store(db: Database, ontology: Ontology, changes: dict[str, Any]) -> Ontology:
     before = of(db, ontology)
     values = before | changes
-    stored = {key: value for key, value in values.items() if value != SETTINGS[key].default}
+    stored = {key: value for key, value in values.items() if value != _DEFAULTS[key]}
     sql = """UPDATE ont._ontology SET settings = $2::jsonb, token = ont._new_token()
              WHERE id = $1::int4 AND settings <> $2"""
     db.execute(sql, ontology.id, json_text(stored))

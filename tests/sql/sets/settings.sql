@@ -40,7 +40,7 @@ SELECT ok(ont_related('http://x.org/cs|a1', 'is_a', 'A', 'fhir') AND NOT ont_rel
 
 SELECT throws_ok(format('SELECT ont_configure(''o'', %L)', options), '22023', NULL, options) FROM unnest(ARRAY[
     NULL, '[]', '{"ignor": []}', '{"ignore": ["commas"]}', '{"ignore": [["case"]]}', '{"ignore": true}',
-    '{"unsatisfiable": "hide"}', '{"unsatisfiable": ["exclude"]}'
+    '{"unsatisfiable": "hide"}', '{"unsatisfiable": ["exclude"]}', '{"caseless": null}'
 ]) options;
 SELECT throws_ok($$SELECT ont_configure('none', '{}')$$, '42704');
 
