@@ -8,7 +8,7 @@ Other packages know it by the names here, and by the model of queries and rules 
 from pgont.answering import statements, views
 from pgont.answering.compiling import Compiled, Request, compile_pattern, compile_query, parse
 from pgont.answering.portable import made_portable
-from pgont.answering.terms import encoding, shapes
+from pgont.answering.terms import encoding, naming, shapes
 from pgont.answering.terms.shapes import Shape, Term
 from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.atoms import Told
@@ -34,6 +34,7 @@ __all__ = [
     "encoding",
     "load",
     "made_portable",
+    "naming",
     "parse",
     "shapes",
     "statements",

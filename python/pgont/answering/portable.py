@@ -103,6 +103,8 @@ class _Porter:
                 "the ontology takes names that are not spelt exactly",
                 'See "ignore" in ont_configure.',
             )
+        if function is f.NAMED_UNDER and first.type == "jsonb":
+            raise _refusal("it reads the codes in a jsonb", "Map the code itself, with ->>.")
         if function is f.NAMED_UNDER:
             return among_listed_names(value_term(first), program.evaluate(f.NAMES_UNDER(*rest)))
         if function is f.IS_UNDER:

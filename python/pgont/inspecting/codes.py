@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pgont.answering import Branch, Program, Term, encoding
+from pgont.answering import Branch, Program, Term, encoding, naming
 from pgont.answering.logic.atoms import position
 from pgont.inspecting.reading import Reader, unreadable
 from pgont.inspecting.wording import counted, listed, source_name
@@ -65,11 +65,15 @@ def _columns(program: Program) -> Iterator[_Coded]:
                 names_class = index == len(atom.arguments) and not isinstance(part, Name)
                 if names_class or isinstance(part, NamedTerm):
                     term = producer.branch.terms[position(index)]
-                    name, described = term.name or term, program.sources.source(mapping)
+                    kinds, described = (
+                        "c" if names_class else "icp",
+                        program.sources.source(mapping),
+                    )
+                    name = naming.as_one_name(term.name or term, program.name, kinds)
                     rows = Select((), producer.branch.rows.sources, described.conditions)
                     branch = Branch(rows).filtered(*map(f.IS_NOT_NULL, name.slots))
                     place = f"column {', '.join(columns_of(part))} of {source_name(source)}"
-                    yield _Coded(place, "c" if names_class else "icp", branch, name)
+                    yield _Coded(place, kinds, branch, name)
 
 
 def _faults(program: Program, column: _Coded) -> Select:

@@ -145,6 +145,9 @@ CLASSES_OF = Function("ont._classes_of", "int4[]")
 NODE_OF = Function("ont._node_of", "int4")
 NODE_MEANT = Function("ont._node_meant", "int4")
 NODES_OF = Function("ont._nodes_of", "int4", traits=RETURNS_SET)
+#: For the several names in a jsonb. The last two take the kinds too.
+NAMES_IN, NAME_IN = Function("ont._names_in", "text[]"), Function("ont._name_in", "text")
+NODES_IN = Function("ont._nodes_in", "int4", traits=RETURNS_SET)
 
 # The chase, views and rights.
 

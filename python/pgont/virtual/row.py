@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from pgont.answering import Branch, Producer, Program, Term, shapes
+from pgont.answering import Branch, Producer, Program, Term, naming, shapes
 from pgont.answering.logic.atoms import position, property_of
 from pgont.chase.deltas import tables_of
 from pgont.mapping.names import Predicate
@@ -83,6 +83,8 @@ class RowAtoms:
 
     def input(self, branch: Branch, name: Term, kinds: str) -> Input:
         """Return the input for a column that names a term."""
+        if naming.has_several(name):
+            raise NotLocalError("a jsonb may name several classes")
         return Input(self._taken(branch, name.slots[0]), kinds)
 
     def _taken(self, branch: Branch, expression: Expression) -> Expression:

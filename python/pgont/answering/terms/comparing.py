@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from pgont.answering.terms import encoding, literals, shapes, templates
+from pgont.answering.terms import encoding, literals, naming, shapes, templates
 from pgont.answering.terms.parameters import Bound
 from pgont.answering.terms.shapes import ANY, IRI, NODE, VALUE, Shape, Term
 from pgont.model.logic import Constant, Individual, Literal
@@ -205,14 +205,18 @@ def _integers_among(names: Iterable[str]) -> list[int]:
 
 
 def among_listed_names(value: Term, names: Iterable[str]) -> Expression:
-    """Return when a text or an integer is one of some names."""
+    """Return when a value is one of some names, or as a jsonb holds one."""
+    if naming.has_several(value):
+        return f.OVERLAPS(f.NAMES_IN(*value.slots), texts(sorted(names)))
     is_integer = value.shape.sorts[0] in INTEGERS
     listed = integers(_integers_among(names), "int8") if is_integer else texts(sorted(names))
     return f.IN_ARRAY(value.slots[0], listed)
 
 
 def among_names(value: Term, names: Expression) -> Expression:
-    """Return when a text or an integer is in an array of names, which is computed once."""
+    """The same for an array of names, which is computed once."""
+    if naming.has_several(value):
+        return f.OVERLAPS(f.NAMES_IN(*value.slots), subquery(Select((names,))))
     if value.shape.sorts[0] in INTEGERS:
         numbers = Select((f.INTEGER_IN(f.unnest("text")(names), text(""), text("")),))
         return f.IN_ARRAY(value.slots[0], f.array_of_query("int8")(subquery(numbers)))

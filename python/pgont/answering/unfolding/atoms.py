@@ -24,7 +24,7 @@ from pgont.answering.logic.atoms import (
     position,
     property_of,
 )
-from pgont.answering.terms import encoding
+from pgont.answering.terms import naming
 from pgont.answering.terms.comparing import among_listed_names, among_names, pinned
 from pgont.answering.terms.shapes import NODE_SHAPE, Shape, node_term
 from pgont.answering.unfolding import paths, producers
@@ -37,7 +37,7 @@ from pgont.model import graph
 from pgont.model.graph import inverse
 from pgont.model.logic import Individual, Variable
 from pgont.relational import functions as f
-from pgont.relational.expressions import Expression, integer, integers, text
+from pgont.relational.expressions import Expression, integer, integers
 from pgont.relational.relations import Duplicates, Select, Values, select_from, subquery
 from pgont.store.reader.hierarchy import EVERYTHING, ValueEdge
 
@@ -135,9 +135,7 @@ class AtomUnfolder:
         for branch in map(Producer.fresh, program.mappings.by_column if nodes else ()):
             name = branch.terms[SECOND]
             if program.terms.folds:
-                meant = select_from(
-                    Select((f.NODES_OF(encoding.spell(name), program.name, text("c")),))
-                )
+                meant = select_from(Select((naming.classes_named(name, program.name),)))
                 among = meant._replace(conditions=(f.IN_ARRAY(*meant.outputs, classes),))
                 found.append(self._naming(branch, classes).filtered(f.EXISTS(subquery(among))))
             else:
@@ -170,7 +168,7 @@ class AtomUnfolder:
 
     def _named_by_columns(self) -> Iterator[Branch]:
         for branch in map(Producer.fresh, self.program.mappings.by_column):
-            nodes = f.NODES_OF(encoding.spell(branch.terms[SECOND]), self.program.name, text("c"))
+            nodes = naming.classes_named(branch.terms[SECOND], self.program.name)
             yield branch.in_order((branch.terms[FIRST], node_term(nodes)))
 
     def _classes_given(self, predicate: Predicate, index: int) -> list[int]:

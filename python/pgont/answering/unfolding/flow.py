@@ -97,6 +97,8 @@ class Flow(Predicates):
     def combinable(self) -> Shapes:
         """The shapes of which the data can say two individuals at once."""
         places = [(producer, 0) for producer in self.mappings.by_column]
+        # A jsonb may name several classes in one row.
+        places += [(p, 0) for p in self.mappings.by_column if p.shapes[1].sorts == ("jsonb",)]
         places += [(p, 0) for n in self.classes for p in self.from_data(class_of(n))]
         places += [
             (producer, label & 1)

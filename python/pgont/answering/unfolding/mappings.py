@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 
 from pgont.answering.logic.resolving import Resolver
-from pgont.answering.terms import encoding, literals, shapes, templates
+from pgont.answering.terms import encoding, literals, naming, shapes, templates
 from pgont.answering.terms.comparing import Comparer
-from pgont.answering.terms.shapes import BLANK, IRI, UNKNOWN, Shape, Term, value_term
+from pgont.answering.terms.shapes import BLANK, IRI, UNKNOWN, Shape, Term
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.producers import Producer, over_row
 from pgont.formats.rules import parse_target
@@ -125,7 +125,7 @@ class Mappings:
 
         terms = list(map(term, atom.arguments))
         if not isinstance(atom.predicate, Name):
-            terms.append(_as_name(term(atom.predicate)))
+            terms.append(naming.as_names(term(atom.predicate)))
         return terms
 
     def _from_columns(self, argument: Column | NamedTerm | Template, column: _Columns) -> Term:
@@ -134,8 +134,9 @@ class Mappings:
             return literals.with_datatype(value, argument.datatype) if argument.datatype else value
         if isinstance(argument, Template):
             return self._template(argument, list(map(column, argument.columns)))
-        value = _as_name(column(argument.column))
-        node = f.NODE_OF(encoding.spell(value), text(self._comparer.ontology.name), text("icp"))
+        ontology = text(self._comparer.ontology.name)
+        value = naming.as_one_name(column(argument.column), ontology, "icp")
+        node = f.NODE_OF(encoding.spell(value), ontology, text("icp"))
         return Term(shapes.NODE_SHAPE, (node,), name=value)
 
     def _template(self, template: Template, values: list[Term]) -> Term:
@@ -169,13 +170,6 @@ def _well_formed(argument: Argument, column: _Columns) -> list[Expression]:
     if isinstance(argument, Template) and argument.kind == "iri":
         return [literals.has_lexical_form(column(name)) for name in argument.columns]
     return []
-
-
-def _as_name(term: Term) -> Term:
-    """Return a term as the text or the integer that names are looked up by."""
-    if term.shape.kind == shapes.VALUE and term.shape.sorts[0] in ("text", *INTEGERS):
-        return term
-    return value_term(encoding.spell(term))
 
 
 def _steady(value: Term) -> Expression:

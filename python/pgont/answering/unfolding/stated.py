@@ -12,7 +12,7 @@ from pgont.answering.logic.atoms import (
     class_of,
     property_of,
 )
-from pgont.answering.terms import encoding
+from pgont.answering.terms import encoding, naming
 from pgont.answering.terms.comparing import among_names
 from pgont.answering.terms.shapes import node_term, value_term
 from pgont.answering.unfolding.branches import Branch, nest
@@ -47,7 +47,8 @@ class MappingsAlone(Unfolder):
             ]
             names = f.NAMES_OF(integers(atom.roots), self.program.name)
             for branch in map(Producer.fresh, self.program.mappings.by_column):
-                name = value_term(encoding.spell(branch.terms[SECOND]))
+                name = branch.terms[SECOND]
+                name = name if naming.has_several(name) else value_term(encoding.spell(name))
                 found.append(branch.filtered(among_names(name, names)))
         else:
             found = self._with_classes()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from pgont.answering import Branch, Program, Unfolder, encoding
+from pgont.answering import Branch, Program, Unfolder, encoding, naming
 from pgont.answering.logic.atoms import (
     ALIASES,
     FIRST,
@@ -132,12 +132,11 @@ class Lookups:
         program = self._program
         for producer in program.mappings.by_column:
             if branch := self._narrowed(producer.fresh(), {0: element}):
-                value = encoding.spell(branch.terms[SECOND])
-                under = f.NAMED_UNDER(value, integers(roots), program.name)
-                for row, name in self._with_row(branch.filtered(under), [value]):
-                    yield Found(
-                        class_of(program.terms.classes_named(name, roots)[0]), (element,), row=row
-                    )
+                name = branch.terms[SECOND]
+                under = f.NAMED_UNDER(*name.slots, integers(roots), program.name)
+                for row, spelt in self._with_row(branch.filtered(under), [encoding.spell(name)]):
+                    nodes = program.terms.classes_named(spelt, roots, naming.has_several(name))
+                    yield Found(class_of(nodes[0]), (element,), row=row)
 
     def stored_classes(
         self, element: str, roots: frozenset[int], before: Before

@@ -141,9 +141,10 @@ class Terms:
         """Whether a name need not be spelt exactly, so that a term's names cannot be listed."""
         return settings.folds(self._db, self._ontology)
 
-    def classes_named(self, name: str, roots: Iterable[int]) -> list[int]:
-        """Return the classes under the roots that have a name."""
-        sql = """SELECT node FROM ont._nodes_of($1, $2, 'c') node
+    def classes_named(self, name: str, roots: Iterable[int], is_json: bool) -> list[int]:
+        """Return the classes under the roots that have a name, or one of those in some JSON."""
+        named = "_nodes_in($1::text::jsonb" if is_json else "_nodes_of($1"
+        sql = f"""SELECT node FROM ont.{named}, $2, 'c') node
             WHERE ont._is_under(node, $3::int4[], $2)"""
         return self._db.column(sql, name, self._name, list(roots))
 
