@@ -7,6 +7,8 @@
  *   http://snomed.info/id/22298006              http://snomed.info/sct|22298006
  *   http://purl.obolibrary.org/obo/HP_0001250   http://purl.obolibrary.org/obo/hp.owl|HP:0001250
  *   LOINC:718-7                                 LOINC|718-7, http://loinc.org|718-7
+ *
+ * A system that OMOP has also goes by its name there, and a code of ICD-10-CM may lack its dot.
  */
 #include "postgres.h"
 
@@ -22,11 +24,15 @@
 
 #define SNOMED_SYSTEM "http://snomed.info/sct"
 #define SNOMED_IRIS "http://snomed.info/id/"
+#define ICD_SYSTEM "http://hl7.org/fhir/sid/icd-10-cm"
 #define OBO_IRIS "http://purl.obolibrary.org/obo/"
 #define HPO_SYSTEM "http://human-phenotype-ontology.org"
 #define OMOP_IRIS "https://athena.ohdsi.org/search-terms/terms/"
 
 #define MAX_READINGS 6
+
+/* How many characters of an ICD-10-CM code are before its dot. */
+#define CATEGORY_LENGTH 3
 
 /* OMOP's vocabularies that FHIR has a URI for. */
 static const struct
@@ -38,7 +44,7 @@ static const struct
 	{"SNOMED", SNOMED_SYSTEM},
 	{"LOINC", "http://loinc.org"},
 	{"RxNorm", "http://www.nlm.nih.gov/research/umls/rxnorm"},
-	{"ICD10CM", "http://hl7.org/fhir/sid/icd-10-cm"},
+	{"ICD10CM", ICD_SYSTEM},
 	{"ICD10", "http://hl7.org/fhir/sid/icd-10"},
 	{"ICD10PCS", "http://www.cms.gov/Medicare/Coding/ICD10"},
 	{"ICD9CM", "http://hl7.org/fhir/sid/icd-9-cm"},
@@ -216,18 +222,53 @@ coding_of_iri(Word iri)
 }
 
 static bool
-has_omop_concepts(Graph *graph)
+has_iris_from(Graph *graph, Word start)
 {
 	NameTable  *starts = &graph->lexicon.schemes;
-	const NameSlot *slot = name_table_find(starts, WORD(OMOP_IRIS));
+	const NameSlot *slot = name_table_find(starts, start);
 
 	if (slot == NULL)
 	{
-		const text *kept = keep_word(WORD(OMOP_IRIS), graph->memory);
+		const text *kept = keep_word(start, graph->memory);
 
 		slot = name_table_add(starts, kept, some_iri_starts_with(graph, kept));
 	}
 	return slot->value;
+}
+
+static bool
+has_omop_concepts(Graph *graph)
+{
+	return has_iris_from(graph, WORD(OMOP_IRIS));
+}
+
+static bool
+is_icd_subcategory(Coding coding)
+{
+	return coding.code.length > CATEGORY_LENGTH && !IS_HIGHBIT_SET(coding.code.data[CATEGORY_LENGTH - 1]) &&
+		word_equal(uri_of_system(coding.system), WORD(ICD_SYSTEM));
+}
+
+/* Adds the other spellings of the first coding, and returns how many there then are. */
+static int
+add_spellings(Coding *codings)
+{
+	Coding		given = codings[0];
+	Word		uri = uri_of_system(given.system);
+	Word		other = uri.data != given.system.data ? uri : vocabulary_of_system(uri);
+	int			count = 1;
+
+	if (other.data != given.system.data)
+		codings[count++] = (Coding) {other, given.code};
+	if (is_icd_subcategory(given) && given.code.data[CATEGORY_LENGTH] == '.')
+	{
+		Word		bare = joined((Word) {given.code.data, CATEGORY_LENGTH}, WORD(""),
+								  after(given.code, CATEGORY_LENGTH + 1));
+
+		codings[count++] = (Coding) {given.system, bare};
+		codings[count++] = (Coding) {other, bare};
+	}
+	return count;
 }
 
 /* The stored names that a coding may stand for, the likeliest first. */
@@ -247,6 +288,7 @@ readings_of(Graph *graph, Coding coding, Word *readings)
 		if ((uint8) vocabulary.data[0] >= 'A' && memchr(vocabulary.data, ':', vocabulary.length) == NULL)
 			readings[count++] = joined(vocabulary, WORD(":"), code);
 	}
+	system = uri_of_system(system);
 	if (memchr(system.data, ':', system.length) == NULL)
 		return count;
 	if (word_equal(system, WORD(SNOMED_SYSTEM)))
@@ -272,25 +314,16 @@ readings_of(Graph *graph, Coding coding, Word *readings)
 static int
 codings_of(Graph *graph, Word name, Coding *codings)
 {
-	int			count = 0;
-
 	if (starts_with(name, WORD(OMOP_IRIS)) || lacks_system(name))
 		return 0;
-	if (is_iri(graph, name))
-	{
-		if ((codings[0] = coding_of_iri(name)).system.length == 0)
-			return 0;
-		if (word_equal(codings[count++].system, WORD(OBO_IRIS "hp.owl")))
-			codings[count++] = (Coding) {WORD(HPO_SYSTEM), codings[0].code};
-	}
-	else if (has_omop_concepts(graph) && split_at(name, ':', &codings[0]))
-	{
-		Word		uri = uri_of_system(codings[count++].system);
-
-		if (uri.data != codings[0].system.data)
-			codings[count++] = (Coding) {uri, codings[0].code};
-	}
-	return count;
+	if (!is_iri(graph, name))
+		return has_omop_concepts(graph) && split_at(name, ':', &codings[0]) ? add_spellings(codings) : 0;
+	if ((codings[0] = coding_of_iri(name)).system.length == 0)
+		return 0;
+	if (!word_equal(codings[0].system, WORD(OBO_IRIS "hp.owl")))
+		return add_spellings(codings);
+	codings[1] = (Coding) {WORD(HPO_SYSTEM), codings[0].code};
+	return 2;
 }
 
 static bool
@@ -312,9 +345,16 @@ is_coding_of(Graph *graph, Coding coding, Word name)
 static bool
 read_coding(Graph *graph, Coding coding, const Word *known, Word *name)
 {
-	Word		readings[MAX_READINGS];
+	Word		readings[2 * MAX_READINGS];
 	int			count = readings_of(graph, coding, readings);
 
+	if (is_icd_subcategory(coding) && memchr(coding.code.data, '.', coding.code.length) == NULL)
+	{
+		Word		dotted = joined((Word) {coding.code.data, CATEGORY_LENGTH}, WORD("."),
+									after(coding.code, CATEGORY_LENGTH));
+
+		count += readings_of(graph, (Coding) {coding.system, dotted}, readings + count);
+	}
 	for (int i = 0; i < count; i++)
 		if ((known && word_equal(readings[i], *known)) ||
 			(lexicon_has(graph, readings[i]) && is_coding_of(graph, coding, readings[i])))
@@ -351,12 +391,28 @@ codings_of_name(Graph *graph, Word name, Word *spelled)
 	return kept;
 }
 
+/* Whether a span may hold `vocabulary|code` for a term whose IRI has the vocabulary's system. */
+static bool
+spans_vocabulary(Graph *graph, const NameSpan *span, int number)
+{
+	Word		vocabulary = word_of_string(vocabularies[number].vocabulary);
+	Word		system = word_of_string(vocabularies[number].system);
+
+	return word_compare(span->to, vocabulary) > 0 &&
+		(word_compare(span->from, vocabulary) < 0 || starts_with(span->from, vocabulary)) &&
+		(has_iris_from(graph, system) ||
+		 (word_equal(system, WORD(SNOMED_SYSTEM)) && has_iris_from(graph, WORD(SNOMED_IRIS))));
+}
+
 /* A system has the scheme of its terms' IRIs, or in OMOP is a vocabulary, which starts with a letter. */
 bool
 widen_to_codings(Graph *graph, NameSpan *span)
 {
 	Coding		parts;
 
+	for (int i = 0; i < lengthof(vocabularies); i++)
+		if (spans_vocabulary(graph, span, i))
+			return false;
 	if (is_iri(graph, span->from) && split_at(span->from, ':', &parts))
 		span->from = parts.system;
 	if (is_iri(graph, span->to) && split_at(span->to, ':', &parts))

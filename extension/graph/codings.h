@@ -6,7 +6,7 @@
 
 #include "graph/graph.h"
 
-#define MAX_CODINGS 2
+#define MAX_CODINGS 4
 
 static inline bool
 has_bar(Word word)

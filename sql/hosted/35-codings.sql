@@ -7,7 +7,7 @@ DECLARE
     obo CONSTANT text := 'http://purl.obolibrary.org/obo';
     omop CONSTANT text := 'https://athena.ohdsi.org/search-terms/terms';
     snomed CONSTANT text := 'http://snomed.info/id';
-    vocabulary text := coalesce('{
+    vocabularies CONSTANT jsonb := '{
         "http://snomed.info/sct": "SNOMED",
         "http://loinc.org": "LOINC",
         "http://www.nlm.nih.gov/research/umls/rxnorm": "RxNorm",
@@ -21,18 +21,25 @@ DECLARE
         "http://hl7.org/fhir/sid/cvx": "CVX",
         "http://www.whocc.no/atc": "ATC",
         "http://unitsofmeasure.org": "UCUM"
-    }'::jsonb ->> system, system);
+    }';
+    vocabulary text := coalesce(vocabularies ->> system, system);
     id_space text := substring(code, '^([^:_/#]+):[^/#]+$');
     escaped text := code;
     readings text[] := '{}';
+    dotted text[] := '{}';
 BEGIN
     IF vocabulary >= 'A' AND strpos(vocabulary, ':') = 0 AND ont._some_iri_starts_with(edition, omop || '/') THEN
         readings := ARRAY[vocabulary || ':' || code];
     END IF;
+    system := coalesce((SELECT v.key FROM jsonb_each_text(vocabularies) v WHERE v.value = vocabulary), system);
+    -- A code of ICD-10-CM may lack its dot.
+    IF vocabulary = 'ICD10CM' AND code ~ '^[^.]{4,}$' THEN
+        dotted := ont._readings(edition, system, overlay(code PLACING '.' FROM 4 FOR 0));
+    END IF;
     IF system IN (omop, snomed, 'http://www.w3.org/2002/07/owl') OR starts_with(system, 'urn:ont:')
         OR (system = obo AND code ~ '._.') OR NOT ont._is_iri(edition, system)
     THEN
-        RETURN readings;
+        RETURN readings || dotted;
     ELSIF system = 'http://snomed.info/sct' THEN
         readings := readings || (snomed || '/' || code);
     ELSIF system = obo || '/' || lower(id_space) || '.owl'
@@ -52,7 +59,7 @@ BEGIN
     IF code !~ '[/#]|%[0-9A-F]{2}' THEN
         readings := readings || ARRAY[system || '#' || code, system || '/' || code];
     END IF;
-    RETURN readings;
+    RETURN readings || dotted;
 END
 $$;
 

@@ -172,6 +172,7 @@ WORDS = ["7", "007", "-3", "1.5", "12", "9" * 19, "A", "a", "B", "Été", "ÉTÉ
 WORDS += ["Σος", "is_a", "r", "it's", "a b", "<urn:x>", "urn:x", "x|y", "ex:A", "HP:0000001"]
 IRIS = [NS + local for local in ("A", "B", "7", "12", "sub#A", "sub#a%20b", "is_a")]
 IRIS += ["urn:other:A", "http://purl.obolibrary.org/obo/HP_0000001", "http://snomed.info/id/12"]
+IRIS += ["http://hl7.org/fhir/sid/icd-10-cm#E11.9"]
 NAMINGS = ["rdfs:label", "rdfs:label", "skos:prefLabel", "oio:hasAlternativeId", "skos:notation"]
 NAMINGS += ["oio:hasExactSynonym", "oio:hasRelatedSynonym", "skos:altLabel", "oio:id"]
 CODINGS = [
@@ -183,6 +184,9 @@ CODINGS = [
     ("http://example.org/sub", "a%20b"),
     ("http://snomed.info/sct", "12"),
     ("http://snomed.info/id", "12"),
+    ("SNOMED", "12"),
+    *(("ICD10CM", code) for code in ("E11.9", "E119", "E1.19", "12")),
+    ("http://hl7.org/fhir/sid/icd-10-cm", "E119"),
     ("http://purl.obolibrary.org/obo/hp.owl", "HP:0000001"),
     ("http://purl.obolibrary.org/obo/go.owl", "HP:0000001"),
     ("http://purl.obolibrary.org/obo", "HP_0000001"),

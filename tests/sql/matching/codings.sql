@@ -12,6 +12,9 @@ Ontology(
   SubClassOf(<http://b.org/cs#x> <urn:t#other>)
   SubClassOf(<http://c.org/scheme/7> <urn:t#top>)
   SubClassOf(<http://snomed.info/id/1001001> <urn:t#top>)
+  SubClassOf(<http://hl7.org/fhir/sid/icd-10-cm#E11.9> <urn:t#top>)
+  SubClassOf(<https://athena.ohdsi.org/search-terms/terms/6> <urn:t#top>)
+  AnnotationAssertion(skos:notation <https://athena.ohdsi.org/search-terms/terms/6> "ICD10CM:K92.2")
   SubClassOf(obo:HP_0000001 <urn:t#top>)
   SubClassOf(obo:NCBITaxon_9 <urn:t#top>)
   SubClassOf(<http://a.org/cs#taken> <urn:t#top>)
@@ -27,11 +30,14 @@ INSERT INTO coded SELECT unnest(ARRAY[
     'http://a.org/cs|x', 'http://a.org/cs|mg/dL', 'http://a.org/cs|café', 'http://a.org/cs|f(x)',
     'http://a.org/cs|50%25%zz', 'http://c.org/scheme|7', 'http://snomed.info/sct|1001001',
     'http://purl.obolibrary.org/obo/hp.owl|HP:0000001', 'http://human-phenotype-ontology.org|HP:0000001',
-    'http://purl.obolibrary.org/obo/ncbitaxon.owl|NCBITaxon:9', 'LOINC|718-7', 'http://loinc.org|718-7']), true;
+    'http://purl.obolibrary.org/obo/ncbitaxon.owl|NCBITaxon:9', 'LOINC|718-7', 'http://loinc.org|718-7',
+    'SNOMED|1001001', 'ICD10CM|E11.9', 'ICD10CM|E119', 'http://hl7.org/fhir/sid/icd-10-cm|E119',
+    'ICD10CM|K922', 'http://hl7.org/fhir/sid/icd-10-cm|K922']), true;
 INSERT INTO coded SELECT unnest(ARRAY[
     'http://b.org/cs|x', 'http://nowhere.org|x', 'http://a.org/cs|X', 'http://a.org/cs|taken', '|x', 'http://a.org/cs|',
     'http://a.org/cs|mg%2FdL', 'http://c.org|scheme/7', 'http://snomed.info/id|1001001', 'http://loinc.org|1001001',
-    'http://human-phenotype-ontology.org|NCBITaxon:9', 'SNOMED|718-7', 'http://loinc.org|5']), false;
+    'http://human-phenotype-ontology.org|NCBITaxon:9', 'SNOMED|718-7', 'http://loinc.org|5',
+    'ICD10|E11.9', 'ICD10CM|E1.19', 'ICD10CM|E11.', 'ICD10CM|E1é9', 'LOINC|1001001']), false;
 INSERT INTO coded SELECT c.* FROM coded c, generate_series(1, 20);
 
 CREATE FUNCTION wrong(test text) RETURNS SETOF text LANGUAGE plpgsql AS $$
@@ -54,6 +60,9 @@ SELECT is_empty($$SELECT wrong('ont_related(name, ''is_a'', ''top'', ''o'')')$$,
 DELETE FROM coded WHERE name NOT LIKE 'http://snomed.info/sct%';
 REINDEX TABLE coded;
 SELECT is_empty($$SELECT wrong('ont_related(name, ''is_a'', ''top'', ''plain'')')$$, 'an index that spans no stored name');
+UPDATE coded SET name = 'SNOMED|1001001';
+REINDEX TABLE coded;
+SELECT is_empty($$SELECT wrong('ont_related(name, ''is_a'', ''top'', ''plain'')')$$, 'or only the short name of a system');
 RESET enable_seqscan;
 
 SELECT is(ont_term('http://b.org/cs|x', 'o'), 'http://b.org/cs#x');
