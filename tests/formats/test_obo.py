@@ -146,3 +146,20 @@ def test_a_definition_with_a_hole_is_only_necessary():
 def test_a_faulty_entry_of_a_graph_is_placed():
     with pytest.raises(DocumentError, match='line 6: entry 1 of "edges": an id is missing'):
         graph(edges=[{"sub": "X:1", "pred": "is_a"}])
+
+
+@pytest.mark.parametrize("name", ["is_a", "OBO_REL:is_a"])
+def test_a_stanza_for_is_a_does_not_hide_the_hierarchy(db, name):
+    text = f"[Term]\nid: X:1\nis_a: X:2\n\n[Typedef]\nid: {name}\nname: is_a\nis_transitive: true\n"
+    db.execute("SELECT ont_load('o', %s)", [text])
+    assert db.execute("SELECT ont_related('X:1', 'is_a', 'X:2', 'o')").fetchone() == (True,)
+
+
+def test_a_property_that_hides_the_hierarchy_gets_a_warning(db):
+    hints = []
+    db.add_notice_handler(lambda notice: hints.append(notice.message_hint))
+    db.execute("SELECT ont_load('o', 'ObjectProperty: is_a  Class: A  SubClassOf: is_a some B')")
+    assert hints == ["For the hierarchy, write subClassOf."]
+    db.execute("SELECT ont_load('copy', ont_export('o', 'obo'))")
+    sql = "SELECT ont_related('A', unnest('{is_a,subClassOf}'::text[]), 'B', 'copy')"
+    assert db.execute(sql).fetchall() == [(True,), (False,)]

@@ -49,6 +49,16 @@ def datatypes_of(document: Document) -> list[str]:
     return [iri for iri in known if iri not in document.declared["Class"]]
 
 
+def warn_of_hidden_hierarchy(db: Database, document: Document) -> None:
+    """A property wins over a built-in relation, which few who write is_a would expect."""
+    for iri in document.declared["ObjectProperty"]:
+        if iri.endswith(("#is_a", "/is_a")):
+            db.warning(
+                f"is_a will name the property <{iri}>, and not the hierarchy",
+                hint="For the hierarchy, write subClassOf.",
+            )
+
+
 def warn_of_datatypes_as_classes(db: Database, ontology: Ontology, datatypes: list[str]) -> None:
     """Say which of these datatypes, or of XML Schema's, stood where only a class can."""
     if rows := db.rows(_DATATYPES_AS_CLASSES, ontology.edition, v.XSD, datatypes, _NAMED):

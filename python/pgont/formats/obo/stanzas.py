@@ -42,6 +42,11 @@ def read(source: Source, scope: Scope) -> Draft:
     return Draft(_Reader(source, scope).read())
 
 
+def is_subclass_relation(name: str) -> bool:
+    """Tell whether a relation's id stands for the built-in is_a."""
+    return _BUILT_IN.get(name) == "is_a"
+
+
 def _without_built_in(stanza: str, tag: str, ids: list[str]) -> tuple[str, list[str]]:
     relation = _BUILT_IN.get(ids[0], "")
     if tag == "intersection_of":
@@ -181,7 +186,8 @@ class _Reader:
     def _start_stanza(self, kind: str | None, number: int) -> None:
         if self._stanza in _KINDS and not self._id:
             raise self._source.error(f"this [{self._stanza}] has no id", self._stanza_line)
-        if self._stanza == "Typedef":
+        # Old files describe is_a in a stanza. A property of that name would hide the hierarchy.
+        if self._stanza == "Typedef" and not is_subclass_relation(self._id):
             self._typedefs.append((self._id, self._early))
         if kind and kind not in _KINDS:
             self._doubt(number, f"[{kind}] is not a kind of stanza")

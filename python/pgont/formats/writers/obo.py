@@ -7,6 +7,7 @@ from pgont.formats.draft import Scope
 from pgont.formats.obo.axioms import CHARACTERISTICS
 from pgont.formats.obo.ids import Ids
 from pgont.formats.obo.macros import IMPLICIT
+from pgont.formats.obo.stanzas import is_subclass_relation
 from pgont.formats.writers import functional, header
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
@@ -124,7 +125,8 @@ class _Writer:
             stated = [n[2] for n in notes if n[1] == v.ID and (":" in n[2] or not has_xref)]
             purl = [f"{found[1]}:{found[2]}"] if (found := _PURL.fullmatch(iri)) else []
             for name in (*stated, *purl, iri):
-                if _ID.fullmatch(name) and self._reader[name] == iri:
+                is_usable = _ID.fullmatch(name) and not is_subclass_relation(name)
+                if is_usable and self._reader[name] == iri:
                     self.ids[iri] = name
                     break
         return self.ids.get(iri)
