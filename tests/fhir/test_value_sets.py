@@ -202,6 +202,19 @@ def test_a_nested_set_may_be_redefined_and_be_of_any_format(db):
     assert define(db, value_set("s", nested("inner"), nested("urn:birds"))) == "a/b é, cat, hen"
     define(db, value_set("inner", listed(PETS, "dog")), name="by another name")
     assert codes(db, "s") == "a/b é, dog, hen"
+    define(db, value_set("inner", listed(PETS, "wolf")) | {"version": "2"}, name="a newer one")
+    assert codes(db, "s") == "a/b é, hen, wolf"
+
+
+def test_a_nested_set_does_not_go_unnoticed(db):
+    load(db, "pets", PET_CODES)
+    load(db, "food", FOOD_CODES, value_set("inner", listed(PETS, "cat")))
+    assert define(db, value_set("s", nested("inner"), listed(PETS, "dog"))) == "cat, dog"
+    with pytest.raises(psycopg.errors.DependentObjectsStillExist, match='break set "s"'):
+        db.execute("SELECT ont_drop_set(%s)", [BASE + "inner"])
+    heard = warnings_of(db)
+    db.execute("SELECT ont_drop('food')")
+    assert heard == ['the change leaves set "s" with no members']
 
 
 def test_versions(db):

@@ -201,3 +201,11 @@ def test_another_encoding_and_odd_settings(cluster):
         assert len(db.execute("SELECT public.ont_diff('ö', %s)", ["ö@é\\'"]).fetchall()) == 2
     with psycopg.connect(cluster.conninfo(), autocommit=True) as admin:
         admin.execute("DROP DATABASE latin_sets WITH (FORCE)")
+
+
+def test_a_pattern_of_codes_is_not_silently_empty(db):
+    db.execute(EDGES, ["VALUES ('E11.9', 'E11')"])
+    hints = []
+    db.add_notice_handler(lambda notice: hints.append(notice.message_hint))
+    db.execute("SELECT ont_define_set('s', 'E11.*', 'o')")
+    assert hints == ["<< E11 is a code with all that is under it."]

@@ -1,12 +1,18 @@
 """A set whose members come from several ontologies, in plans and in snapshots."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
 import pytest
 
-from tests.fhir.resources import code_system, concept, value_set
+from tests.fhir.resources import as_json, code_system, concept, value_set
 from tests.fhir.test_value_sets import codes, define, load
 from tests.sets.test_plans import PLANS, plan, rows
 
 A, B = "http://example.org/a", "http://example.org/b"
+WAITING = """SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND wait_event_type = 'Lock'"""
 
 
 def release(db, name, *names):
@@ -57,3 +63,38 @@ def test_a_snapshot_freezes_its_own_part(db):
     db.execute("SELECT ont_drop('b@v1'); SELECT ont_drop('b')")
     assert db.execute("SELECT name, members FROM ont.sets").fetchall() == [("s", 0)]
     assert db.execute("SELECT ont_in('b3', 's')").fetchone() == (False,)
+
+
+def test_an_ontology_that_is_being_created_joins_a_new_set(db, overlap):
+    system = "http://example.org/c"
+    loading = f"SELECT ont_load('c', $${as_json(code_system(system, concept('c1')))}$$)"
+    defining = f"SELECT ont_define_set('t', $${as_json(value_set('t', {'system': system}))}$$)"
+    for order in ((loading, defining), (defining, loading)):
+        overlap(*order)
+        assert codes(db, "t") == "c1"
+        db.execute("SELECT ont_drop_set('t'); SELECT ont_drop('c')")
+
+
+@pytest.mark.parametrize(
+    "calls",
+    [
+        ("ont_snapshot('a', 'v1')", "ont_snapshot('b', 'v1')"),
+        ("ont_define_set('moving', 'x', 'b')", "ont_define_set('moving', 'x', 'a')"),
+        ("ont_snapshot('b', 'v1')", "ont_drop_set('s')"),
+    ],
+)
+def test_changes_that_lock_both_ontologies_take_turns(db, other, conninfo, calls):
+    def run(call):
+        with psycopg.connect(conninfo, autocommit=True) as connection:
+            connection.execute(f"SELECT {call}")
+
+    db.execute("SELECT ont_define_set('moving', 'x', 'a')")
+    other.execute("SELECT ont_configure('a', '{}'), ont_configure('b', '{}')")
+    with ThreadPoolExecutor() as pool:
+        running = []
+        for call in calls:
+            running.append(pool.submit(run, call))
+            while db.execute(WAITING).fetchone()[0] < len(running) and not running[-1].done():
+                time.sleep(0.01)
+        other.commit()
+    assert [each.exception() for each in running] == [None, None]

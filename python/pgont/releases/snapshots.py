@@ -4,7 +4,7 @@ from pgont.mapping import registry
 from pgont.model.errors import ArgumentError, DuplicateError
 from pgont.relational.quoting import literal
 from pgont.sets.defining import valid_name
-from pgont.store import catalog, sets
+from pgont.store import catalog, imports, sets
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.row_copies import copy_rows
@@ -18,8 +18,9 @@ _ADD_PART = """
 """
 
 
-def take(db: Database, ontology: Ontology, tag: str | None) -> Ontology:
-    """Make a snapshot of an ontology that is locked for change."""
+def take(db: Database, name: str | None, tag: str | None) -> Ontology:
+    """Make a snapshot of an ontology."""
+    ontology = _locked(db, name)
     if tag is None or not tag.strip():
         raise ArgumentError("the tag of a snapshot must not be null or empty")
     snapshot = _copy_ontology(db, ontology, tag)
@@ -34,6 +35,14 @@ def take(db: Database, ontology: Ontology, tag: str | None) -> Ontology:
     for named in sets.where(db, with_parts, ontology.id):
         _freeze(db, named, ontology, snapshot, tag)
     return snapshot
+
+
+def _locked(db: Database, name: str | None) -> Ontology:
+    """A set that spans ontologies takes the locks of them all, as a load with imports does."""
+    catalog.require_owner(db, catalog.get(db, name))
+    if db.value("SELECT true FROM ont._set WHERE spans AND tag IS NULL LIMIT 1"):
+        imports.serialise(db, name, will_import=True)
+    return catalog.get_for_change(db, name)
 
 
 def _copy_ontology(db: Database, ontology: Ontology, tag: str) -> Ontology:

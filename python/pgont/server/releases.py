@@ -24,7 +24,7 @@ def configure(db: Database, name: str | None, options: str | None) -> None:
 @entry
 def snapshot(db: Database, name: str | None, tag: str | None) -> str:
     """`ont_snapshot`."""
-    frozen = snapshots.take(db, catalog.get_for_change(db, name), tag)
+    frozen = snapshots.take(db, name, tag)
     settings.discard_plans_if_folding(db, frozen)
     mappings.changed(db, frozen)
     return frozen.name

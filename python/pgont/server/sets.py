@@ -34,7 +34,7 @@ def define(
     format = formats.choose(format, definition)
     if ontology is None and not formats.FORMATS[format].spans:
         ontology = _default_ontology(db)
-    home = None if ontology is None else catalog.get_for_change(db, ontology)
+    home = None if ontology is None else catalog.get(db, ontology)
     with without_collector():
         _changed(db, defining.define(db, name, definition, home, format))
     return db.rows(_SIZES, name)

@@ -1,12 +1,14 @@
 """Defining and dropping sets. Each function returns the ontologies whose sets it has changed.
 
-Whoever changes a set's part holds the lock of that part's ontology, as a load does.
+Whoever changes a set's part holds the lock of that part's ontology, as a load does. Whoever may
+need several of those first takes the turn that loads with imports take, and so cannot deadlock.
 """
 
 from collections.abc import Iterable, Mapping
 
 from pgont.model.errors import (
     ArgumentError,
+    DependencyError,
     DuplicateError,
     OntError,
     PermissionDeniedError,
@@ -15,7 +17,7 @@ from pgont.model.errors import (
 from pgont.sets import members
 from pgont.sets.formats import FORMATS
 from pgont.sets.reading import Reading
-from pgont.store import catalog, sets
+from pgont.store import catalog, imports, sets
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.sets import NamedSet
@@ -28,7 +30,14 @@ def define(
 ) -> list[Ontology]:
     """Define the sets that a definition gives, in place of those that the name had."""
     definitions = FORMATS[format].split(valid_name(name), definition)
-    _require_right(db, ontology.id if ontology else None, name)
+    home = ontology.id if ontology else None
+    _require_right(db, home, name)
+    names = [*definitions, *FORMATS[format].other_names(definition)]
+    # Of two that define one name at once, the later replaces the earlier.
+    db.execute("SELECT pg_advisory_xact_lock('ont._set'::regclass::oid::int4, hashtext($1))", name)
+    _take_turn(db, home, _replaceable(db, name, definitions), names)
+    if ontology:
+        ontology = catalog.get_for_change(db, ontology.name)
     change = _Change(db, [ontology.id] if ontology else None)
     change.remove(_replaceable(db, name, definitions))
     new = [
@@ -45,11 +54,11 @@ def drop(db: Database, name: str) -> list[Ontology]:
     doomed = sets.where(db, "name = $1", name) or sets.where(db, "origin = $1", name)
     if not doomed:
         raise sets.missing(db, name)
-    for named in doomed:
-        _require_right(db, named.ontology, named.name)
+    _require_changeable(db, doomed)
+    _take_turn(db, doomed[0].ontology, doomed, ())
     change = _Change(db, [])
     change.remove(doomed)
-    return change.finish()
+    return change.finish(may_break=False)
 
 
 def bring(
@@ -121,15 +130,34 @@ def _require_right(db: Database, ontology_id: int | None, name: str) -> None:
         )
 
 
-def _replaceable(db: Database, name: str, names: Iterable[str]) -> list[NamedSet]:
-    # Of two that define one name at once, the later replaces the earlier.
-    db.execute("SELECT pg_advisory_xact_lock('ont._set'::regclass::oid::int4, hashtext($1))", name)
-    earlier = sets.where(db, "name = $1 OR origin = $1 OR name = ANY ($2::text[])", name, [*names])
-    for named in earlier:
+def _require_changeable(db: Database, found: list[NamedSet]) -> None:
+    for named in found:
         _require_right(db, named.ontology, named.name)
         if named.tag is not None:
-            raise StaleError(f'set "{named.name}" belongs to a snapshot, and cannot be changed')
+            raise StaleError(
+                f'set "{named.name}" belongs to a snapshot, and cannot be changed',
+                hint="ont_drop removes the snapshot with its sets.",
+            )
+
+
+def _replaceable(db: Database, name: str, names: Iterable[str]) -> list[NamedSet]:
+    earlier = sets.where(db, "name = $1 OR origin = $1 OR name = ANY ($2::text[])", name, [*names])
+    _require_changeable(db, earlier)
     return earlier
+
+
+def _take_turn(db: Database, home: int | None, old: list[NamedSet], new: Iterable[str]) -> None:
+    """Call this before any ontology is locked."""
+    involved = old + _users(db, {*new, *(named.name for named in old)})
+    if home is None or any(named.spans or named.ontology != home for named in involved):
+        imports.serialise(db, None, will_import=True)
+
+
+def _users(db: Database, names: set[str]) -> list[NamedSet]:
+    """Return the other sets whose definitions refer to one of the names."""
+    condition = """tag IS NULL AND name <> ALL ($1::text[])
+        AND id IN (SELECT set FROM ont._set_use WHERE name = ANY ($1))"""
+    return sets.where(db, condition, list(names)) if names else []
 
 
 def _delete(db: Database, doomed: list[NamedSet]) -> None:
@@ -149,10 +177,14 @@ class _Change:
         self._changed: set[int] = set()
         #: The code systems that are not loaded, each with a set that needs it.
         self._missing: dict[str, str] = {}
+        #: The sets that can no longer be read, each with the reason.
+        self._broken: dict[str, str] = {}
         self._lock(ontology_ids)
 
     def _lock(self, ids: list[int] | None) -> list[int]:
         """Lock some ontologies, or all that sets follow, in one order. Return those that exist."""
+        if ids is None:
+            sets.await_new_ontologies(self._db)
         sql = """
             SELECT id FROM ont._ontology WHERE coalesce(id = ANY ($1::int4[]), tag IS NULL)
             ORDER BY id FOR NO KEY UPDATE
@@ -193,7 +225,7 @@ class _Change:
         number = self._db.value(sql, *row)
         if number is None:
             raise DuplicateError(f'set "{name}" already exists')
-        self._names.add(name)
+        self._names.update((name, *FORMATS[format].other_names(definition)))
         return NamedSet(number, *row, None)
 
     def evaluate(self, named: NamedSet, *, is_new: bool, but_for: int | None = None) -> None:
@@ -204,6 +236,8 @@ class _Change:
         for reading in readings:
             ontology = reading.ontology
             part = members.evaluate(reading, named, is_new=is_new)
+            if part.fault:
+                self._broken[named.name] = part.fault
             if is_new and part.unknown:
                 self._db.warning(
                     f'set "{named.name}" is defined by {members.listed(part.unknown)}, '
@@ -216,7 +250,7 @@ class _Change:
             if members.store(self._db, named, ontology, part) or is_new:
                 self._changed.add(ontology.id)
 
-    def finish(self) -> list[Ontology]:
+    def finish(self, *, may_break: bool = True) -> list[Ontology]:
         """A definition notes all the sets that it reaches, so one round is enough."""
         if self._missing:
             self._db.warning(
@@ -224,10 +258,19 @@ class _Change:
                 detail=f'Set "{next(iter(self._missing.values()))}" needs it.',
                 hint="A set gains the concepts of a system when that is loaded.",
             )
-        users = """tag IS NULL AND name <> ALL ($1::text[])
-            AND id IN (SELECT set FROM ont._set_use WHERE name = ANY ($1))"""
-        for named in sets.where(self._db, users, list(self._names)) if self._names else ():
+        self._broken.clear()
+        for named in _users(self._db, self._names):
             self.evaluate(named, is_new=False)
+        if self._broken:
+            self._report_broken(may_break)
         sql = "UPDATE ont._ontology SET revision = ont._new_token() WHERE id = ANY ($1::int4[])"
         self._db.execute(sql, list(self._changed))
         return [catalog.by_id(self._db, number) for number in sorted(self._changed)]
+
+    def _report_broken(self, may_break: bool) -> None:
+        names = members.listed(list(self._broken))
+        detail = next(iter(self._broken.values()))
+        if not may_break:
+            hint = "Drop that set first, or define it in another way."
+            raise DependencyError(f"the change would break set {names}", detail=detail, hint=hint)
+        self._db.warning(f"the change leaves set {names} with no members", detail=detail)

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 from pgont.formats.fhir import value_sets
 from pgont.formats.fhir.value_sets import Clause, Filter, ValueSet
 from pgont.model import fhir, snomed
-from pgont.model.errors import ArgumentError, LimitError, UndefinedError, UnsupportedError
+from pgont.model.errors import ArgumentError, LimitError, OntError, UndefinedError, UnsupportedError
 from pgont.sets.code_systems import CodeSystem
 from pgont.sets.reading import Reading
 from pgont.store import catalog, sets
@@ -70,6 +70,14 @@ def members(reading: Reading, definition: str) -> set[int]:
         if reading.is_new:
             reading.db.warning(f'set "{whole.named.name}" has no OMOP concepts: {error.message}')
         return set()
+
+
+def urls(definition: str) -> list[str]:
+    """Return a ValueSet's URL, if it has one and can be read."""
+    try:
+        return [url] if (url := _parse(definition).url) else []
+    except OntError:
+        return []
 
 
 def check(readings: list[Reading], named: NamedSet) -> list[str]:

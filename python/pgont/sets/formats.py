@@ -25,10 +25,14 @@ class Format(NamedTuple):
     #: May refuse a new set, given the ontologies that it is read in. Returns the code systems that
     #: it needs and none of them has.
     check: Callable[[list[Reading], NamedSet], list[str]] = lambda readings, named: []
+    #: What other definitions may call it, beside the set's name.
+    other_names: Callable[[str], list[str]] = lambda definition: []
 
 
 FORMATS = {
-    "fhir": Format(fhir.is_value_set, fhir.members, spans=True, check=fhir.check),
+    "fhir": Format(
+        fhir.is_value_set, fhir.members, spans=True, check=fhir.check, other_names=fhir.urls
+    ),
     "atlas": Format(atlas.is_atlas, atlas.members, atlas.split),
     "list": Format(lists.is_list, lists.members),
     "ecl": Format(ecl_syntax.is_ecl, expressions.ecl_members),

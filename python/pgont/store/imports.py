@@ -22,13 +22,18 @@ _REACH = """
 
 
 def serialise(db: Database, name: str | None, *, will_import: bool = False) -> None:
-    """Let changes that imports tie together run one at a time, so that they cannot deadlock."""
+    """Let changes that imports or sets tie together run in turn, so that they cannot deadlock."""
     sql = """
         SELECT EXISTS (
             SELECT FROM ont._import i JOIN ont._ontology o ON o.id IN (i.ontology, i.imported)
             WHERE o.name = $1
         )
     """
+    if not db.is_hosted:
+        sql += """OR EXISTS (
+            SELECT FROM ont._set s JOIN ont._ontology o ON o.id = s.ontology
+            WHERE o.name = $1 AND s.spans
+        )"""
     if will_import or db.value(sql, name):
         db.execute("LOCK TABLE ont._import IN SHARE ROW EXCLUSIVE MODE")
 

@@ -21,6 +21,7 @@ from pgont.store import (
     imports,
     integrity,
     releases,
+    sets,
     settings,
     stated,
     versions,
@@ -56,6 +57,7 @@ def reserve(db: Database, name: str | None, *, will_import: bool = False) -> tup
     imports.serialise(db, name, will_import=will_import)
     is_new = False
     if catalog.find(db, catalog.valid_name(name)) is None:
+        sets.announce_new_ontology(db)
         # Another load may create it first. This one then replaces that.
         with suppress(DuplicateError):
             is_new = bool(catalog.create(db, name))
@@ -112,6 +114,7 @@ def replace(
     warn_of_doubts(db, document.doubts)
     link_imports(db, old, document.imports)
     document.prefixes[""] = home_namespace(document) or empty(old.name).prefixes[""]
+    checks.warn_of_hidden_hierarchy(db, document)
     datatypes = checks.datatypes_of(document)
     new = rebuild(db, old, document, report=not is_new, is_load=True)
     checks.warn_of_datatypes_as_classes(db, new, datatypes)

@@ -8,6 +8,8 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.hints import closest, did_you_mean
 
+_NEW_ONTOLOGIES = "hashtext('ont: new ontologies')"
+
 
 class NamedSet(NamedTuple):
     """A row of `ont._set`."""
@@ -38,6 +40,16 @@ def missing(db: Database, name: str) -> UndefinedError:
     nearest = closest(name, db.column("SELECT name FROM ont._set ORDER BY name"))
     hint = did_you_mean(nearest) or "The view ont.sets lists those that are defined."
     return UndefinedError(f'set "{name}" does not exist', hint=hint)
+
+
+def announce_new_ontology(db: Database) -> None:
+    """Others can neither see nor lock it until it is committed, so they wait on this instead."""
+    db.execute(f"SELECT pg_advisory_xact_lock_shared({_NEW_ONTOLOGIES})")
+
+
+def await_new_ontologies(db: Database) -> None:
+    """A set that looks in every ontology must miss none, and none may miss the set."""
+    db.execute(f"SELECT pg_advisory_xact_lock({_NEW_ONTOLOGIES})")
 
 
 def members(db: Database, name: str, ontology: Ontology) -> list[int] | None:

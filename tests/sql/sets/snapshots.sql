@@ -60,7 +60,8 @@ SELECT throws_ok(format('SELECT %s', call), '55000', NULL, call) FROM unnest(ARR
     $$ont_map('o@v1', 'finding', 'P({patient})')$$, $$ont_rule('o@v1', 'B(x) :- Cardiac(x)')$$,
     $$ont_unmap(id) FROM ont.mappings WHERE ontology = 'o@v1'$$,
     $$ont_configure('o@v1', '{}')$$, $$ont_snapshot('o@v1', 'again')$$,
-    $$ont_define_set('more', '1', 'o@v1')$$, $$ont_define_set('heart@v1', '1', 'o')$$
+    $$ont_define_set('more', '1', 'o@v1')$$, $$ont_define_set('heart@v1', '1', 'o')$$,
+    $$ont_drop_set('heart@v1')$$
 ]) call;
 SELECT throws_ok($$SELECT ont_snapshot('o', 'v1')$$, '42710');
 SELECT FROM ont_create('o@taken');
