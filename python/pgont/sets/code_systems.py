@@ -4,14 +4,13 @@ import re
 from functools import cached_property
 
 from pgont.formats.fhir.value_sets import Filter
-from pgont.model import fhir, snomed
+from pgont.model import fhir, omop, snomed
 from pgont.model import vocabulary as v
 from pgont.model.errors import ArgumentError, UnsupportedError
 from pgont.selection import ecl
 from pgont.sets.reading import Reading
 from pgont.store.database import DatabaseError
 
-_OMOP = "https://athena.ohdsi.org/search-terms/terms/"
 _HIERARCHY = {"is-a": "<<", "descendent-of": "<", "generalizes": ">>", "child-of": "<!"}
 #: Any CodeSystem may have these, whether or not it declares them.
 _STANDARD = ("status", "notSelectable", "deprecated", "deprecationDate", "retirementDate")
@@ -41,7 +40,7 @@ class CodeSystem:
         elif self.url.startswith(v.OBO) or "human-phenotype-ontology" in self.url:
             starts.append(v.OBO)
         if self._db.value("SELECT ont._vocabulary($1)", self.url):
-            starts.append(_OMOP)
+            starts.append(omop.CONCEPTS)
         sql = f"SELECT true FROM {_TERMS} LIMIT 1"
         return next((start for start in starts if self._db.value(sql, *self._given, start)), None)
 
@@ -51,7 +50,7 @@ class CodeSystem:
     @property
     def is_vocabulary(self) -> bool:
         """Whether this is OMOP's copy of it."""
-        return self._start == _OMOP
+        return self._start == omop.CONCEPTS
 
     @cached_property
     def concepts(self) -> set[int]:
@@ -183,7 +182,9 @@ class CodeSystem:
 
 
 def _items(test: Filter) -> list[str]:
-    return [item.strip() for item in test.value.split(",")] if "in" in test.op else [test.value]
+    if test.op in ("in", "not-in"):
+        return [item.strip() for item in test.value.split(",")]
+    return [test.value]
 
 
 def _as_ecl(test: Filter) -> str | None:
