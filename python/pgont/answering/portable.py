@@ -6,10 +6,9 @@ What the tree would ask of the ontology is looked up now, and listed in it.
 from collections import defaultdict
 from collections.abc import Callable
 
+from pgont.answering import name_lists
 from pgont.answering.compiling import Compiled
 from pgont.answering.terms import encoding
-from pgont.answering.terms.comparing import among_listed_names
-from pgont.answering.terms.shapes import value_term
 from pgont.answering.unfolding.program import Program
 from pgont.model.errors import UnsupportedError
 from pgont.relational import functions as f
@@ -106,7 +105,8 @@ class _Porter:
         if function is f.NAMED_UNDER and first.type == "jsonb":
             raise _refusal("it reads the codes in a jsonb", "Map the code itself, with ->>.")
         if function is f.NAMED_UNDER:
-            return among_listed_names(value_term(first), program.evaluate(f.NAMES_UNDER(*rest)))
+            listed = program.evaluate(f.NAMES_UNDER(*rest))
+            return name_lists.among(first, listed, lambda: self._ids_under(*rest))
         if function is f.IS_UNDER:
             return f.IN_ARRAY(first, self._evaluated(f.BELOW(*rest)))
         if function is f.ENCODE_NODE:
@@ -130,6 +130,11 @@ class _Porter:
                 )
             )
         return None
+
+    def _ids_under(self, roots: Expression, ontology: Expression) -> list[str]:
+        below = select_from(Select((f.unnest("int4")(f.BELOW(roots, ontology)),)))
+        ids = below._replace(outputs=(f.ID_OF(*below.outputs, ontology),))
+        return list(self._program.evaluate(f.array_of_query("text")(subquery(ids))))
 
     def _looked_up(
         self, key: Expression, keys: Select, value_of: Callable[[Expression], Expression]
