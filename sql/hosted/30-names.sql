@@ -133,7 +133,14 @@ BEGIN
         LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN %s', folded);
 END
 $$;
-CREATE INDEX IF NOT EXISTS _name_folded ON ont._name (edition, hashtext(ont._folded(name)));
+-- IF NOT EXISTS would say so to whoever installs again.
+DO $$
+BEGIN
+    IF to_regclass('ont._name_folded') IS NULL THEN
+        CREATE INDEX _name_folded ON ont._name (edition, hashtext(ont._folded(name)));
+    END IF;
+END
+$$;
 
 -- The same in any letter case and through synonyms. A retired term's label gives way to a synonym in use.
 CREATE OR REPLACE FUNCTION ont._named_loosely(edition int4, name text) RETURNS int4[]

@@ -35,7 +35,8 @@ def test_the_owner_of_a_database_needs_nothing_else(bare, pgont, tmp_path):
     assert "pgont install --hosted" in pgont(bare, "list", code=3).stderr
     assert "pgont install --hosted" in pgont(bare, "doctor", code=1).stdout
     assert "in the schema public" in pgont(bare, "install", "--hosted").stdout
-    assert "already" in pgont(bare, "install", "--hosted").stdout
+    again = pgont(bare, "install", "--hosted")
+    assert ("already" in again.stdout, again.stderr) == (True, "")
     assert one(bare, "SELECT array_agg(extname::text) FROM pg_extension") == ["plpgsql"]
 
     (tmp_path / "med.ofn").write_text(med(), "utf-8")
