@@ -40,6 +40,7 @@ BEGIN
         ARRAY(SELECT t.relation::oid FROM ont._tracked t WHERE t.ontology = state.ontology)
     FROM ont._state state
     WHERE state.ontology = _provenance.ontology AND state.unseen_sources = '{}'
+        AND state.format IS NOT NULL  -- 0.1.0 encoded some values in another way
         AND ont._is_fresh(state.ontology);
 END
 $$;

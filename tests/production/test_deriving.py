@@ -126,7 +126,8 @@ def test_a_view_keeps_to_the_snapshot_of_its_statement(db):
         assert one(db, "FETCH c") == 10
     # The view is first read for the second row, once the first is in the table.
     db.execute("""INSERT INTO link SELECT n,
-        CASE WHEN n = 5 THEN 6 ELSE (SELECT count(*) FROM paths) END FROM generate_series(5, 6) n""")
+        CASE WHEN n = 5 THEN 6 ELSE (SELECT count(*) FROM paths) END
+        FROM generate_series(5, 6) n""")
     assert one(db, "SELECT b FROM link WHERE a = 6") == 4
 
 
@@ -159,6 +160,37 @@ def test_a_function_with_too_much_to_derive_waits_its_turn(db, other):
                 assert not answered.done()
         assert answered.result()
     assert is_fresh(db)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "far(x, y) :- link(x, y). far(x, z) :- link(x, y), far(y, z).",
+        "far(x, y) :- link(x, y). far(x, z) :- far(x, y), link(y, z). "
+        "far(x, z) :- link(x, y), far(y, z).",
+        "far(x, y) :- link(x, y). far(x, y) :- via(x, y). via(x, z) :- far(x, y), link(y, z).",
+    ],
+)
+def test_linear_recursion_needs_no_facts(db, rules):
+    db.execute("SELECT ont_rule('o', %s)", [rules])
+    db.execute("SELECT ont_create_view('v', 'q(x, y) :- far(x, y)')")
+    db.execute("INSERT INTO link SELECT n, n + 1 FROM generate_series(5, 60) n")
+    db.execute("SET ont.derive_mem = '64kB'; SET ont.on_stale = derive")
+    expected = sorted(db.execute(BY_HAND))
+    assert sorted(db.execute("TABLE v")) == expected
+    asked = "SELECT * FROM ont_query('q(x, y) :- far(x, y)') t (x int, y int)"
+    assert sorted(db.execute(asked)) == expected
+
+
+def test_a_filter_on_a_defined_class_reaches_the_indexes(db):
+    db.execute("""CREATE TABLE a AS SELECT generate_series(1, 5000) AS id;
+        CREATE TABLE b AS TABLE a; CREATE INDEX ON a (id); CREATE INDEX ON b (id); ANALYZE a, b;
+        SELECT ont_add('o', 'EquivalentClasses(<AB> ObjectIntersectionOf(<A> <B>))');
+        SELECT ont_map('o', 'a', 'A({id})'), ont_map('o', 'b', 'B({id})');
+        SELECT ont_create_view('ab', 'q(x) :- AB(x)')""")
+    assert db.execute("SELECT x FROM ab WHERE x = 7").fetchall() == [(7,)]
+    plan = str(db.execute("EXPLAIN SELECT x FROM ab WHERE x = 7").fetchall())
+    assert all(f"{table}_id_idx" in plan for table in "ab")
 
 
 def test_rebuilding(db):

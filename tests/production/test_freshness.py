@@ -1,6 +1,5 @@
 """However rows or definitions change, an answer is right or is refused."""
 
-import psycopg
 import pytest
 
 from tests.production import ward

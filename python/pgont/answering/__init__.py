@@ -13,6 +13,7 @@ from pgont.answering.terms.shapes import Shape, Term
 from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.atoms import Told
 from pgont.answering.unfolding.branches import Branch, Origins
+from pgont.answering.unfolding.data_values import DataValues
 from pgont.answering.unfolding.producers import Producer
 from pgont.answering.unfolding.program import Program, load
 from pgont.answering.unfolding.queries import Unfolder
@@ -20,6 +21,7 @@ from pgont.answering.unfolding.queries import Unfolder
 __all__ = [
     "Branch",
     "Compiled",
+    "DataValues",
     "Origins",
     "Producer",
     "Program",

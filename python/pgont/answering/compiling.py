@@ -12,13 +12,14 @@ from pgont.answering.terms.parameters import Binder
 from pgont.answering.translating import results
 from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.branches import Origins
+from pgont.answering.unfolding.inlining import Inliner, NeedsFactsError
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.answering.unfolding.stated import MappingsAlone
 from pgont.formats.rules import parse_rules
 from pgont.mapping import rules
 from pgont.mapping.names import names_in
-from pgont.model.errors import ParseError
+from pgont.model.errors import LimitError, ParseError
 from pgont.model.logic import Parameter, Variable, WrittenRule
 from pgont.relational import passes
 from pgont.relational.expressions import TRUE
@@ -49,6 +50,8 @@ class Request(NamedTuple):
     as_terms: bool = False
     #: Whether the SQL takes parameters, rather than have their values in it.
     binds: bool = False
+    #: Whether rules are unfolded into the SQL where they can be, in place of reading stores.
+    inlines: bool = False
 
 
 class Compiled(NamedTuple):
@@ -78,7 +81,14 @@ def compile_query(program: Program, request: Request) -> Compiled:
     names, query = parse(program, request, parameters)
     unfolder = (Unfolder if request.reasoning else MappingsAlone)(program, opens=True)
     declared = program.names.declared_ids() if is_sparql(request.query) else {}
-    compiled = compile_pattern(unfolder, query, request, declared)._replace(names=names)
+    inlined = (
+        _inlined(program, query, request, declared)
+        if request.inlines and request.reasoning
+        else None
+    )
+    compiled = (inlined or compile_pattern(unfolder, query, request, declared))._replace(
+        names=names
+    )
     if binder:
         compiled = compiled._replace(binder=binder.select(), keys=list(binder.texts))
     # A query that is warned of an ambiguous name is warned each time.
@@ -87,6 +97,18 @@ def compile_query(program: Program, request: Request) -> Compiled:
             del program.compiled[next(iter(program.compiled))]
         program.compiled[key] = [compiled, *variants][:_MAX_VARIANTS]
     return compiled
+
+
+def _inlined(
+    program: Program, query: p.Select, request: Request, declared: dict[str, str]
+) -> Compiled | None:
+    try:
+        compiled = compile_pattern(Inliner(program), query, request, declared)
+    except (NeedsFactsError, LimitError):
+        return None
+    # Such a source may run code that only the ontology's owner trusts.
+    is_unsteady = any(program.sources.source(m).unsteady for m in compiled.origins.mappings)
+    return None if compiled.origins.stores or is_unsteady else compiled
 
 
 def compile_pattern(

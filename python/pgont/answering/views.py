@@ -57,4 +57,5 @@ def rebuild(db: Database, ontology: Ontology) -> None:
 def _define(program: Program, view_id: int, request: Request, compiled: Compiled) -> None:
     columns = zip(statements.column_names(compiled), compiled.types, strict=True)
     query = statements.standing_alone(program, request, compiled)
-    views.define(program.db, view_id, dict(columns), query, derives=bool(compiled.origins.stores))
+    derives = statements.derives(program, request)
+    views.define(program.db, view_id, dict(columns), query, derives=derives)

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from pgont.answering import Branch, Program, Shape, Told, Unfolder, shapes
+from pgont.answering import Branch, DataValues, Program, Shape, Told, Unfolder, shapes
 from pgont.answering.logic.atoms import ALIASES, FIRST, SECOND, Fact
 from pgont.answering.logic.rules import X, Y, on_classes
-from pgont.chase.data_values import DataValues
 from pgont.model.graph import THING_NODE, inverse
 from pgont.relational import functions as f
 from pgont.relational.conditions import negation

@@ -41,7 +41,8 @@ def provide(db: Database, program: Program, origins: Origins, route: Route) -> R
     if route is Route.STORED:
         return route if _may_read_stored(db, program, origins) else None
     if route is Route.CATCH_UP:
-        if not state.freshness(db, program.ontology.id).is_fresh:
+        last = state.get(db, program.ontology.id)
+        if last.token is None or not state.freshness(db, program.ontology.id).is_fresh:
             running.run(db, program, None)
         return route
     plan = _plan(db, program)

@@ -27,6 +27,9 @@ from pgont.relational.relations import (
     Table,
     Union,
     Values,
+    children,
+    expressions_of,
+    subqueries_in,
 )
 
 MAX_LENGTH = 20_000_000
@@ -68,7 +71,14 @@ class _Printer:
             names = ", ".join(f"c{number + 1}" for number in range(len(query.rows[0])))
             return f"SELECT * FROM (VALUES {rows}) listed ({names})"
         assert isinstance(query, Recursion)
-        both = self._nested(Union((query.seed, query.step), Duplicates.DROP), line)
+        if _uses_of_working(query.step) < 2:
+            both = self._nested(Union((query.seed, query.step), Duplicates.DROP), line)
+        else:
+            # PostgreSQL lets a step name the last rows only once, and in no expression.
+            inner = line + _INDENT
+            seed, step = (self._part(half, inner) for half in (query.seed, query.step))
+            again = f"WITH {WORKING.sql} AS (TABLE {WORKING.sql})"
+            both = f"({inner}{seed}{inner}UNION{inner}({again}{inner}{step}))"
         return f"WITH RECURSIVE {WORKING.sql} AS {both}{line}SELECT * FROM {WORKING.sql}"
 
     def _nested(self, query: Query, line: str) -> str:
@@ -149,6 +159,15 @@ class _Printer:
         if self._length > MAX_LENGTH:
             raise LimitError(f"the query needs more than {MAX_LENGTH:,} characters of SQL")
         return sql
+
+
+def _uses_of_working(relation: Relation) -> int:
+    """One in an expression counts twice."""
+    if isinstance(relation, Recursion | Shared):
+        return 0
+    within = (found.query for e in expressions_of(relation) for found in subqueries_in(e))
+    own = (relation is WORKING) + sum(map(_uses_of_working, children(relation)))
+    return own + 2 * sum(map(_uses_of_working, within))
 
 
 @lru_cache(maxsize=2_000)

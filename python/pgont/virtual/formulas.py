@@ -7,10 +7,9 @@ gets the ways in which the row can give it: by an atom, by a domain, or by a rul
 
 from collections.abc import Iterator
 
-from pgont.answering import Program, Term, shapes
+from pgont.answering import DataValues, Program, Term, shapes
 from pgont.answering.logic.atoms import SECOND, Roots, property_of
 from pgont.answering.logic.rules import Rule, X, Y, on_classes
-from pgont.chase.data_values import DataValues
 from pgont.mapping.names import SAME_AS
 from pgont.model.graph import inverse
 from pgont.model.logic import Individual

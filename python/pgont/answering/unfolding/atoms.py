@@ -67,9 +67,12 @@ class AtomUnfolder:
         """Tell whether a path of the role can start with an edge to something known."""
         hierarchy = self._hierarchy
         labels = hierarchy.first_labels(role)
-        return any(self._producers(property_of(label)) for label in labels) or any(
+        return any(self._has_data(property_of(label)) for label in labels) or any(
             hierarchy.roles[way].has_values for label in labels for way in (label, inverse(label))
         )
+
+    def _has_data(self, predicate: Predicate) -> bool:
+        return bool(self._producers(predicate))
 
     def atom(self, atom: Atom) -> list[Branch]:
         """Return the matches of an atom among known individuals and stored unknowns."""
@@ -106,6 +109,10 @@ class AtomUnfolder:
 
     def members(self, roots: Roots) -> list[Branch]:
         """Return the members of any of the classes, at `FIRST`."""
+        stored = self._flow.stored_classes(roots) if self._stores else ()
+        return self._told_members(roots, stored)
+
+    def _told_members(self, roots: Roots, stored: Iterable[Producer] = ()) -> list[Branch]:
         found = [
             producer.branch.in_order([producer.branch.terms[position(index)]])
             for predicate, index in self._flow.positions_in(roots)
@@ -113,7 +120,7 @@ class AtomUnfolder:
         ]
         classes = integers(roots)
         found += (self._naming(p.branch, classes) for p in self.program.mappings.by_column)
-        for producer in self._classified(roots):
+        for producer in (*self._individuals(roots), *stored):
             (node,) = producer.branch.terms[SECOND].slots
             found.append(producer.branch.filtered(f.IS_UNDER(node, classes, self.program.name)))
         return [branch.keeping([FIRST]).fresh() for branch in found]
@@ -143,11 +150,10 @@ class AtomUnfolder:
                 found.append(branch.filtered(among_listed_names(name, names)))
         return [branch.keeping([FIRST]) for branch in found]
 
-    def _classified(self, roots: Roots | None) -> Iterator[Producer]:
-        """Yield the producers that pair an individual with a node. None stands for any class."""
+    def _individuals(self, roots: Roots | None) -> Iterator[Producer]:
+        """Yield the ontology's own, each with its node as its class. None stands for any class."""
         if self._hierarchy.has_individual_under(roots or EVERYTHING):
             yield producers.individuals(self.program.terms)
-        yield from self._flow.stored_classes(roots) if self._stores else ()
 
     def told_classes(self, roots: Roots | None = None) -> list[Told]:
         """Return each individual at `FIRST`, with its most specific classes at `SECOND`.
@@ -164,7 +170,8 @@ class AtomUnfolder:
                     Told(branch.in_order((branch.terms[position(index)], node_term(slot))), nodes)
                 )
         found += (Told(branch, []) for branch in self._named_by_columns())
-        return found + [Told(producer.fresh(), []) for producer in self._classified(roots)]
+        stored = self._flow.stored_classes(roots) if self._stores else ()
+        return found + [Told(each.fresh(), []) for each in (*self._individuals(roots), *stored)]
 
     def _named_by_columns(self) -> Iterator[Branch]:
         for branch in map(Producer.fresh, self.program.mappings.by_column):

@@ -74,7 +74,7 @@ class Flow(Predicates):
         role, back = self.hierarchy.roles[label], self.hierarchy.roles[inverse(label)]
         if not role.has_values or role.is_data:
             return False
-        return back.watched or any(self._by_values(frozenset((node,))) for node in back.domains)
+        return back.watched or any(self.by_values(frozenset((node,))) for node in back.domains)
 
     def told(self, roots: Roots) -> Shapes:
         """Return the shapes that the data puts in one of the classes with no help from a rule."""
@@ -131,7 +131,7 @@ class Flow(Predicates):
         if roots not in self._by_axioms:
             self._budget, found = _MAX_RULES, _NONE
             if self.individuals and not self.hierarchy.is_universal(roots):
-                found = self._by_rules(roots, frozenset()) | self._by_values(roots)
+                found = self._by_rules(roots, frozenset()) | self.by_values(roots)
             self._by_axioms[roots] = found
         return self._by_axioms[roots]
 
@@ -150,7 +150,7 @@ class Flow(Predicates):
                 found = found.union(*map(self.subjects, self.hierarchy.subs(edge.role)))
             fitting = _NONE if rule.edges else self.reasoned_about - found
             for premise in rule.classes(X):
-                given = self.told(premise) | self._by_values(premise)
+                given = self.told(premise) | self.by_values(premise)
                 given |= {NODE_SHAPE} if self.touches_own else _NONE
                 if narrow(fitting, given) != fitting and premise not in visited:
                     given |= self._by_rules(premise, visited | {roots})
@@ -162,7 +162,7 @@ class Flow(Predicates):
     def _with_values(self) -> list[int]:
         return [label for label, role in self.hierarchy.roles.items() if role.has_values]
 
-    def _by_values(self, roots: Roots) -> Shapes:
+    def by_values(self, roots: Roots) -> Shapes:
         """A class with `hasValue` gives its value the property's range, once it has a member."""
         hierarchy = self.hierarchy
         for label in self._with_values:
@@ -188,7 +188,7 @@ class Flow(Predicates):
         merged = self._merged
         valued = _NONE.union(
             *(
-                self._by_values(frozenset((node,)))
+                self.by_values(frozenset((node,)))
                 for label in self._with_values
                 for node in hierarchy.roles[inverse(label)].domains
             )

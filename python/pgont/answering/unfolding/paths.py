@@ -133,8 +133,8 @@ def _search(
     onward = [*_slots(last, carried), *_slots(steps, (END, _NEXT))]
     sources = {**last.rows.sources, **steps.rows.sources}
     search = Recursion(
-        seeds.select(map(_exactly, _slots(seeds, path))),
-        Select(tuple(map(_exactly, onward)), sources, tuple(meet), Duplicates.KEEP),
+        seeds.select(map(exactly, _slots(seeds, path))),
+        Select(tuple(map(exactly, onward)), sources, tuple(meet), Duplicates.KEEP),
     )
     found = Branch.reading(
         search, path | {END: shapes.any_of(ends) if place.kind == shapes.ANY else place}
@@ -148,7 +148,7 @@ def _slots(branch: Branch, variables: Iterable[Variable]) -> list[Expression]:
     return [slot for variable in variables for slot in branch.terms[variable].slots]
 
 
-def _exactly(slot: Expression) -> Expression:
+def exactly(slot: Expression) -> Expression:
     """Both halves of a recursive query must have the very same types and collations."""
     return f.COLLATE_DEFAULT(slot) if slot.type == "text" else f.cast_to(slot.type)(slot)
 

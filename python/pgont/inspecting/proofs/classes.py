@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from pgont.answering import DataValues
 from pgont.answering.logic.atoms import ALIASES, Atom, Edge, Member, Query
 from pgont.answering.logic.rules import Rule, X, Y, on_classes
-from pgont.chase.data_values import DataValues
 from pgont.inspecting.proofs import bodies, goals
 from pgont.inspecting.proofs.inferences import Goal, Inference, all_of, is_in
 from pgont.inspecting.proofs.lookups import Before

@@ -3,7 +3,9 @@
 from collections import defaultdict
 
 from pgont import datatypes
-from pgont.answering import Program, Term, encoding
+from pgont.answering.terms import encoding
+from pgont.answering.terms.shapes import Term
+from pgont.answering.unfolding.program import Program
 from pgont.datatypes import NUMBER
 from pgont.model.logic import Literal
 from pgont.model.vocabulary import LITERAL
