@@ -8,11 +8,14 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.hints import did_you_mean, nearest_terms
 
-_LOOK_UP = """
-    SELECT n.name, ont._iri_of(t.node, $2) AS iri,
-        CASE t.kind WHEN 'c' THEN 'Class' WHEN 'i' THEN 'NamedIndividual' ELSE (
-            SELECT CASE WHEN is_data THEN 'DataProperty' ELSE 'ObjectProperty' END FROM ont._role
-            WHERE edition = $1::int4 AND label = 2 * t.node) END AS kind
+#: The kind of entity of the term `t`, in the edition `$1`.
+KIND = """
+    CASE t.kind WHEN 'c' THEN 'Class' WHEN 'i' THEN 'NamedIndividual' ELSE (
+        SELECT CASE WHEN is_data THEN 'DataProperty' ELSE 'ObjectProperty' END FROM ont._role
+        WHERE edition = $1::int4 AND label = 2 * t.node) END
+"""
+_LOOK_UP = f"""
+    SELECT n.name, ont._iri_of(t.node, $2) AS iri, {KIND} AS kind
     FROM unnest($3::text[]) AS n (name), ont._lookup(n.name, $2) t
     ORDER BY t.kind, t.node
 """

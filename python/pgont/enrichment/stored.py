@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import orjson
 
-from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, PROPOSED, VALUE, Proposal
+from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, INDIVIDUAL, PROPOSED, VALUE, Proposal
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
@@ -68,8 +68,8 @@ class Match:
     status: str
     confidence: float
     reason: str
-    #: Whether the object is an individual and no class. Only `unifying` finds that out.
-    names_individual: bool = False
+    #: The object's kind of entity. Only `unifying` finds that out.
+    object_kind: str | None = None
 
     def proposal(self) -> Proposal:
         value = self.value if self.kind == VALUE else None
@@ -79,6 +79,10 @@ class Match:
     @property
     def is_on_values(self) -> bool:
         return self.kind in (VALUE, EVERY_VALUE)
+
+    @property
+    def names_individual(self) -> bool:
+        return self.object_kind == INDIVIDUAL
 
     @property
     def is_accepted(self) -> bool:

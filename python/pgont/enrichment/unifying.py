@@ -8,11 +8,19 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from pgont.enrichment import row_classes, row_individuals, stored
+from pgont.enrichment import naming, row_classes, row_individuals, stored
 from pgont.enrichment.bootstrap import terms
-from pgont.enrichment.proposal import ACCEPTED, EVERY_VALUE, REJECTED, VALUE, bridge
+from pgont.enrichment.proposal import (
+    ACCEPTED,
+    CLASS,
+    EVERY_VALUE,
+    INDIVIDUAL,
+    REJECTED,
+    VALUE,
+    bridge,
+)
 from pgont.enrichment.stored import Match
 from pgont.model.axioms import Axiom
 from pgont.model.collector import without_collector
@@ -36,7 +44,7 @@ _REACHES = """
     SELECT EXISTS (SELECT FROM reached WHERE id = $2::int4)
 """
 _PRESENT = f"""
-    SELECT t.iri, t.kind::text, CASE WHEN t.obsolete THEN (
+    SELECT t.iri, {naming.KIND} AS kind, CASE WHEN t.obsolete THEN (
         SELECT min(successor.iri)
         FROM ont._node n, generate_series(1, cardinality(n.outs), 2) AS i, ont._term successor
         WHERE n.edition = t.edition AND n.node = t.node AND n.outs[i] = {REPLACED_BY}
@@ -66,7 +74,7 @@ class _Part:
     matches: list[Match]
     lost: int
     #: The ids of the matches that take effect as mappings, though they are between terms.
-    mapped: set[int]
+    mapped: set[int] = field(default_factory=set)
 
     def bridges(self) -> list[Axiom]:
         accepted = (
@@ -127,7 +135,7 @@ def unlink(db: Database, ontology: Ontology, external: Ontology) -> Ontology:
     sql = "DELETE FROM ont._enrichment WHERE ontology = $1::int4 AND external = $2::int4"
     if not db.execute(sql, ontology.id, external.id):
         raise UndefinedError(f'ontology "{ontology.name}" is not enriched with "{external.name}"')
-    return _apply(db, ontology, list(_parts(db, ontology)), is_stale=True)
+    return _apply(db, ontology, _parts(db, ontology), is_stale=True)
 
 
 def refresh(db: Database, ontology: Ontology) -> Ontology:
@@ -137,7 +145,7 @@ def refresh(db: Database, ontology: Ontology) -> Ontology:
         return ontology
     ontology = catalog.lock(db, ontology)
     with without_collector():
-        parts = list(_parts(db, ontology))
+        parts = _parts(db, ontology)
         is_stale = db.column(sql, ontology.id) != [part.digest() for part in parts]
         return _apply(db, ontology, parts, is_stale=is_stale)
 
@@ -204,7 +212,15 @@ def _record(db: Database, ontology: Ontology, parts: list[_Part]) -> None:
             )
 
 
-def _parts(db: Database, ontology: Ontology) -> Iterator[_Part]:
+def _parts(db: Database, ontology: Ontology) -> list[_Part]:
+    parts = list(_usable_parts(db, ontology))
+    # A column may have its property in one external ontology, and its individuals in another.
+    matches = [each for part in parts for each in part.matches]
+    pointers = row_individuals.pointers(matches, terms.of_ontology(db, ontology))
+    return [replace(part, mapped={each.id for each in pointers}) for part in parts]
+
+
+def _usable_parts(db: Database, ontology: Ontology) -> Iterator[_Part]:
     sql = "SELECT external, method FROM ont._enrichment WHERE ontology = $1::int4 ORDER BY external"
     rows = db.rows(sql, ontology.id)
     subjects = _own_terms(db, ontology) if rows else set()
@@ -212,17 +228,18 @@ def _parts(db: Database, ontology: Ontology) -> Iterator[_Part]:
         external = catalog.by_id(db, row["external"])
         matches = stored.of_ontology(db, ontology, external)
         present = db.rows(_PRESENT, external.edition, sorted({each.object for each in matches}))
-        classes = {term["iri"] for term in present if term["kind"] != "i"}
+        # Of a term's several uses, that as a class counts first, and that as an individual last.
+        present.sort(key=lambda term: (term["kind"] == CLASS, term["kind"] != INDIVIDUAL))
+        kinds = {term["iri"]: term["kind"] for term in present}
         # A match with a retired term passes to the one term that replaces it.
         objects = {term["iri"]: term["successor"] or term["iri"] for term in present}
         usable = [
-            replace(each, object=objects[each.object], names_individual=each.object not in classes)
+            replace(each, object=objects[each.object], object_kind=kinds[each.object])
             for each in matches
             if each.subject in subjects and each.object in objects
         ]
         lost = sum(each.is_accepted for each in matches) - sum(each.is_accepted for each in usable)
-        pointers = row_individuals.pointers(usable, terms.of_ontology(db, ontology))
-        yield _Part(external, row["method"], usable, lost, {each.id for each in pointers})
+        yield _Part(external, row["method"], usable, lost)
 
 
 def _own_terms(db: Database, ontology: Ontology) -> set[str]:
