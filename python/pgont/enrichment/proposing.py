@@ -75,7 +75,7 @@ class Pair:
             proposals = self._coherent(list(filter(is_open, found.proposals)), decisions.accepted)
         stored.replace_proposals(db, ontology, external, proposals)
         guesses = sorted(filter(is_open, found.guesses), key=lambda each: -each.confidence)
-        known = _visible(accepted, found.proposals)
+        known = _visible(accepted, [*found.proposals, *found.guesses])
         stored.replace_candidates(db, ontology, external, candidates(known, proposals, guesses))
 
     def _of_schema(
@@ -126,12 +126,12 @@ class _Undecided:
 
 
 def _visible(accepted: Sequence[Proposal], found: Sequence[Proposal]) -> list[Proposal]:
-    """Leave out matches on values that this run did not meet: the caller may not see them."""
-    met = {(each.subject, each.kind, each.value) for each in found}
+    """Take matches on values as this run found them: their finder may have seen other rows."""
+    on_values = (VALUE, EVERY_VALUE)
+    wanted = {(m.subject, m.kind, m.value, m.object) for m in accepted if m.kind in on_values}
     return [
-        each
-        for each in accepted
-        if each.kind not in (VALUE, EVERY_VALUE) or (each.subject, each.kind, each.value) in met
+        *(each for each in accepted if each.kind not in on_values),
+        *(m for m in found if (m.subject, m.kind, m.value, m.object) in wanted),
     ]
 
 

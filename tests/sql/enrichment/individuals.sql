@@ -46,6 +46,29 @@ SELECT ont_matches_load('db', 'geo', :'sssom');
 SELECT is(answers('q(f) :- basedIn(f, :Q1)'), '{firm/1}', 'SSSOM carries them');
 SELECT is_empty($$ SELECT FROM ont.mappings m WHERE m::text ~* 'german|Q1' $$, 'the mappings show no value');
 
+-- A column that only looks like its table's name, and properties that take text.
+SELECT ont_load('work', $$ Prefix(:=<http://work/>) Ontology(
+    ObjectPropertyRange(:jobTitle :Job) ClassAssertion(:Job :Manager) ClassAssertion(:Job :Clerk)
+    DataPropertyRange(:countryName xsd:string) Declaration(ObjectProperty(:livesIn))
+    SubClassOf(:Pilot :Staff) SubClassOf(:NonResident :Staff)) $$);
+CREATE TABLE staff (id int PRIMARY KEY, title text, country text,
+    is_pilot bool, is_not_pilot bool, non_pilot bool, has_pilot bool, needs_pilot bool, former_pilot bool,
+    non_resident bool);
+INSERT INTO staff VALUES (1, 'Manager', 'Germany'), (2, 'Clerk', NULL), (3, 'Clerk', NULL);
+SELECT ont_bootstrap('hr', tables => '{staff}');
+SELECT set_eq($$ SELECT subject FROM ont_match('hr', 'work') WHERE subject LIKE '%true%' $$,
+    ARRAY[$$staff_is_pilot = 'true'$$, $$staff_non_resident = 'true'$$],
+    'a flag that denies or only mentions a class is not proposed');
+SELECT ont_accept(match_id($$staff_title = 'Manager'$$), match_id($$staff_title = 'Clerk'$$)), ont_enrich('hr', 'work');
+SELECT is(answers('q(n) :- staff_id(s, n), Job(s)', 'hr'), '{}', 'rows that share a title are not that title');
+SELECT is_empty($$ SELECT FROM ont_check('hr') WHERE severity = 'error' $$, 'nor each other');
+SELECT ont_add_match('hr', 'staff_title', 'work', 'jobTitle', 'skos:broadMatch');
+SELECT is(answers('q(s) :- jobTitle(s, :Clerk)', 'hr'), '{staff/2,staff/3}', 'they lead to it');
+SELECT ont_add_match('hr', 'staff_country', 'work', each, 'skos:broadMatch') FROM unnest('{countryName,livesIn}'::text[]) each;
+SELECT ont_add_match('hr', $$staff_country = 'Germany'$$, 'geo', 'Q1'), ont_enrich('hr', 'geo');
+SELECT is(answers('q(v) :- countryName(s, v)', 'hr'), '{Germany}', 'a data property keeps the text');
+SELECT is(answers('q(v) :- livesIn(s, v)', 'hr'), '{Q1}', 'the individual may be of another ontology than the property');
+
 -- Row-level security hides a value from the ontology's owner, though another role has matched it.
 CREATE ROLE analyst IN ROLE ont_admin;
 GRANT SELECT ON firm TO analyst;
@@ -55,9 +78,12 @@ SET ROLE analyst;
 SELECT ont_bootstrap('mine', tables => '{firm}');
 RESET ROLE;
 SELECT ont_accept(VARIADIC array_agg(id)) FROM ont_match('mine', 'geo');
+SELECT ont_add_match('mine', $$firm_country = 'Germany'$$, 'geo', 'Startup', 'skos:relatedMatch');
 SET ROLE analyst;
 SELECT count(*) FROM ont_match('mine', 'geo'), ont_enrich('mine', 'geo');
 SELECT set_eq($$ SELECT subject FROM ont.candidates WHERE subject LIKE 'firm_country =%' $$, ARRAY[$$firm_country = 'Germany'$$],
     'candidates show only what their finder could see');
+SELECT is_empty($$ SELECT FROM ont.candidates WHERE ontology = 'mine' AND subject LIKE '%=%' AND object = 'Startup' $$,
+    'and not the matches that ont.matches hides');
 SELECT is(answers('q(f, v) :- basedIn(f, v)', 'mine'), '{firm/1 Q1}', 'and answers cover the visible rows');
 RESET ROLE;

@@ -12,7 +12,7 @@ from pgont.enrichment.matcher.schema.context import Context, Guess
 from pgont.enrichment.matcher.schema.elements import Element
 from pgont.enrichment.matcher.schema.tables import Tables
 from pgont.enrichment.matcher.schema.weights import Evidence, probability
-from pgont.enrichment.matcher.words import words
+from pgont.enrichment.matcher.words import tokens, words
 from pgont.enrichment.proposal import BROAD, EXACT, VALUE, Proposal
 
 #: The score from which a guess is proposed, and that from which it is worth a look.
@@ -22,6 +22,13 @@ _CAUTION = 1.6
 #: How many of a table's classes its columns take into account.
 _BELIEVED = 3
 _KEPT = 3 * CANDIDATES
+#: A flag with one of these words does not put its row in a class whose name lacks the word.
+_NOT_BEING = frozenset(
+    tokens(
+        "not no non never un without ex former was has have had with needs need requires "
+        "wants allow allows can may notify show hide"
+    )
+)
 
 
 class SchemaMatcher:
@@ -153,10 +160,12 @@ class SchemaMatcher:
             return
         readings = [each for each in context.readings[column.iri] if each.is_literal]
         unsaid = context.reader.table_words(column.table)
+        hedges = _NOT_BEING.intersection(tokens(column.name))
         agreements = {
             iri: context.classes.agreement(readings, iri, unsaid)
             for iri in context.classes.named_like(readings)
             if iri != kind and kind in context.ancestors(iri)
+            if hedges.issubset(tokens(context.target.label(iri)))
         }
         fitting = [iri for iri, each in agreements.items() if each.theirs > 0.75 and each.has_head]
         if best := max(fitting, key=lambda iri: agreements[iri].score, default=None):
