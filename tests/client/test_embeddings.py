@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import onnx
 import pytest
+from huggingface_hub import try_to_load_from_cache
 from onnx import TensorProto, helper, numpy_helper
 
 from pgont.client import _embeddings
@@ -133,8 +134,6 @@ def test_the_extra_and_the_flag_are_needed(fleet, pgont, monkeypatch):
 
 
 def test_the_default_model(fleet, pgont):
-    try:
-        Model(_embeddings.DEFAULT_MODEL)
-    except _embeddings.ModelError as error:
-        pytest.skip(str(error))
+    if not isinstance(try_to_load_from_cache(_embeddings.DEFAULT_MODEL, "onnx/model.onnx"), str):
+        pytest.skip("the default model has not been downloaded")
     assert proposed(pgont, fleet, "--embeddings") == FOUND
