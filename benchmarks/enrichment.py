@@ -66,7 +66,7 @@ def _quality(bench: Bench, how: str, match: business.Matcher) -> Iterator[Figure
         ("4 invented schemas (held out)", business.INVENTED_HELD_OUT, ((0.45, 0.6), (0.6, 0.85))),
         ("10 schemas (used in tuning)", business.TUNED_ON, ((None, None),) * 2),
     ):
-        if bench.wants(name := f"{title} with schema.org{how}"):
+        if bench.wants(name := f"{title} with schema.org, model-labelled{how}"):
             f1, listed = business.scores(bench, names, match)
             yield Figure(f"{name}, F1", f1, at_least=aims[aim][0])
             yield Figure(f"{name}, right term in five", listed, at_least=aims[aim][1])
@@ -75,16 +75,20 @@ def _quality(bench: Bench, how: str, match: business.Matcher) -> Iterator[Figure
         reference = bench.data.unpacked("databases/oaei-anatomy/reference.rdf.gz")
         f1 = _f1(bench, [(folder / "mouse.owl.gz", folder / "human.owl.gz", reference)], match)
         yield Figure(name, f1, "", "LogMap, published", 0.88, at_least=(0.91, 0.93)[aim])
-    for title, is_held_out in (("10 pairs (used in tuning)", False), ("5 pairs (held out)", True)):
+    # The weights were not fitted to the pairs with ekaw, but the rules for names were tuned on all.
+    for title, has_ekaw in (
+        ("10 pairs (used in tuning)", False),
+        ("5 pairs (partly used in tuning)", True),
+    ):
         if bench.wants(name := f"OAEI conference, {title}{how}, F1"):
             folder = bench.data("databases/oaei-conference")
             pairs = [
                 (folder / f"{ours}.owl", folder / f"{theirs}.owl", reference)
                 for reference in sorted((folder / "reference").iterdir())
                 for ours, theirs in [reference.stem.split("-")]
-                if ("ekaw" in (ours, theirs)) == is_held_out
+                if ("ekaw" in (ours, theirs)) == has_ekaw
             ]
-            least = (0.68, 0.74)[aim] if is_held_out else None
+            least = (0.68, 0.74)[aim] if has_ekaw else None
             yield Figure(name, _f1(bench, pairs, match), at_least=least)
 
 
