@@ -60,6 +60,46 @@ def test_samples_need_a_right_to_the_column(matched, pgont):
     assert "example.org" not in shown
 
 
+def test_samples_of_odd_sources(db, pgont):
+    db.execute("""
+        CREATE TABLE home (street text, number int, PRIMARY KEY (street, number));
+        CREATE TABLE person (id int PRIMARY KEY, street text, number int, motto text,
+            FOREIGN KEY (street, number) REFERENCES home);
+        INSERT INTO home VALUES ('Elm', 3);
+        INSERT INTO person VALUES (1, 'Elm', 3);
+        CREATE VIEW staff AS SELECT (1 / id)::text AS email FROM person
+    """)
+    vocabulary = VOCABULARY[:-1] + "ObjectPropertyDomain(:home :Person))"
+    db.execute("SELECT ont_load('voc', %s::text), ont_bootstrap('db')", [vocabulary])
+    db.execute("SELECT ont_match('db', 'voc')")
+    db.execute("UPDATE person SET id = 0; ALTER TABLE person DROP motto CASCADE")
+    shown = pgont(db, "review", "db", input="s\n" * 20).stdout
+    assert "person_street_number\n      holds (Elm,3)\n" in shown
+    assert "staff_email\n      holds (not read: division by zero)\n" in shown
+    assert 'person_motto\n      holds (not read: column "motto" does not exist)\n' in shown
+    assert shown.endswith(" left.\n")
+
+
+@pytest.mark.parametrize(("answer", "accepted"), [("a", 0), ("r", 0), ("2", 1)])
+def test_a_proposal_is_withdrawn_meanwhile(matched, pgont, monkeypatch, answer, accepted):
+    answers = iter([answer])
+
+    def prompt(*_, **__):
+        matched.execute("DELETE FROM ont._match WHERE status = 'proposed'")
+        return next(answers, "q")
+
+    monkeypatch.setattr("click.prompt", prompt)
+    shown = pgont(matched, "review", "db").stdout
+    assert ("has withdrawn this proposal" in shown) != accepted
+    assert shown.endswith(f"{accepted} accepted, 0 rejected, 0 left.\n")
+
+
+def test_a_search_that_the_server_refuses(matched, pgont):
+    shown = pgont(matched, "review", "db", input="/a\0b\na\nq\n").stdout
+    assert "NUL" in shown
+    assert shown.endswith("1 accepted, 0 rejected, 0 left.\n")
+
+
 def test_candidates_outlive_a_dump(matched, cluster):
     everything = "SELECT * FROM ont.candidates ORDER BY subject, rank"
     with restored(cluster, matched) as copy:

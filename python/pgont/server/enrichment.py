@@ -71,11 +71,12 @@ def match(
 
 @entry
 def term_source(db: Database, name: str | None, term: str | None) -> list[Row]:
-    """`ont._term_source`."""
+    """`ont._term_source`: a row for each column, or for a table one with no column."""
     return [
-        {"source": each.table_sql, "column_name": each.column_now}
+        {"source": each.table_sql, "column_name": each.column_now or column}
         for each in terms.of_ontology(db, catalog.get(db, name), term or "")
         if each.table_sql
+        for column in each.columns or [None]
     ]
 
 

@@ -40,8 +40,9 @@ _ABOUT = """
               WHERE ontology = t.ontology AND term1 = t.term AND relation = 'is_a' ORDER BY 1)
     FROM ont.terms t WHERE ontology = %s AND term = %s
 """
+_MATCH = "SELECT id FROM ont.matches WHERE id = %s"
 _TERM = "SELECT iri, kind FROM ont.terms WHERE ontology = %s AND term = %s"
-_SAMPLES = "SELECT DISTINCT left(v, 40) FROM (SELECT {}::text FROM {} LIMIT 200) t (v) LIMIT 6"
+_SAMPLES = "SELECT DISTINCT left(v, 40) FROM (SELECT ({})::text FROM {} LIMIT 200) t (v) LIMIT 6"
 _PICK = re.compile(r"(\d{1,4})(?: +(exact|broad|narrow|close|related))?", re.ASCII)
 _HELP = (
     "Give a letter, a number (or `2 exact`, `2 broad`, `2 narrow`), or / and words to search for."
@@ -128,7 +129,7 @@ class _Dialogue:
         )
 
     def run(self) -> list[str] | None:
-        """Return what was done, as `accepted` and `rejected`, or None to quit."""
+        """Return what was done, as `accepted`, `rejected` or `withdrawn`, or None to quit."""
         id = self._question.id
         _echo([*_about(self._source, self._question.subject), *self._samples()])
         self._show(0)
@@ -143,14 +144,21 @@ class _Dialogue:
             if choice in ("s", "q"):
                 return [] if choice == "s" else None
             if id and choice in ("a", "1", "r"):
-                (self._source.reject if choice == "r" else self._source.accept)(id)
-                return ["rejected" if choice == "r" else "accepted"]
+                return self._decide(id, is_accepted=choice != "r")
             if answer.startswith("/"):
                 self._search(answer[1:])
             elif not pick or not 0 < int(pick[1]) <= len(self._options):
                 click.echo(_HELP)
             elif outcome := self._pick(self._options[int(pick[1]) - 1].term, pick[2]):
                 return outcome
+
+    def _decide(self, id: int, *, is_accepted: bool) -> list[str]:
+        try:
+            (self._source.accept if is_accepted else self._source.reject)(id)
+        except psycopg.errors.UndefinedObject:
+            click.echo("A later matching has withdrawn this proposal.")
+            return ["withdrawn"]
+        return ["accepted" if is_accepted else "rejected"]
 
     def _show(self, start: int) -> None:
         for number, option in enumerate(self._options[start:], start + 1):
@@ -161,7 +169,11 @@ class _Dialogue:
 
     def _search(self, words: str) -> None:
         is_property = self._is_property(self._source, self._question.subject)
-        hits = (hit.term for hit in self._external.search(words, 10 * _SHOWN))
+        try:
+            hits = [hit.term for hit in self._external.search(words, 10 * _SHOWN)]
+        except psycopg.DataError as error:
+            _echo([first_line(error)])
+            return
         found = [term for term in hits if self._is_property(self._external, term) == is_property]
         start = len(self._options)
         self._options += map(_Option, found[:_SHOWN])
@@ -175,7 +187,8 @@ class _Dialogue:
         predicate = f"skos:{how or ('broad' if self._origin else 'exact')}Match"
         iris = [iri for iri, _ in self._external._rows(_TERM, [question.external, term])]
         arguments = [source.name, question.subject, question.external, [*iris, term][0], predicate]
-        replaced = [question.id] if question.id and term != question.object else []
+        is_other = question.id and term != question.object
+        replaced = [id for (id,) in source._rows(_MATCH, [question.id])] if is_other else []
         try:
             with source.connection.transaction():
                 if replaced:
@@ -188,21 +201,22 @@ class _Dialogue:
         return ["accepted", *(["rejected"] if replaced else [])]
 
     def _samples(self) -> list[str]:
-        """Return some values of a column, or the columns of a table, if the user may read them."""
-        for table, column in self._origin:
-            db, rows = self._source.connection, sql.SQL(table)
-            try:
-                if column is None:
-                    fields = db.execute(
-                        sql.SQL("SELECT * FROM {} LIMIT 0").format(rows)
-                    ).description
-                    return [_line("has", ", ".join(each.name for each in fields or ()))]
-                found = db.execute(sql.SQL(_SAMPLES).format(sql.Identifier(column), rows))
-            except (psycopg.ProgrammingError, psycopg.errors.ObjectNotInPrerequisiteState):
-                continue
-            if values := sorted(value for (value,) in found if value):
-                return [_line("holds", "; ".join(values[:_SHOWN]))]
-        return []
+        """Return some values of a column, or the columns of a table, or why there are none."""
+        if not self._origin:
+            return []
+        db, table = self._source.connection, sql.SQL(self._origin[0][0])
+        columns = [sql.Identifier(column) for _, column in self._origin if column is not None]
+        try:
+            if not columns:
+                fields = db.execute(sql.SQL("SELECT * FROM {} LIMIT 0").format(table)).description
+                return [_line("has", ", ".join(each.name for each in fields))] if fields else []
+            found = db.execute(sql.SQL(_SAMPLES).format(sql.SQL(", ").join(columns), table))
+        except psycopg.DatabaseError as error:
+            if db.closed:
+                raise
+            return [_line("holds", f"(not read: {first_line(error)})")]
+        values = sorted(value for (value,) in found if value)
+        return [_line("holds", "; ".join(values[:_SHOWN]))] if values else []
 
     @staticmethod
     def _is_property(ontology: Ontology, term: str) -> bool:
