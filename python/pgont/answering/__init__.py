@@ -2,12 +2,11 @@
 
     syntax → logic → rewriting → unfolding → translating → `pgont.relational`
 
-Other packages know it by the names here, and by the model of queries and rules in `logic`.
+Other packages know it by the names here, by `portable`, and by the model of queries and rules in `logic`.
 """
 
 from pgont.answering import statements, views
 from pgont.answering.compiling import Compiled, Request, compile_pattern, compile_query, parse
-from pgont.answering.portable import made_portable
 from pgont.answering.terms import encoding, naming, shapes
 from pgont.answering.terms.shapes import Shape, Term
 from pgont.answering.translating.operators import Translator
@@ -35,7 +34,6 @@ __all__ = [
     "compile_query",
     "encoding",
     "load",
-    "made_portable",
     "naming",
     "parse",
     "shapes",

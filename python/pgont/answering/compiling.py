@@ -12,7 +12,6 @@ from pgont.answering.terms.parameters import Binder
 from pgont.answering.translating import results
 from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.branches import Origins
-from pgont.answering.unfolding.inlining import Inliner, NeedsFactsError
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.answering.unfolding.stated import MappingsAlone
@@ -102,6 +101,8 @@ def compile_query(program: Program, request: Request) -> Compiled:
 def _inlined(
     program: Program, query: p.Select, request: Request, declared: dict[str, str]
 ) -> Compiled | None:
+    from pgont.answering.unfolding.inlining import Inliner, NeedsFactsError
+
     try:
         compiled = compile_pattern(Inliner(program), query, request, declared)
     except (NeedsFactsError, LimitError):

@@ -88,13 +88,15 @@ def sql(
 @entry
 def portable_sql(db: Database, query: str | None, ontology: str | None, params: str | None) -> str:
     """`ont_portable_sql`."""
+    from pgont.answering.portable import made_portable
+
     current = answering.load(db, ontology)
     compiled = answering.compile_query(
         current, _request(query, params, True)._replace(lasting=True)
     )
     for warning in compiled.warnings:
         db.warning(warning)
-    select = statements.with_names(answering.made_portable(current, compiled))
+    select = statements.with_names(made_portable(current, compiled))
     return with_explicit_escapes(sql_of(select))
 
 

@@ -1,11 +1,13 @@
-"""An ontology's terms, individuals and values: as tables for compiled queries, and one by one."""
+"""An ontology's terms, individuals and values: as tables for compiled queries, and one by one.
+
+What a plain query does not need is imported late, as each connection pays for its imports.
+"""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from pgont.formats.rendering import render
 from pgont.model import graph
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.logic import Literal
@@ -15,8 +17,6 @@ from pgont.relational.relations import ROW, Table
 from pgont.store import settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.frames import Frame
-from pgont.store.graph import StoredGraph, pairs
 
 #: The columns of the tables here.
 NODE, OTHER_NODE = Column(ROW, "c1", "int4"), Column(ROW, "c2", "int4")
@@ -121,6 +121,8 @@ class Terms:
 
     def successors(self, node: int) -> list[str]:
         """Return the ids of the terms that replace a retired one."""
+        from pgont.store.graph import StoredGraph, pairs
+
         stored = StoredGraph(self._db, self._edition)
         stored.fetch([node])
         nodes = (n for label, n in pairs(stored.nodes[node].outs) if label == graph.REPLACED_BY)
@@ -214,6 +216,9 @@ class Terms:
     def used_axioms(self, words: str) -> Iterator[tuple[str, Axiom]]:
         """Yield axioms that are not ignored, each with its text: at least those that hold a match
         of a regular expression."""
+        from pgont.formats.rendering import render
+        from pgont.store.frames import Frame
+
         sql = "SELECT axiom FROM ont._ignored WHERE edition = $1::int4"
         ignored = set(self._db.column(sql, self._edition))
         sql = "SELECT iri, axioms FROM ont._frame WHERE edition = $1::int4 AND axioms ~ $2"
