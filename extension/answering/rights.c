@@ -8,6 +8,7 @@
 #include "access/sysattr.h"
 #include "access/table.h"
 #include "access/transam.h"
+#include "catalog/dependency.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_constraint.h"
 #include "catalog/pg_namespace.h"
@@ -95,17 +96,26 @@ is_trusted(Oid role)
 	return superuser_arg(role) || is_member_of_role_nosuper(GetUserId(), role);
 }
 
-/* Built-in functions that run SQL given as text, or that change things, lend out the asker's rights. */
+/*
+ * Functions of the server and of extensions, this one too, lend out the asker's rights if they change things
+ * or run SQL given as text. python/pgont/releases/trust.py has the like rule for policies.
+ */
 static bool
 acts_for_its_caller(Form_pg_proc function)
 {
-	static const char *const harmless[] = {"random", "clock_timestamp", "gen_random_uuid", "pg_sleep"};
+	static const char *const harmless[] = {
+		"random", "clock_timestamp", "gen_random_uuid", "gen_random_bytes", "uuid_generate_v4", "pg_sleep"
+	};
+	static const char *const running_sql[] = {"_to_xml", "crosstab", "connectby"};
+	bool		acts = function->provolatile == PROVOLATILE_VOLATILE;
 
 	for (int i = 0; i < lengthof(harmless); i++)
 		if (strcmp(NameStr(function->proname), harmless[i]) == 0)
 			return false;
-	return function->oid < FirstNormalObjectId &&
-		(function->provolatile == PROVOLATILE_VOLATILE || strstr(NameStr(function->proname), "_to_xml"));
+	for (int i = 0; i < lengthof(running_sql); i++)
+		acts |= strstr(NameStr(function->proname), running_sql[i]) != NULL;
+	return acts &&
+		(function->oid < FirstNormalObjectId || OidIsValid(getExtensionOfObject(ProcedureRelationId, function->oid)));
 }
 
 static bool
@@ -118,7 +128,7 @@ refuse_untrusted(Oid function, void *author)
 	if (!HeapTupleIsValid(tuple))
 		elog(ERROR, "cache lookup failed for function %u", function);
 	form = (Form_pg_proc) GETSTRUCT(tuple);
-	responsible = acts_for_its_caller(form) ? *(Oid *) author : form->proowner;
+	responsible = is_trusted(form->proowner) && acts_for_its_caller(form) ? *(Oid *) author : form->proowner;
 	ReleaseSysCache(tuple);
 	if (!is_trusted(responsible))
 		ereport(ERROR,

@@ -30,7 +30,7 @@ _USES_MORE = """
 _ACTS_FOR_CALLER = """
     SELECT FROM pg_policy, regexp_matches(polqual::text, ':funcid ([0-9]+)', 'g') AS calls (id)
     JOIN pg_proc f ON f.oid = id[1]::oid
-    WHERE polrelid = $1 AND (provolatile = 'v' OR strpos(proname, '_to_xml') > 0)
+    WHERE polrelid = $1 AND (provolatile = 'v' OR proname ~ '_to_xml|crosstab|connectby')
         AND (f.oid < 16384 OR (f.tableoid, f.oid) IN (
             SELECT classid, objid FROM pg_depend WHERE deptype = 'e'))
 """
