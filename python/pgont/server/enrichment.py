@@ -73,10 +73,10 @@ def match(
 def term_source(db: Database, name: str | None, term: str | None) -> list[Row]:
     """`ont._term_source`: a row for each column, or for a table one with no column."""
     return [
-        {"source": each.table_sql, "column_name": each.column_now or column}
+        {"source": each.table_sql, "column_name": each.column_now or column or None}
         for each in terms.of_ontology(db, catalog.get(db, name), term or "")
         if each.table_sql
-        for column in each.columns or [None]
+        for column in each.columns or [""]
     ]
 
 
