@@ -98,3 +98,10 @@ def test_changes_that_lock_both_ontologies_take_turns(db, other, conninfo, calls
                 time.sleep(0.01)
         other.commit()
     assert [each.exception() for each in running] == [None, None]
+
+
+def test_another_ontology_is_dropped_without_waiting_for_a_turn(db, other):
+    release(db, "c", "c1")
+    other.execute("SELECT ont_snapshot('a', 'v1')")
+    db.execute("SET lock_timeout = '5s'; SELECT ont_drop('c')")
+    assert db.execute("SELECT count(*) FROM ont.ontologies").fetchone() == (2,)

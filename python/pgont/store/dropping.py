@@ -62,7 +62,9 @@ def doomed(db: Database, name: str | None, cascade: bool) -> list[Ontology]:
 def drop(db: Database, ontologies: list[Ontology]) -> None:
     """Delete ontologies that no other imports, with their indexes and views."""
     numbers = [ontology.id for ontology in ontologies]
-    db.execute("DELETE FROM ont._import WHERE ontology = ANY ($1::int4[])", numbers)
+    # Only a drop that has taken its turn may write there: see `imports.serialise`.
+    if db.value("SELECT true FROM ont._import WHERE ontology = ANY ($1::int4[]) LIMIT 1", numbers):
+        db.execute("DELETE FROM ont._import WHERE ontology = ANY ($1::int4[])", numbers)
     for ontology in ontologies:
         for index in db.column(_INDEXES, ontology.name):
             db.execute(f"DROP INDEX {index}")
