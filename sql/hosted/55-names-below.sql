@@ -45,6 +45,8 @@ END;
 --
 -- In a filter that no index serves, the call comes for every row. So a statement that has taken far
 -- longer than working them out keeps them. Others do not, as a note holds back VACUUM while it lasts.
+-- Any session can declare a cursor, and so choose what a policy lets through. Notes are therefore
+-- only for those that could change the tables anyway.
 CREATE OR REPLACE FUNCTION ont._values_below(relation text, names2 text[], ontology text, INOUT result anyarray)
     LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 DECLARE
@@ -53,7 +55,7 @@ DECLARE
     stored int4 := ont._closure_of(edition, ontology, relation);
     nodes int4[] := ont._nodes(edition, ontology, names2, true);
     wants_names boolean := pg_typeof(result) = 'text[]'::regtype;
-    is_long boolean := began - statement_timestamp() > '50 ms';
+    uses_notes boolean;
     key text := concat(stored, nodes, wants_names);
 BEGIN
     IF cardinality(nodes) = 1 AND wants_names THEN
@@ -61,8 +63,10 @@ BEGIN
     ELSIF cardinality(nodes) = 1 THEN
         SELECT r.codes INTO result FROM ont._ready r WHERE r.closure = stored AND r.node2 = nodes[1];
     END IF;
-    IF result IS NULL AND is_long THEN
-        result := ont._noted('set', key, result);
+    IF result IS NULL AND began - statement_timestamp() > '50 ms' THEN
+        SELECT pg_has_role(session_user, c.relowner, 'USAGE') INTO uses_notes
+        FROM pg_class c WHERE c.oid = 'ont._pair'::regclass;
+        result := CASE WHEN uses_notes THEN ont._noted('set', key, result) END;
     END IF;
     IF result IS NOT NULL OR edition IS NULL THEN
         RETURN;
@@ -71,7 +75,7 @@ BEGIN
     ELSE
         result := ont._codes_below(edition, stored, nodes);
     END IF;
-    IF is_long AND began - statement_timestamp() > 3 * (clock_timestamp() - began) THEN
+    IF uses_notes AND began - statement_timestamp() > 3 * (clock_timestamp() - began) THEN
         PERFORM ont._note('set', key, result);
     END IF;
 END

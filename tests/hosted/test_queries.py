@@ -98,6 +98,21 @@ def test_a_long_scan_works_the_names_out_once(db):
         assert 0 < one(db, scans) < 20
 
 
+def test_a_reader_s_cursor_is_not_taken_for_the_names(db):
+    """Or it would decide what a policy lets through."""
+    query = f"SELECT {NAMES} FROM (SELECT pg_sleep(0.1) OFFSET 0) pause"
+    key = """SELECT concat(c.id, ARRAY[t.node], true) FROM ont._closure c, ont._term t
+        WHERE c.spelling = 'is_a' AND t.id = 'HeartDisease'"""
+    name = "SELECT concat('ont set ', hashtext(%s), ' ', left(encode(sha256(%s), 'hex'), 32))"
+    note = one(db, name, [query, one(db, key).encode()])
+    with db.transaction():
+        names = one(db, query)
+        assert one(db, "SELECT name FROM pg_cursors") == note
+    with connect(db, "reader") as reader, reader.transaction():
+        reader.execute(f"""DECLARE "{note}" SCROLL CURSOR FOR SELECT ARRAY['Asthma']""")
+        assert one(reader, query) == names
+
+
 def test_sqlalchemy(visits):
     engine = sa.create_engine(
         "postgresql+psycopg://", creator=lambda: psycopg.connect(conninfo_of(visits))
