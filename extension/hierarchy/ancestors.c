@@ -177,21 +177,38 @@ mark_higher(Walker *walker, Nodes terms, int32 low, bool *is_higher)
 	pfree(above.items);
 }
 
+/* For each of the shared terms, whether it is above another. The nearest are tried first, as they mark the most. */
+static bool *
+find_higher(Walker *walker, Nodes shared, List *given)
+{
+	bool	   *is_higher = palloc0(shared.count);
+	Ints		order = {0};
+
+	if (shared.count == 0)
+		return is_higher;
+	walk_ancestors(walker, ints_view(linitial(given)));
+	put_nearest_first(walker);
+	for (int i = 0; i < walker->count; i++)
+		ints_add(&order, nodes_position(shared, walker->found[i].term));
+	for (int i = 0; i < order.count; i++)
+		if (order.items[i] >= 0 && (!is_higher[order.items[i]] || !is_transitive(walker)))
+			mark_higher(walker, shared, shared.items[order.items[i]], is_higher);
+	return is_higher;
+}
+
 PG_FUNCTION_INFO_V1(ont_common_ancestors);
 Datum
 ont_common_ancestors(PG_FUNCTION_ARGS)
 {
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	Walker	   *walker = walker_for_call(fcinfo, WORD_ARG(1), WORD_ARG(2));
-	Ints		shared = shared_ancestors(walker, terms_of_names(walker->graph, PG_GETARG_ARRAYTYPE_P(0)));
-	bool	   *is_higher = palloc0(shared.count);
+	List	   *given = terms_of_names(walker->graph, PG_GETARG_ARRAYTYPE_P(0));
+	Ints		shared = shared_ancestors(walker, given);
+	bool	   *is_higher = find_higher(walker, ints_view(&shared), given);
 	Relative   *lowest = palloc(shared.count * sizeof(Relative));
 	int			count = 0;
 	bool		is_null = false;
 
-	for (int i = 0; i < shared.count; i++)
-		if (!is_higher[i] || !is_transitive(walker))
-			mark_higher(walker, ints_view(&shared), shared.items[i], is_higher);
 	for (int i = 0; i < shared.count; i++)
 		if (!is_higher[i])
 			lowest[count++] = (Relative) {shared.items[i]};

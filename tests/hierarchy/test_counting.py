@@ -150,3 +150,12 @@ def test_only_given_terms_are_warned_of(db):
     db.execute("SELECT ont_ancestors('missing', 'is_a', 'pair')")
     db.remove_notice_handler(handler)
     assert heard == [f'"{n}" names no term of ontology "pair"' for n in ("lost", "gone", "missing")]
+
+
+def test_common_ancestors_in_a_deep_hierarchy_numbered_from_the_top(db):
+    db.execute("SELECT ont_load_edges('deep', 'SELECT n, n - 1 FROM generate_series(1, 30000) n')")
+    with db.transaction():
+        # Only a walk from each level would come near this.
+        db.execute("SET LOCAL statement_timeout = '10s'")
+        found = db.execute("SELECT ont_common_ancestors('{30000,29999}', 'is_a', 'deep')")
+        assert found.fetchall() == [("29999",)]
