@@ -4,13 +4,13 @@ CREATE TABLE ont._closure (
     name        regclass PRIMARY KEY,
     ontology    int4 NOT NULL,
     relation    text NOT NULL,
-    token       int8 NOT NULL,  -- of the version that the table holds
+    token       int8,           -- of the version that the table holds. Null if it was left behind.
     search_path text NOT NULL   -- its creator's, for the table's triggers
 );
 
 CREATE VIEW ont.closures AS
 SELECT c.name::text AS name, o.name COLLATE pg_catalog."default" AS ontology, c.relation,
-    a.atttypid::regtype AS type
+    a.atttypid::regtype AS type, c.token IS NULL AS behind
 FROM ont._closure c
 JOIN ont._ontology o ON o.id = c.ontology
 JOIN pg_catalog.pg_class t ON t.oid = c.name

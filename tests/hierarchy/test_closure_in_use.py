@@ -20,6 +20,13 @@ def is_current(db, table="pairs"):
     return stored(db, table)[0] == listed(db, "is_a", "g")
 
 
+def heard(db):
+    """A list that gathers the connection's warnings."""
+    messages = []
+    db.add_notice_handler(lambda notice: messages.append(notice.message_primary))
+    return messages
+
+
 @pytest.fixture
 def db(db):
     db.execute("SELECT ont_load_edges('g', 'SELECT n, n / 2 FROM generate_series(1, 9) n')")
@@ -71,19 +78,64 @@ def test_a_trigger_cannot_run_as_the_loader(db, body, timing):
             CREATE CONSTRAINT TRIGGER f AFTER INSERT ON pairs {timing}
                 FOR EACH ROW EXECUTE FUNCTION f();
         """)
-    with pytest.raises(errors.InsufficientPrivilege, match=r"closure table public\.pairs"):
-        db.execute(add("a"))
-    assert is_current(db)
+    warnings = heard(db)
+    db.execute(add("a"))
+    (warning,) = warnings
+    assert "security-" in warning
+    assert ("a", "a") not in stored(db, "pairs")[0]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cure"),
+    [
+        ("ADD CONSTRAINT c CHECK (term1 <> 'a')", "DROP CONSTRAINT c"),
+        ("ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY", "NO FORCE ROW LEVEL SECURITY"),
+    ],
+    ids=["a constraint", "a policy"],
+)
+@pytest.mark.parametrize("catching_up", [CREATE, add("c", 0)], ids=["when asked", "by an edit"])
+def test_another_role_s_table_cannot_stop_a_change(db, fault, cure, catching_up):
+    behind = "SELECT name FROM ont.closures WHERE behind"
+    db.execute("SELECT ont_create_closure('own', 'g')")
+    with role(db, "analyst"):
+        db.execute(f"{CREATE}; ALTER TABLE pairs {fault}")
+    warnings = heard(db)
+    db.execute(f"{add('a')}; {add('b', 0)}")
+    assert [w.split(":")[0] for w in warnings] == ["closure table public.pairs is left behind"] * 2
+    assert (column(db, behind), is_current(db, "own")) == (["pairs"], True)
+    db.execute(f"ALTER TABLE pairs {cure}; {catching_up}")
+    assert (column(db, behind), is_current(db)) == ([], True)
+
+
+def test_the_owner_s_table_cannot_stop_a_change_to_what_it_imports(db):
+    db.execute("GRANT ont_admin TO analyst, viewer")
+    with role(db, "viewer"):
+        db.execute("SELECT ont_load('base', 'Ontology(<urn:base> SubClassOf(<urn:x> <urn:y>))')")
+    with role(db, "analyst"):
+        db.execute("""
+            SELECT ont_load('own', 'Ontology(<urn:own> Import(<urn:base>))');
+            SELECT ont_create_closure('pairs', 'own');
+            ALTER TABLE pairs ADD CHECK (distance < 2);
+        """)
+        with pytest.raises(errors.CheckViolation, match="cannot follow the change"):
+            db.execute("SELECT ont_add('own', 'SubClassOf(<urn:y> <urn:z>)')")
+    with role(db, "viewer"):
+        db.execute("SELECT ont_add('base', 'SubClassOf(<urn:y> <urn:z>)')")
+    assert column(db, "SELECT behind FROM ont.closures") == [True]
 
 
 def test_policies_may_not_hide_rows_from_the_owner(db):
+    db.execute("GRANT ont_admin TO analyst")
     with role(db, "analyst"):
-        db.execute(f"{CREATE}; ALTER TABLE pairs ENABLE ROW LEVEL SECURITY")
-    db.execute(add("a"))
-    assert is_current(db)
+        db.execute("""
+            SELECT ont_load_edges('own', 'SELECT 1, 2'); SELECT ont_create_closure('pairs', 'own');
+            ALTER TABLE pairs ENABLE ROW LEVEL SECURITY;
+        """)
+    db.execute("SELECT ont_add('own', 'SubClassOf(:a :1)')")
+    assert stored(db, "pairs")[0] == listed(db, "is_a", "own")
     db.execute("ALTER TABLE pairs FORCE ROW LEVEL SECURITY")
     with pytest.raises(errors.InsufficientPrivilege, match="row-level security"):
-        db.execute("SELECT ont_remove('g', 'SubClassOf(:a :9)')")
+        db.execute("SELECT ont_remove('own', 'SubClassOf(:a :1)')")
 
 
 def test_an_event_trigger_may_add_to_the_new_table(db):
@@ -175,3 +227,14 @@ def test_after_a_restore_of_the_schema_it_is_filled_again(cluster, db):
         assert value(copy, "SELECT count(*) FROM shown") == 6
         with role(copy, "viewer"):
             assert is_current(copy)
+
+
+def test_a_dump_may_leave_out_its_rows(cluster, db):
+    db.execute(CREATE)
+    with restored(cluster, db, dump=["--exclude-table-data=pairs"]) as copy:
+        with pytest.raises(errors.DuplicateTable):
+            copy.execute("SELECT ont_create_closure('pairs', 'g', 'replaced_by')")
+        for filling in (CREATE, add("a")):
+            copy.execute(filling)
+            assert is_current(copy)
+            copy.execute("TRUNCATE pairs")

@@ -5,7 +5,7 @@ A table is written as its owner, since its triggers and constraints are the owne
 
 from typing import NamedTuple
 
-from pgont.model.errors import ArgumentError, DependencyError, PermissionDeniedError
+from pgont.model.errors import ArgumentError, DependencyError, OntError, PermissionDeniedError
 from pgont.relational.quoting import array, identifier, literal
 from pgont.store import catalog, journal
 from pgont.store.catalog import Ontology
@@ -36,13 +36,30 @@ _WRITE_DIFFERENCES = """
     SELECT term1, term2, distance FROM difference WHERE change = 'insert'
 """
 # The key is what tells a closure table from another that has such columns.
-_WAS_A_CLOSURE = """
+_AWAITS_ROWS = """
     SELECT FROM pg_constraint k JOIN pg_class c ON c.oid = k.conrelid
     JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = 'term1'
+    LEFT JOIN ont._closure listed ON listed.name = c.oid
     WHERE c.oid = to_regclass($1) AND c.relkind = 'r' AND c.relpersistence = 'p'
         AND pg_get_constraintdef(k.oid) = 'PRIMARY KEY (term1, term2)' AND a.atttypid = $2::oid
-        AND pg_has_role($3::oid, c.relowner, 'USAGE') AND pg_relation_size(c.oid) = 0
-        AND c.oid NOT IN (SELECT name FROM ont._closure)
+        AND pg_has_role($3::oid, c.relowner, 'USAGE')
+        AND (listed.name IS NULL OR listed.ontology = $4::int4 AND listed.relation = $5)
+        AND (pg_relation_size(c.oid) = 0 OR listed.name IS NOT NULL AND listed.token IS NULL)
+"""
+_LIST = """
+    INSERT INTO ont._closure VALUES ($1::text::regclass, $2::int4, $3, $4::int8, $5)
+    ON CONFLICT (name) DO UPDATE SET (ontology, relation, token, search_path) = ($2, $3, $4, $5)
+    RETURNING name::oid::int8 AS oid, relation, search_path
+"""
+# An empty table may have lost its rows to a TRUNCATE or to a dump without them.
+_OUT_OF_DATE = """
+    SELECT name::oid::int8 AS oid, name::text, relation, search_path,
+        CASE WHEN pg_relation_size(name) > 0 THEN token END AS token
+    FROM ont._closure WHERE ontology = $1::int4 AND token IS DISTINCT FROM $2::int8 ORDER BY 1
+"""
+_HAS_OWNER_S_RIGHTS = """
+    SELECT pg_has_role(t.relowner, anchor.relowner, 'USAGE') FROM pg_class t, pg_class anchor
+    WHERE t.oid = $1::oid AND anchor.oid = to_regclass($2)
 """
 
 
@@ -59,17 +76,13 @@ def create(db: Database, name: str, ontology_name: str, relation: str, type_oid:
     table = _qualified(db, name)
     type_name = _term_type(db, type_oid)
     _check_size(db, ontology, relation, None)
-    # A restore of the schema alone leaves the table, with its grants, but empty and not listed.
-    is_new = not db.execute(_WAS_A_CLOSURE, table, type_oid, db.caller.oid)
+    # A table that is behind, or that a restore has left empty, is filled and keeps its grants.
+    is_new = not db.execute(_AWAITS_ROWS, table, type_oid, db.caller.oid, ontology.id, relation)
     as_caller = db.caller._replace(generated=True)
     if is_new:
         columns = f"term1 {type_name} NOT NULL, term2 {type_name} NOT NULL, distance int4 NOT NULL"
         db.execute_as(as_caller, f"CREATE TABLE {table} ({columns})")
-    closure = db.rows(
-        """INSERT INTO ont._closure VALUES ($1::text::regclass, $2::int4, $3, $4::int8, $5)
-           RETURNING name::oid::int8 AS oid, relation, search_path""",
-        *(table, ontology.id, relation, ontology.token, db.caller.search_path),
-    )[0]
+    (closure,) = db.rows(_LIST, table, ontology.id, relation, ontology.token, db.caller.search_path)
     fill = "SELECT ont._fill_closure($1::text::regclass, $2, $3)"
     if not db.value(fill, table, relation, ontology.name):
         _write(db, ontology, closure, None)
@@ -121,30 +134,44 @@ def _term_type(db: Database, oid: int) -> str:
 
 def follow(db: Database, ontology: Ontology) -> None:
     """Make an ontology's closure tables equal to it, by writing only the rows that differ."""
-    sql = """SELECT name::oid::int8 AS oid, name::text, relation, token, search_path
-             FROM ont._closure WHERE ontology = $1::int4 AND token <> $2::int8 ORDER BY 1"""
-    for closure in db.rows(sql, ontology.id, ontology.token):
+    for closure in db.rows(_OUT_OF_DATE, ontology.id, ontology.token):
         try:
             part = _edited_part(db, ontology, closure)
             _check_size(db, ontology, closure["relation"], part)
         except DatabaseError as error:
             sqlstate = "2BP01" if error.sqlstate in _UNKNOWN_RELATION else error.sqlstate
-            raise _refusal(closure, sqlstate, error) from None
+            _give_up(db, ontology, closure, sqlstate, error)
+            continue
         try:
             _write(db, ontology, closure, part)
-        except DatabaseError as error:
-            raise _refusal(closure, error.sqlstate, error) from None
+        except (DatabaseError, PermissionDeniedError) as error:
+            _give_up(db, ontology, closure, error.sqlstate, error)
 
 
-def _refusal(closure: Row, sqlstate: str, error: DatabaseError) -> DatabaseError:
-    message = f"closure table {closure['name']} cannot follow the change: {error.message}"
-    hint = _WAY_OUT if sqlstate in ("2BP01", "22023") else error.hint
-    return DatabaseError(sqlstate, message, error.detail, hint)
+def _give_up(
+    db: Database, ontology: Ontology, closure: Row, sqlstate: str, error: DatabaseError | OntError
+) -> None:
+    """Refuse the change for the sake of its owner's own table, and leave any other behind.
+
+    Anyone may make a closure table, and only its owner may mend or drop it.
+    """
+    table = f"closure table {closure['name']}"
+    is_own = db.value(_HAS_OWNER_S_RIGHTS, closure["oid"], ontology.anchor)
+    if is_own and catalog.is_owner(db, ontology):
+        message = f"{table} cannot follow the change: {error.message}"
+        hint = _WAY_OUT if sqlstate in ("2BP01", "22023") else error.hint
+        raise DatabaseError(sqlstate, message, error.detail, hint) from None
+    db.execute("UPDATE ont._closure SET token = NULL WHERE name = $1::oid", closure["oid"])
+    db.warning(
+        f"{table} is left behind: {error.message}",
+        detail=error.detail,
+        hint="The next change tries again, and so does ont_create_closure for the table's owner.",
+    )
 
 
 def _edited_part(db: Database, ontology: Ontology, closure: Row) -> _Part | None:
     """Return the rows that may have changed, or None if any may."""
-    touched = journal.since(closure["token"], ontology)
+    touched = None if closure["token"] is None else journal.since(closure["token"], ontology)
     if touched is None:
         return None
     found = db.rows(
