@@ -2,7 +2,7 @@
 
     syntax → logic → rewriting → unfolding → translating → `pgont.relational`
 
-Other packages know it by the names here, by `portable`, and by the model of queries and rules in `logic`.
+Other packages know it by the names here, by `portable`, and by the model of rules in `logic`.
 """
 
 from pgont.answering import statements, views
