@@ -37,3 +37,14 @@ def test_answers_and_conflicts(module_db, fragment, seed):
 @given(seed=seeds)
 def test_catching_up_with_changes(module_db, fragment, seed):
     check(partial(fault, module_db, fragment), generate(fragment, seed, batches=4))
+
+
+ALL_TREES = """SELECT ont_create('first');
+    DO $$from pgont.answering.rewriting import trees; trees._FEW = 0 $$ LANGUAGE plpython3u"""
+
+
+@pytest.mark.parametrize("fragment", ["ql", "el"])
+def test_rewriting_small_trees_as_large_ones(db, fragment):
+    db.execute(ALL_TREES)
+    for seed in range(6):
+        check(partial(fault, db, fragment), generate(fragment, seed))
