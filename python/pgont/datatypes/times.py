@@ -34,10 +34,10 @@ _PARTS = {
 _ZONE = r"(?P<zone>Z|(?P<zh>[+-][0-9][0-9])(?::(?P<zm>[0-5][0-9]))?)?"
 #: The texts that PostgreSQL reads as XML Schema does, whatever DateStyle is.
 _NATIVE = {
-    "date": r"[1-9]\d{3}-\d\d-\d\d",
+    "date": r"(?!0000)\d{4}-\d\d-\d\d",
     "time": r"(?!24)\d\d:\d\d:\d\d(\.\d{1,6})?",
-    "timestamp": r"[1-9]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?",
-    "timestamptz": r"[1-9]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z",
+    "timestamp": r"(?!0000)\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?",
+    "timestamptz": r"(?!0000)\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z",
 }
 
 
@@ -260,6 +260,11 @@ class Duration(Datatype):
 
         signs = {sign_of(end(start, one), end(start, other)) for start in self._STARTS}
         return signs.pop() if len(signs) == 1 and (signs != {0} or one == other) else None
+
+    def constant(self, spelt: str) -> Expression:
+        # Views have had these as intervals, and the others as text.
+        is_native = len(self.picture) > 1 and "-" not in spelt
+        return f.DURATION(text(spelt), text(self.picture)) if is_native else super().constant(spelt)
 
     def read(self, spelt: Expression) -> Expression:
         return self.spell(f.DURATION(spelt, text(self.picture)))
