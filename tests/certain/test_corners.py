@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.certain.case import Case, Change, Mapping, Query, Row, Table
-from tests.certain.compare import fault
+from tests.certain.compare import RESET, fault
 
 SHORT = {
     "sub": "SubClassOf",
@@ -265,3 +265,11 @@ CASES = {
 def test_corner(module_db, name):
     if found := fault(module_db, "complete", CASES[name]):
         pytest.fail("{}: {}\n{}".format(*found), pytrace=False)
+
+
+def test_a_term_that_is_found_in_several_ways_is_given_once(module_db):
+    axioms = """sub(B value(s :i)) sub(B value(r :i)) sub(some(s owl:Thing) B)
+        sub(B and(A some(s A))) SymmetricObjectProperty(s)"""
+    module_db.execute(";".join([RESET, *case(axioms, f"s({X} {Y})", [(3, 3)]).set_up()]).encode())
+    terms = "SELECT ont_sparql('SELECT ?y { { ?x :s ?y } }', 'o') #>> '{y,value}' ORDER BY 1"
+    assert module_db.execute(terms).fetchall() == [("http://example.org/i",), ("p/3",)]

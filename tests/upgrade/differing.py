@@ -1,6 +1,8 @@
 """Asks the released version and this one the same, and says where they differ."""
 
 import json
+import re
+from itertools import groupby
 from random import Random
 
 import psycopg
@@ -12,8 +14,9 @@ from tests.certain.compare import RESET
 from tests.sparql.asking import of_binding
 from tests.sparql.queries import Generator, Vocabulary
 
-#: The release wrote durations in seconds.
-CANONICAL = {"PT5400S": "PT1H30M", "PT172800S": "P2D", "PT864000S": "P10D"}
+#: The release wrote durations in seconds, and an axiom's values as they were spelt.
+CANONICAL = {"PT5400S": "PT1H30M", "PT172800S": "P2D", "PT864000S": "P10D", "00ff": "00FF"}
+CANONICAL["2020-02-29T24:00:00"] = "2020-03-01T00:00:00"
 
 
 def random_sparql(case, seed, count):
@@ -71,8 +74,10 @@ def _filled_columns(db, statement):
     (sql,) = db.execute(statement.encode()).fetchone()
     result = db.execute(sql.encode())
     cells = result.pgresult
+    # A total of integers and floats is now exact in a group that has only integers.
+    same = {"float8": "numeric"} if re.search(r"\b(SUM|AVG)\(", statement) else {}
     return [
-        (column.name, column.type_display)
+        (column.name, same.get(column.type_display, column.type_display))
         for n, column in enumerate(result.description or ())
         if any(cells.get_value(row, n) is not None for row in range(cells.ntuples))
     ]
@@ -104,6 +109,8 @@ def differs(released, current, kind, statement, read):
     """The kind and details of a difference, or None. What the release refused may now be done."""
     old = _outcome(released, statement, read)
     if isinstance(old, str) or (new := _outcome(current, statement, read)) == old:
+        return None
+    if new == [row for row, _ in groupby(old)]:  # The release could give an answer twice.
         return None
     if isinstance(new, str):
         kind = new
@@ -142,7 +149,7 @@ def difference(released, current, case):
         if kind is None:
             script.append(statement)
             old, new = (_outcome(db, statement, read) for db in (released, current))
-            if new and old != new:
+            if new and old not in (new, "error 57014"):
                 return new, f"the release gives {old}", ";\n".join(script) + ";"
             if old and (old != new or "chase" in statement):
                 return None

@@ -11,9 +11,10 @@ from random import Random
 import psycopg
 import pytest
 
-from tests.certain.compare import fault
+from tests.certain.compare import RESET, fault
 from tests.certain.generate import FRAGMENTS, SHALLOW, generate
 from tests.certain.test_random import check
+from tests.certain.values import VALUES
 from tests.sparql import world
 from tests.sparql.queries import Generator
 from tests.sparql.test_random import agree, oxigraph
@@ -63,9 +64,21 @@ def test_random_sparql(old, db):
     store = oxigraph()
     for each in (old, db):
         world.create(each)
+        each.execute("SET jit = off")
     for seed in range(math.ceil(10 * SCALE)):
         query = world.PROLOGUE + Generator(Random(seed)).query()
         for question in questions(query, "world"):
             if found := differs(old, db, *question):
                 assert not is_right(old, store, query), (*found, query)
                 assert is_right(db, store, query), (*found, query)
+
+
+def test_the_column_types_of_constants(old, module_db):
+    for each in (old, module_db):
+        each.execute(f"{RESET}; SELECT ont_create('o')")
+    changed = []
+    for value in VALUES.values():
+        _, types, _ = questions(f"SELECT ?v {{ BIND({value.literals[0]} AS ?v) }}")
+        changed += [value.cell] if differs(old, module_db, *types) else []
+    # An infinity is now a float, and an offset from UTC is kept, in a text.
+    assert changed == ["-Infinity", "Infinity", "2020-03-01 12:00+05", "2020-03-01 09:00Z"]
