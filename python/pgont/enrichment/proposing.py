@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
-from pgont.enrichment import cells, stored, survey
+from pgont.enrichment import row_individuals, stored, survey
 from pgont.enrichment.bootstrap import terms
 from pgont.enrichment.matcher import meanings as wording
 from pgont.enrichment.matcher.coherence import coherent
@@ -21,6 +21,7 @@ from pgont.enrichment.proposal import (
     CLASS,
     EVERY_VALUE,
     EXACT,
+    OBJECT_PROPERTY,
     PROPOSED,
     REJECTED,
     VALUE,
@@ -33,6 +34,9 @@ from pgont.store import implied, modules, stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.frames import IMPORTED, OWN
+
+#: From this confidence on, a column's proposal is taken to say what its values are for.
+_SURE = 0.8
 
 
 class Pair:
@@ -81,22 +85,36 @@ class Pair:
     def _of_schema(
         self, values: ValueMatcher, decisions: Decisions, meanings: Meanings | None
     ) -> Ranking:
+        reader = survey.Reader(self._db)
         with stage("reading cell values"):
             samples = [
-                survey.sampled(self._db, self._schema[each.iri], each, values)
+                survey.sampled(reader, self._schema[each.iri], each, values)
                 for each in self._elements
             ]
         with stage("matching tables and columns"):
             context = Context([each for each, _ in samples], self._source, self._target, meanings)
             found = SchemaMatcher(context, decisions).ranking()
         classes = _row_classes([*found.proposals, *decisions.accepted])
+        sure = [each for each in found.proposals if each.confidence >= _SURE]
+        pointers = self._pointers([*sure, *decisions.accepted])
         with stage("matching cell values"):
             for column in (column for column, is_promising in samples if is_promising):
                 above = self._source.ancestors(column.table or "")
                 row_classes = {each for iri in above for each in classes[iri]}
-                counts = cells.counts(self._db, self._schema[column.iri])
-                found.add(values.ranking(column.iri, column.name, counts, row_classes))
+                term = self._schema[column.iri]
+                names_rows = column.iri not in pointers and row_individuals.names_rows(term)
+                counts = reader.counts(term)
+                found.add(values.ranking(column, counts, row_classes, names_rows=names_rows))
         return found
+
+    def _pointers(self, matches: Sequence[Proposal]) -> set[str]:
+        """Return the columns that would lead to the individuals which their values name."""
+        return {
+            each.subject
+            for each in matches
+            if self._target.kinds.get(each.object) == OBJECT_PROPERTY
+            and not row_individuals.gives_names(each.object)
+        }
 
     def _coherent(self, proposals: list[Proposal], accepted: list[Proposal]) -> list[Proposal]:
         tables = {each.iri: each.table for each in self._elements if each.table}

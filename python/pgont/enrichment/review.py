@@ -71,6 +71,8 @@ def add(
     pair = compatible(ours, theirs)
     if pair is None:
         raise ArgumentError(f'"{subject}" and "{target}" are different kinds of term')
+    if pair[0].kind == VALUE and pair[1].kind == INDIVIDUAL:
+        _refuse_foreign_key(db, ontology, pair[0].iri)
     if pair[0].kind == EVERY_VALUE and known == EXACT:
         known = BROAD
     match = Proposal(pair[0].kind, pair[0].iri, known, pair[1].iri, 1.0, "added by hand", value)
@@ -85,6 +87,15 @@ def require_column(db: Database, ontology: Ontology, iri: str, value: str | None
     if len(value or "") > cells.MAX_VALUE_LENGTH:
         raise ArgumentError(f"a matched value has at most {cells.MAX_VALUE_LENGTH} characters")
     cells.require_access(db, term)
+
+
+def _refuse_foreign_key(db: Database, ontology: Ontology, iri: str) -> None:
+    for term in terms.of_ontology(db, ontology):
+        if term.iri == iri and term.referenced is not None:
+            raise ArgumentError(
+                f'"{term.name}" is a foreign key, so its values name rows and no individuals',
+                hint="Match the value in the table that it refers to.",
+            )
 
 
 def compatible(ours: Sequence[Entity], theirs: Sequence[Entity]) -> tuple[Entity, Entity] | None:

@@ -40,8 +40,13 @@ def pointers(matches: Sequence[Match], schema: Sequence[SchemaTerm]) -> list[Mat
         and each.is_accepted
         and each.predicate in (EXACT, BROAD)
         and each.object_kind == OBJECT_PROPERTY
-        and not _NAMING_WORDS.issuperset(words(local_name(each.object)))
+        and not gives_names(each.object)
     ]
+
+
+def gives_names(role: str) -> bool:
+    """Whether a property is called nothing but "name" or the like."""
+    return _NAMING_WORDS.issuperset(words(local_name(role)))
 
 
 def mappings(term: SchemaTerm, matches: Sequence[Match]) -> Iterator[tuple[str, str]]:
@@ -55,7 +60,7 @@ def mappings(term: SchemaTerm, matches: Sequence[Match]) -> Iterator[tuple[str, 
     joined = f"{term.table_sql} t JOIN {values} ON {is_named}"
     named = select({**outputs, "thing": "pg_catalog.substr(v.class, 2)"}, joined)
     roles = sorted({each.object for each in pointers(matches, [term])})
-    if not roles and _names_rows(term):
+    if not roles and names_rows(term):
         # A title that several rows share is no name, and would make them one individual.
         shared = f"{joined} GROUP BY v.class HAVING pg_catalog.count(*) OPERATOR(pg_catalog.>) 1"
         source = f"{named} WHERE NOT EXISTS (SELECT FROM {shared})"
@@ -71,8 +76,8 @@ def _is_naming(match: Match) -> bool:
     return is_equal and match.kind == VALUE and match.names_individual
 
 
-def _names_rows(term: SchemaTerm) -> bool:
+def names_rows(term: SchemaTerm) -> bool:
     """Whether the column is called nothing but "name" or the like, or its table's name."""
     column = term.columns[0]
     table = term.name.rpartition(f"_{column}")[0]
-    return LABELS.union(words(table)).issuperset(words(column))
+    return bool(said := words(column)) and LABELS.union(words(table)).issuperset(said)

@@ -69,6 +69,25 @@ SELECT ont_add_match('hr', $$staff_country = 'Germany'$$, 'geo', 'Q1'), ont_enri
 SELECT is(answers('q(v) :- countryName(s, v)', 'hr'), '{Germany}', 'a data property keeps the text');
 SELECT is(answers('q(v) :- livesIn(s, v)', 'hr'), '{Q1}', 'the individual may be of another ontology than the property');
 
+-- Names that are individuals' by chance, a foreign key, and a name with no word in it.
+CREATE SCHEMA odd;
+CREATE TABLE odd.country (code text PRIMARY KEY);
+CREATE TABLE odd.firm (id int PRIMARY KEY, name text, seat text REFERENCES odd.country, "#" text);
+INSERT INTO odd.country VALUES ('DE'), ('GE');
+INSERT INTO odd.firm VALUES (1, 'Germany', 'GE', 'Germany');
+SELECT ont_bootstrap('odd', 'odd');
+SELECT set_eq($$ SELECT subject FROM ont_match('odd', 'geo') WHERE kind = 'value' AND confidence > 0.6 $$,
+    ARRAY[$$country_code = 'DE'$$, $$country_code = 'GE'$$, $$firm_# = 'Germany'$$],
+    'a firm that is called Germany is hardly that country');
+SELECT alike(reason, '%"Country", but the table matches "Firm"') FROM ont.matches WHERE subject = $$firm_name = 'Germany'$$;
+SELECT ont_add_match('odd', 'firm_name', 'geo', 'basedIn', 'skos:broadMatch') AS based \gset
+SELECT ok(confidence > 0.9, 'unless the column leads to it') FROM ont_match('odd', 'geo') WHERE subject = $$firm_name = 'Germany'$$;
+SELECT ont_reject(:based);
+SELECT is(match_id($$firm_seat = 'GE'$$), NULL, 'a foreign key leads to a row, so such a match would do nothing');
+SELECT throws_like($$ SELECT ont_add_match('odd', $v$firm_seat = 'GE'$v$, 'geo', 'Q2') $$, '%is a foreign key%');
+SELECT ont_accept(match_id($$firm_# = 'Germany'$$)), ont_enrich('odd', 'geo');
+SELECT is(answers('q(n) :- firm_id(f, n), Country(f)', 'odd'), '{}', 'a column called # does not name its rows');
+
 -- Row-level security hides a value from the ontology's owner, though another role has matched it.
 CREATE ROLE analyst IN ROLE ont_admin;
 GRANT SELECT ON firm TO analyst;

@@ -11,6 +11,7 @@ from pgont.enrichment.matcher.classes import by_code
 from pgont.enrichment.matcher.lexical import NameIndex
 from pgont.enrichment.matcher.outline import Name, Outline, code
 from pgont.enrichment.matcher.ranking import CANDIDATES, Ranking
+from pgont.enrichment.matcher.schema.elements import Element
 from pgont.enrichment.matcher.words import Words, words
 from pgont.enrichment.proposal import BROAD, CLASS, EVERY_VALUE, EXACT, INDIVIDUAL, VALUE, Proposal
 from pgont.model.vocabulary import THING
@@ -63,27 +64,44 @@ class ValueMatcher:
         return frozenset(iri for iri, count in counts.items() if count > _MOST * len(individuals))
 
     def ranking(
-        self, column: str, name: str, counts: Mapping[str, int], row_classes: Collection[str]
+        self,
+        column: Element,
+        counts: Mapping[str, int],
+        row_classes: Collection[str],
+        *,
+        names_rows: bool,
     ) -> Ranking:
-        """Match a column's values. `row_classes` are those that its table is matched with."""
-        found, named = Ranking(), self.named(name, counts)
-        share, fitting = _share(name, counts, named), 0.0
+        """Match a column's values. `row_classes` are those that its table is matched with.
+
+        In a column that names its rows, a row is the individual that its value names.
+        """
+        found, named = Ranking(), self.named(column.name, counts)
+        kinds = self._target.kinds
+        # A foreign key leads to a row, and it is that row's key which names the individual.
+        if column.referenced and any(kinds[h[0].iri] == INDIVIDUAL for h in named.values()):
+            return found
+        share, fitting = _share(column.name, counts, named), 0.0
         for value, hits in named.items():
             for hit in hits[:CANDIDATES]:
-                fit, clause = self._fit(hit.iri, row_classes)
+                is_about_row = names_rows or kinds[hit.iri] == CLASS
+                fit, clause = self._fit(hit.iri, row_classes if is_about_row else ())
                 confidence = round(hit.score * fit * (0.8 + 0.19 * share), 2)
                 reason = hit.reason + clause
-                match = Proposal(VALUE, column, hit.predicate, hit.iri, confidence, reason, value)
+                match = Proposal(
+                    VALUE, column.iri, hit.predicate, hit.iri, confidence, reason, value
+                )
                 (found.proposals if hit is hits[0] else found.guesses).append(match)
                 fitting += fit / len(named) * (hit is hits[0])
         objects = {each.object for each in found.proposals}
-        if share >= _MOST and self._target.kinds[min(objects)] == CLASS:
+        if share >= _MOST and kinds[min(objects)] == CLASS:
             ancestors = self._target.ancestors
             common = set.intersection(*map(ancestors, objects))
             lowest = max(sorted(common), key=lambda iri: len(ancestors(iri)), default=THING)
             reason = f"{len(named)} of its {len(counts)} values name classes; later ones may too"
             confidence = round(fitting * (0.75 + 0.2 * share), 2)
-            found.proposals.append(Proposal(EVERY_VALUE, column, BROAD, lowest, confidence, reason))
+            found.proposals.append(
+                Proposal(EVERY_VALUE, column.iri, BROAD, lowest, confidence, reason)
+            )
         return found
 
     def _of_one_kind(self, named: dict[str, list[Hit]]) -> dict[str, list[Hit]]:
@@ -105,14 +123,27 @@ class ValueMatcher:
         """A drug's indication names a disease, but does not say what the drug is."""
         target = self._target
         if target.kinds[iri] == INDIVIDUAL:
-            kinds = target.types.get(iri)
-            return 0.95, f', an individual of "{target.label(kinds[0])}"' if kinds else ""
+            return self._fit_of_individual(iri, row_classes)
         if not row_classes:
             return 0.95, ""
         label = target.label(min(row_classes))
         if target.ancestors(iri).isdisjoint(row_classes):
             return 0.55, f', but is not under "{label}", which the table matches'
         return 1.0, f', under "{label}", which the table matches'
+
+    def _fit_of_individual(self, iri: str, row_classes: Collection[str]) -> tuple[float, str]:
+        """A hotel that is called France is no country."""
+        target = self._target
+        if not (types := target.types.get(iri)):
+            return 0.95, ""
+        clause = f', an individual of "{target.label(types[0])}"'
+        if not row_classes or any(
+            ours in target.ancestors(theirs) or theirs in target.ancestors(ours)
+            for ours in row_classes
+            for theirs in types
+        ):
+            return 0.95, clause
+        return 0.55, f'{clause}, but the table matches "{target.label(min(row_classes))}"'
 
     def _find(self, value: str) -> Iterator[Hit]:
         if value in self._target.kinds:

@@ -84,7 +84,7 @@ class Reader:
         rest = [word for word in said if not any(_repeats(word, each) for each in own)]
         if rest or element.referenced:
             yield _saying(reading, rest)
-        elif sort_of_column(element.type, ()) == TEXT:
+        elif said and sort_of_column(element.type, ()) == TEXT:
             # The column `city` of the table `city`.
             yield _saying(reading, ["name"])
         if element.referenced:
