@@ -1,12 +1,33 @@
 -- Closure tables. See python/pgont/store/closures.py and extension/hierarchy/.
 
+-- A regclass that reads the name of a missing table as 0. A dump that leaves one closure table out
+-- still lists it, and that must not cost the others their rows here.
+CREATE TYPE ont._table;
+CREATE FUNCTION ont._table_in(cstring) RETURNS ont._table
+    LANGUAGE c STRICT STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_table_in';
+CREATE FUNCTION ont._table_out(ont._table) RETURNS cstring
+    LANGUAGE internal STRICT STABLE PARALLEL SAFE AS 'regclassout';
+CREATE FUNCTION ont._table_receive(internal) RETURNS ont._table
+    LANGUAGE internal STRICT IMMUTABLE PARALLEL SAFE AS 'regclassrecv';
+CREATE FUNCTION ont._table_send(ont._table) RETURNS bytea
+    LANGUAGE internal STRICT IMMUTABLE PARALLEL SAFE AS 'regclasssend';
+CREATE TYPE ont._table (INPUT = ont._table_in, OUTPUT = ont._table_out,
+    RECEIVE = ont._table_receive, SEND = ont._table_send, LIKE = pg_catalog.oid);
+CREATE CAST (ont._table AS pg_catalog.oid) WITHOUT FUNCTION AS IMPLICIT;
+
 CREATE TABLE ont._closure (
-    name        regclass PRIMARY KEY,
+    name        ont._table PRIMARY KEY,
     ontology    int4 NOT NULL,
     relation    text NOT NULL,
     token       int8,           -- of the version that the table holds. Null if it was left behind.
     search_path text NOT NULL   -- its creator's, for the table's triggers
 );
+
+CREATE FUNCTION ont._skip_row() RETURNS trigger
+    LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS 'BEGIN RETURN NULL; END';
+REVOKE ALL ON FUNCTION ont._skip_row FROM PUBLIC;
+CREATE TRIGGER skip_missing BEFORE INSERT ON ont._closure
+    FOR EACH ROW WHEN (NEW.name::oid = 0) EXECUTE FUNCTION ont._skip_row();
 
 CREATE VIEW ont.closures AS
 SELECT c.name::text AS name, o.name COLLATE pg_catalog."default" AS ontology, c.relation,

@@ -4,15 +4,18 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rls.h"
 #include "utils/syscache.h"
+#include "utils/varlena.h"
 
 #include "hierarchy/closure.h"
 
@@ -200,4 +203,13 @@ ont_lock_closure(PG_FUNCTION_ARGS)
 	values[2] = BoolGetDatum(check_enable_rls(table, DatumGetObjectId(values[0]), true) == RLS_ENABLED);
 	get_call_result_type(fcinfo, NULL, &columns);
 	return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(columns), values, nulls));
+}
+
+PG_FUNCTION_INFO_V1(ont_table_in);
+Datum
+ont_table_in(PG_FUNCTION_ARGS)
+{
+	List	   *names = textToQualifiedNameList(cstring_to_text(PG_GETARG_CSTRING(0)));
+
+	PG_RETURN_OID(RangeVarGetRelid(makeRangeVarFromNameList(names), NoLock, true));
 }

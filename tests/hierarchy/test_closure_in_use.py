@@ -217,6 +217,16 @@ def test_a_dump_keeps_it(cluster, db):
             assert is_current(copy)
 
 
+def test_a_dump_that_leaves_tables_out_keeps_the_others(cluster, db):
+    db.execute(f"{CREATE}; CREATE SCHEMA derived")
+    db.execute("SELECT ont_create_closure('big', 'g'), ont_create_closure('derived.big', 'g')")
+    with restored(cluster, db, dump=["-Tbig", "-Nderived"]) as copy:
+        assert value(copy, "SELECT array_agg(name) FROM ont.closures") == ["pairs"]
+        copy.execute(f"{add('a')}; SELECT ont_create_closure('big', 'g'); {add('b')}")
+        assert is_current(copy)
+        assert is_current(copy, "big")
+
+
 def test_after_a_restore_of_the_schema_it_is_filled_again(cluster, db):
     db.execute(f"{CREATE}; GRANT SELECT ON pairs TO viewer; CREATE VIEW shown AS TABLE pairs")
     with restored(cluster, db, dump=["--schema-only"]) as copy:

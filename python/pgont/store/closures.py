@@ -47,14 +47,14 @@ _AWAITS_ROWS = """
         AND (pg_relation_size(c.oid) = 0 OR listed.name IS NOT NULL AND listed.token IS NULL)
 """
 _LIST = """
-    INSERT INTO ont._closure VALUES ($1::text::regclass, $2::int4, $3, $4::int8, $5)
+    INSERT INTO ont._closure VALUES ($1::text::ont._table, $2::int4, $3, $4::int8, $5)
     ON CONFLICT (name) DO UPDATE SET (ontology, relation, token, search_path) = ($2, $3, $4, $5)
     RETURNING name::oid::int8 AS oid, relation, search_path
 """
 # An empty table may have lost its rows to a TRUNCATE or to a dump without them.
 _OUT_OF_DATE = """
     SELECT name::oid::int8 AS oid, name::text, relation, search_path,
-        CASE WHEN pg_relation_size(name) > 0 THEN token END AS token
+        CASE WHEN pg_relation_size(name::oid) > 0 THEN token END AS token
     FROM ont._closure WHERE ontology = $1::int4 AND token IS DISTINCT FROM $2::int8 ORDER BY 1
 """
 _HAS_OWNER_S_RIGHTS = """
@@ -221,7 +221,7 @@ def _statement(ontology: Ontology, relation: str, table: Row, part: _Part | None
 
 def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:
     """Drop an ontology's closure tables. Without `cascade`, it may have none."""
-    sql = """SELECT name::text FROM ont._closure, ont._lock_closure(name)
+    sql = """SELECT name::text FROM ont._closure, ont._lock_closure(name::oid)
              WHERE ontology = $1::int4 AND owner IS NOT NULL ORDER BY 1"""
     tables = db.column(sql, ontology.id)
     if tables and not cascade:
