@@ -97,6 +97,15 @@ def test_conflicts_and_errors_show_no_hidden_row(db):
     assert "Ann" not in str(raised.value)
 
 
+def test_a_connection_that_changes_role_forgets_the_earlier_one(db):
+    with role(db, "curator"):
+        db.execute("SELECT ont_rule('ward', 'false :- name(p, n), has(p, d), Angina(d)')")
+        with pytest.raises(errors.IntegrityConstraintViolation, match="Ann"):
+            db.execute("CALL chase()")
+    with role(db, "asker"), pytest.raises(errors.IntegrityConstraintViolation, match="not read"):
+        db.execute("CALL chase()")
+
+
 def test_the_log_shows_the_owner_no_row_that_they_have_lost_the_right_to(db):
     db.execute("ALTER TABLE diagnosis OWNER TO postgres")
     db.execute("INSERT INTO diagnosis VALUES (3, 3, 'Angina')")

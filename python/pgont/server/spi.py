@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -97,8 +97,9 @@ class Spi:
 
     is_hosted = False
 
-    @cached_property
+    @property
     def caller(self) -> Role:
+        # A program keeps its database from call to call, while the role can change.
         row = _run("SELECT ont._caller_role()::int8 AS oid, ont._caller_search_path() AS path", ())
         return Role(row[0]["oid"], row[0]["path"])
 
