@@ -129,8 +129,8 @@ def lubm_cases(bench: Bench) -> Iterator[Case | Figure]:
                 db.execute("VACUUM ANALYZE ont._fact")
                 chased.catch_up()
                 title = f"{name}: catch up after 0.1% of the rows change"
-                whole = {"Nemo, again": nemo, "A whole chase": lambda: Run(None, times[large][0])}
-                yield Case(title, chased.catch_up, whole, repeats, False, 0.1, same_results=False)
+                whole = {"A whole chase": lambda: Run(None, times[large][0]), "Nemo, again": nemo}
+                yield Case(title, chased.catch_up, whole, repeats, False, 0.05, same_results=False)
     for name, mb in memory.items():
         yield Figure(f"{name}: the connection's own memory, work_mem {LITTLE_MEMORY}", mb, "MB")
     if len(times) == 2:

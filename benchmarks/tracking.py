@@ -1,5 +1,7 @@
 """Writes to a table that the chase tracks, against an untracked table."""
 
+import re
+import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +13,7 @@ SET_UP = """
     CREATE TABLE plain (id int PRIMARY KEY, code text, note text);
     CREATE TABLE tracked (LIKE plain INCLUDING ALL);
     SELECT ont_create('o'), ont_map('o', 'tracked', 'code({id}, {code})');
-    SELECT ont_rule('o', 'Used(c) :- code(x, c)')
+    SELECT ont_rule('o', 'near(x, y) :- code(x, y). near(x, z) :- near(x, y), near(y, z)')
 """
 FILL = "INSERT INTO {table} SELECT n, n % 977, md5(n::text) FROM generate_series(1, {rows}) n"
 WHOLE_TABLE = {"INSERT": FILL, "UPDATE": "UPDATE {table} SET code = code || 'x'"}
@@ -71,6 +73,24 @@ class Writes:
         return float(self.db.execute(statement).fetchall()[0][0] or 0)
 
 
+@dataclass(frozen=True)
+class FromPgbench(Writes):
+    """The statement writes row `:n`, in a transaction of its own."""
+
+    bench: Bench
+
+    def write(self, table: str) -> Run:
+        script = self.bench.scratch / "script.sql"
+        script.write_text(f"\\set n :n + 1\n{self.statement.format(table=table)}")
+        target = self.bench.cluster.conninfo(self.db.info.dbname)
+        options = ["-n", "-Mprepared", "-Dn=0", f"-t{self.rows}", f"-f{script}"]
+        command = [self.bench.cluster.programs / "pgbench", *options]
+        report = subprocess.check_output(
+            [*command, f"{target} options=-csynchronous_commit=off"], text=True
+        )
+        return Run(None, self.rows / float(re.findall(r"tps = ([\d.]+)", report)[0]))
+
+
 def _single_rows(bench: Bench, db: Connection) -> Iterator[Case | Figure]:
     for verb, statement in ONE_ROW.items():
         # Waiting for the disk hides much of the trigger's cost, so both ways are measured.
@@ -78,6 +98,9 @@ def _single_rows(bench: Bench, db: Connection) -> Iterator[Case | Figure]:
             db.execute(f"SET synchronous_commit = {waits}")
             writes = Writes(db, verb, LOOP.format(statement), rows)
             yield writes.case(f"{rows:,} commits of one {verb}, synchronous_commit {waits}")
+        scripted = statement.replace("n::text", "n::int::text")
+        sent = FromPgbench(db, verb, re.sub(r"\bn\b", ":n", scripted), rows, bench)
+        yield sent.case(f"{rows:,} commits of one {verb} from pgbench", 1.25)
         if bench.wants(name := f"One {verb}"):
             yield from writes.sizes(name)
     db.execute("RESET synchronous_commit")
@@ -88,6 +111,8 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
         db.execute(SET_UP)
         db.execute("CALL chase()")
         yield from _single_rows(bench, db)
+        unmapped = Writes(db, "UPDATE", "UPDATE {table} SET note = 'x'", 300_000)
+        yield unmapped.case(f"One UPDATE of an unmapped column in {unmapped.rows:,} rows", 1.25)
         for verb, statement in WHOLE_TABLE.items():
             writes = Writes(db, verb, statement, 300_000)
             yield writes.case(f"One {verb} of {writes.rows:,} rows, too many to log", 1.1)
