@@ -52,7 +52,8 @@ CREATE TABLE ont._conflict (
 );
 CREATE INDEX ON ont._conflict (ontology);
 
--- The relations that stored facts depend on, each as ont._layout gave it.
+-- The relations that stored facts depend on, each as ont._layout gave it. pg_proc and pg_type stand
+-- for the functions and types that users have defined.
 CREATE TABLE ont._tracked (
     ontology int4 NOT NULL,
     relation regclass NOT NULL,
@@ -62,6 +63,7 @@ CREATE TABLE ont._tracked (
 CREATE INDEX ON ont._tracked (relation);
 
 -- One row for each statement that the chase has not seen. With no columns, it has to start afresh.
+-- A row under the negated id says that the log is closed; see extension/chase/log.c.
 CREATE TABLE ont._change (
     ontology int4 NOT NULL,
     relation regclass,

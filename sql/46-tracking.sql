@@ -1,9 +1,31 @@
--- Noticing changes: to rows by triggers that the chase puts on tables, and to definitions by event
--- triggers. See python/pgont/chase/tracking.py.
+-- Noticing changes: to rows by triggers on tables, and to definitions by event triggers.
+-- See python/pgont/cache/tracking.py.
 
 CREATE FUNCTION ont._log_changes() RETURNS trigger
-    LANGUAGE c VOLATILE PARALLEL UNSAFE SECURITY DEFINER SET search_path = pg_catalog, pg_temp
-    AS 'MODULE_PATHNAME', 'ont_log_changes';
+    LANGUAGE c VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_log_changes';
+
+CREATE FUNCTION ont._source_needs(anchor oid, reader oid) RETURNS text
+    LANGUAGE c STRICT STABLE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_source_needs';
+
+-- A transaction's own snapshot can be older than the tracking of what it alters.
+CREATE FUNCTION ont._newest(query text) RETURNS oid[]
+    LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_newest';
+
+CREATE FUNCTION ont._await_refresh(relation oid) RETURNS void
+    LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_await_refresh';
+
+-- These are pg_dump's settings. A restore brings triggers and views of its own.
+CREATE FUNCTION ont._is_restoring() RETURNS boolean
+    LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT NOT (current_setting('check_function_bodies')::bool OR current_setting('row_security')::bool)
+$$;
+
+-- Fits the triggers to relations whose definitions have changed. NULL stands for all.
+CREATE FUNCTION ont._follow_definitions(ontologies int4[], relations oid[]) RETURNS void
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import mappings
+    mappings.follow_definitions(ontologies, relations)
+$$;
 
 -- All about a relation that can change its rows, or their logging, with no statement that writes.
 -- It holds names, not OIDs, to be the same after a restore.
@@ -15,6 +37,8 @@ CREATE FUNCTION ont._layout(relation regclass) RETURNS text
         FROM pg_class WHERE oid = relation
         UNION ALL
         SELECT concat_ws(' ', attname, format_type(atttypid, atttypmod),
+            (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
+             WHERE (adrelid, adnum) = (attrelid, attnum) AND attgenerated = 'v'),
             ARRAY(SELECT enumlabel FROM pg_enum
                   WHERE enumtypid = ont._base_type(atttypid) ORDER BY enumsortorder))
         FROM pg_attribute WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped
@@ -23,7 +47,7 @@ CREATE FUNCTION ont._layout(relation regclass) RETURNS text
         FROM pg_inherits WHERE relation IN (inhrelid, inhparent)
         UNION ALL
         SELECT tgname::text FROM pg_trigger
-        WHERE tgrelid = relation AND tgenabled IN ('D', 'R') AND tgname LIKE 'ont %'
+        WHERE tgrelid = relation AND tgenabled <> 'A' AND tgname LIKE 'ont %'
     ) parts (part)
 $$;
 
@@ -53,35 +77,91 @@ BEGIN
 END
 $$;
 
+-- The relations whose rows, or the logging of them, the current command can have changed with no
+-- change to their layout. pg_proc and pg_type stand for all functions and types.
+CREATE FUNCTION ont._redefined() RETURNS oid[]
+    LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    command record;
+    relations oid[] := '{}';
+BEGIN
+    FOR command IN SELECT command_tag, object_type, objid, schema_name FROM pg_event_trigger_ddl_commands()
+    LOOP
+        IF command.command_tag IN ('CREATE VIEW', 'REFRESH MATERIALIZED VIEW') THEN
+            relations := relations || command.objid;
+        ELSIF command.object_type = 'policy' THEN
+            relations := relations || ARRAY(SELECT polrelid FROM pg_policy WHERE oid = command.objid);
+        ELSIF command.object_type = 'subscription' THEN
+            relations := relations || ARRAY(
+                SELECT ont._descendants(srrelid) FROM pg_subscription_rel WHERE srsubid = command.objid);
+        ELSIF ont._is_restoring() OR command.schema_name IN ('ont', 'pg_temp') THEN
+            CONTINUE;
+        ELSIF command.object_type = 'rule' THEN
+            relations := relations || ARRAY(
+                SELECT ev_class FROM pg_rewrite WHERE oid = command.objid AND ev_type = '1');
+        ELSIF command.object_type = 'trigger' THEN
+            relations := relations || ARRAY(
+                SELECT tgrelid FROM pg_trigger
+                WHERE oid = command.objid AND (tgname LIKE 'ont %' OR tgfoid = 'ont._log_changes'::regproc));
+        ELSIF command.object_type ~ '^(function|aggregate|text search)' THEN
+            relations := relations || 'pg_proc'::regclass::oid;
+        ELSIF command.command_tag = 'ALTER TYPE' THEN
+            relations := relations || 'pg_type'::regclass::oid;
+        END IF;
+    END LOOP;
+    RETURN relations;
+END
+$$;
+
+-- Has the next chase start afresh, for each ontology that tracks a relation which is redefined, or is
+-- touched and has another layout. Returns those ontologies.
+CREATE FUNCTION ont._outdate(redefined oid[], touched oid[]) RETURNS int4[]
+    LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    ontologies int4[] := ont._newest(format(
+        'SELECT ARRAY(SELECT DISTINCT ontology::oid FROM ont._tracked WHERE relation = ANY (%L::oid[])
+             AND (relation = ANY (%L::oid[]) OR layout <> ont._layout(relation)))',
+        redefined || touched, redefined));
+BEGIN
+    IF ontologies <> '{}' THEN
+        INSERT INTO ont._change (ontology, count) SELECT unnest(ontologies), 1;
+    END IF;
+    RETURN ontologies;
+END
+$$;
+
 CREATE FUNCTION ont._note_definitions() RETURNS event_trigger
     LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SECURITY DEFINER
     SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     redefined oid[];
     touched oid[];
+    ontologies int4[];
 BEGIN
-    IF NOT EXISTS (SELECT FROM ont._tracked)
-        OR (SELECT bool_and(schema_name = 'pg_temp' AND command_tag <> 'ALTER TABLE')
+    IF current_setting('transaction_isolation') = 'read committed' AND NOT EXISTS (SELECT FROM ont._tracked)
+        OR (SELECT bool_and(schema_name IS NOT DISTINCT FROM 'pg_temp' AND command_tag <> 'ALTER TABLE'
+                AND NOT EXISTS (SELECT FROM pg_inherits WHERE inhrelid = objid))
             FROM pg_event_trigger_ddl_commands())
     THEN
         RETURN;
     END IF;
-    redefined := ARRAY(
-        SELECT COALESCE((SELECT polrelid FROM pg_policy WHERE oid = objid), objid)
+    redefined := ont._redefined();
+    touched := ARRAY(
+        SELECT unnest(ARRAY[objid, (SELECT reltype FROM pg_class WHERE oid = objid)])
         FROM pg_event_trigger_ddl_commands()
-        WHERE command_tag IN
-            ('CREATE VIEW', 'REFRESH MATERIALIZED VIEW', 'CREATE POLICY', 'ALTER POLICY'));
-    touched := redefined || ont._touched(ARRAY(
-        SELECT objid FROM pg_event_trigger_ddl_commands()
-        UNION
-        SELECT reltype FROM pg_event_trigger_ddl_commands() JOIN pg_class ON oid = objid));
-    IF NOT EXISTS (SELECT FROM ont._tracked WHERE relation = ANY (touched)) THEN
+        WHERE classid IN ('pg_class'::regclass, 'pg_type'::regclass));
+    IF touched <> '{}' THEN
+        touched := ont._newest(format('SELECT ont._touched(%L)', array_remove(touched, NULL)));
+    END IF;
+    ontologies := ont._outdate(redefined, touched);
+    IF ontologies = '{}' THEN
         RETURN;
     END IF;
-    INSERT INTO ont._change (ontology, count)
-    SELECT DISTINCT ontology, 1 FROM ont._tracked
-    WHERE relation = ANY (touched)
-        AND (relation = ANY (redefined) OR layout <> ont._layout(relation));
+    -- A view that is replaced can read any tables.
+    IF NOT (ont._is_restoring() OR (SELECT bool_or(in_extension) FROM pg_event_trigger_ddl_commands())) THEN
+        PERFORM ont._follow_definitions(ontologies,
+            CASE WHEN TG_TAG NOT IN ('CREATE VIEW', 'CREATE RULE') THEN redefined || touched END);
+    END IF;
 
     -- PostgreSQL cannot collect a foreign partition's rows for a trigger, and would refuse writes.
     PERFORM ont._untrack(t.ontology, t.relation)
@@ -98,8 +178,19 @@ CREATE FUNCTION ont._note_rewrite() RETURNS event_trigger
     LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SECURITY DEFINER
     SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    INSERT INTO ont._change (ontology, count)
-    SELECT ontology, 1 FROM ont._tracked WHERE relation = pg_event_trigger_table_rewrite_oid();
+    PERFORM ont._outdate(ARRAY[pg_event_trigger_table_rewrite_oid()], '{}');
+END
+$$;
+
+-- A restore turns row_security off, under which a view of stored facts cannot be read. It refreshes
+-- materialized views last, and with the setting on they get the rows that any other refresh gives.
+CREATE FUNCTION ont._prepare_refresh() RETURNS event_trigger
+    LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SECURITY DEFINER
+    SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF ont._is_restoring() AND EXISTS (SELECT FROM ont._view) THEN
+        SET LOCAL row_security = on;
+    END IF;
 END
 $$;
 
@@ -124,5 +215,6 @@ BEGIN
 END
 $$;
 
-REVOKE ALL ON FUNCTION ont._log_changes, ont._layout, ont._touched, ont._untrack,
-    ont._note_definitions, ont._note_rewrite FROM PUBLIC;
+REVOKE ALL ON FUNCTION ont._log_changes, ont._layout, ont._touched, ont._untrack, ont._source_needs,
+    ont._newest, ont._await_refresh, ont._is_restoring, ont._follow_definitions, ont._redefined,
+    ont._outdate, ont._note_definitions, ont._note_rewrite, ont._prepare_refresh FROM PUBLIC;

@@ -66,7 +66,9 @@ CREATE FUNCTION ont._note_drops() RETURNS event_trigger
     SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     relations oid[];
+    altered oid[];
     unkeyed oid[];
+    outdated int4[];
     ontologies int4[];
     mappings int4[];
     views int4[];
@@ -79,17 +81,17 @@ BEGIN
                        WHERE classid = 'pg_class'::regclass AND objsubid = 0);
     DELETE FROM ont._closure WHERE name = ANY (relations);
 
-    WITH gone AS (DELETE FROM ont._tracked WHERE relation = ANY (relations) RETURNING ontology)
-    INSERT INTO ont._change (ontology, count)
-    SELECT ontology, 1 FROM gone
-    UNION
-    SELECT t.ontology, 1
-    FROM pg_event_trigger_dropped_objects() d
-    JOIN pg_namespace n ON n.nspname = d.address_names[1]
-    JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = d.address_names[2]
-    JOIN ont._tracked t ON t.relation = c.oid
-    WHERE d.object_type = 'policy'
-        OR d.object_type = 'trigger' AND d.address_names[3] LIKE format('ont %s %%', t.ontology);
+    -- A temporary table that inherited goes unnoticed, and its parent stays unseen until a chase.
+    altered := ARRAY(
+        SELECT to_regclass(quote_ident(address_names[1]) || '.' || quote_ident(address_names[2]))
+        FROM pg_event_trigger_dropped_objects()
+        WHERE object_type IN ('policy', 'table column')
+            OR object_type = 'trigger' AND address_names[3] LIKE 'ont %');
+    altered := array_remove(altered, NULL) || ARRAY(
+        SELECT 'pg_proc'::regclass::oid FROM pg_event_trigger_dropped_objects()
+        WHERE object_type = 'function' AND schema_name <> 'ont' LIMIT 1);
+    outdated := ont._outdate(relations || altered, '{}');
+    DELETE FROM ont._tracked WHERE relation = ANY (relations);
 
     ontologies := ARRAY(SELECT id FROM ont._ontology WHERE id = ANY (ont._dropped_anchors('ontology')));
     mappings := ARRAY(SELECT id FROM ont._mapping WHERE id = ANY (ont._dropped_anchors('mapping')));
@@ -103,6 +105,10 @@ BEGIN
     keys := ont._views_may_read(unkeyed);
     IF ontologies <> '{}' OR mappings <> '{}' OR views <> '{}' OR keys THEN
         PERFORM ont._follow_drops(ontologies, mappings, views, keys);
+    END IF;
+    IF outdated <> '{}' AND TG_TAG <> 'DROP TRIGGER' AND NOT ont._is_restoring() THEN
+        PERFORM ont._follow_definitions(outdated, altered || ARRAY(
+            SELECT oid FROM ont._tracked JOIN pg_class ON oid = relation WHERE relhassubclass));
     END IF;
 END
 $$;

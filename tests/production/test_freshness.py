@@ -37,11 +37,22 @@ def test_every_kind_of_write(db):
         "WITH gone AS (DELETE FROM diagnosis WHERE id = 4) SELECT",
         "INSERT INTO diagnosis SELECT n, 1, 'Angina' FROM generate_series(10, 3000) n",
         "SET session_replication_role = replica; DELETE FROM diagnosis WHERE id >= 10",
-        "ALTER TABLE diagnosis DISABLE TRIGGER USER; DELETE FROM diagnosis WHERE id = 2",
-        "DROP TRIGGER \"ont 1 insert\" ON diagnosis; INSERT INTO diagnosis VALUES (2, 2, 'Angina')",
         "TRUNCATE diagnosis",
     ):
         assert_noticed(db, change)
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["ALTER TABLE diagnosis DISABLE TRIGGER USER", 'DROP TRIGGER "ont 1 insert" ON diagnosis'],
+)
+def test_a_trigger_that_is_stopped(db, change):
+    ward.set_up(db)
+    db.execute(change)
+    for patient in (2, 3):
+        db.execute("INSERT INTO diagnosis VALUES (%s, %s, 'Angina')", [patient + 10, patient])
+        assert ask(db) == by_hand(db)
+        assert is_fresh(db) is False
 
 
 def test_partitions(db):

@@ -108,7 +108,8 @@ def test_many_rules(check):
         answer = counting.cost(db, "SELECT ont_answer(%s, 'o')", f"q(x) :- A{n}(x)")
         return counts | {"calls of the answer": answer["calls"]}
 
-    check(work, 40)
+    # With fewer, the last call of ont_rule has already compiled the rules.
+    check(work, 65)
 
 
 @pytest.mark.parametrize("own_predicates", [0, 20])

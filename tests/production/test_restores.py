@@ -143,3 +143,14 @@ def test_two_loads_may_be_the_first_after_the_schema_alone(db, cluster, conninfo
     overlap("SELECT ont_create('one')", "SELECT ont_create('two')")
     owned = db.execute("SELECT ontology, owner FROM ont.ontologies ORDER BY 1")
     assert owned.fetchall() == [("one", "postgres"), ("two", "postgres")]
+
+
+def test_a_materialized_view_of_stored_facts(db, cluster):
+    db.execute("""CREATE ROLE curator IN ROLE ont_admin; GRANT CREATE ON SCHEMA public TO curator;
+        SET ROLE curator; CREATE TABLE e (a, b) AS VALUES (1, 2), (2, 3);
+        SELECT ont_create('o'), ont_map('o', 'e', 'r({a}, {b})');
+        SELECT ont_rule('o', 'boss(x, y) :- r(x, y). boss(x, z) :- boss(x, y), boss(y, z)');
+        CALL chase(); SELECT ont_create_view('v', 'q(x, y) :- boss(x, y)');
+        CREATE MATERIALIZED VIEW m AS TABLE v; RESET ROLE""")
+    with restored(cluster, db) as copy:
+        assert one(copy, "SELECT count(*) FROM m") == 3

@@ -3,7 +3,7 @@
 from enum import Enum
 
 from pgont.answering import Origins, Program
-from pgont.cache import locking, state
+from pgont.cache import locking, state, tracking
 from pgont.cache.derived import DerivedFacts
 from pgont.chase import fixpoint, running
 from pgont.chase.plan import Plan
@@ -102,7 +102,19 @@ def try_turn(db: Database, program: Program, origins: Origins) -> bool:
     if state.is_serializable(db):
         # What it wrote would make other such transactions fail.
         return False
-    return may_catch_up(db, program, origins) and locking.take_if_free(db, program.ontology.id)
+    ontology = program.ontology.id
+    return (
+        may_catch_up(db, program, origins)
+        and _is_tracked(db, program)
+        and locking.take_if_free(db, ontology)
+        and tracking.reopen_log(db, ontology, patiently=False)
+    )
+
+
+def _is_tracked(db: Database, program: Program) -> bool:
+    """If not, the facts would be out of date as soon as they were stored."""
+    is_news = running.starts_afresh(state.find(db, program.ontology.id), program)
+    return not is_news or tracking.is_complete(db, _plan(db, program).tracked)
 
 
 def _asker(db: Database) -> Role:

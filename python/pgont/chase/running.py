@@ -19,9 +19,18 @@ from pgont.store.database import Database, DatabaseError
 
 def prepare(db: Database, program: Program, *, automatic: bool) -> None:
     """Do what has to come between the lock and the snapshot."""
-    last = state.get(db, program.ontology.id)
-    if last.has_gaps or not _is_of(last, program):
-        tracking.add_triggers(db, plan_of(program, last, automatic=automatic).tracked)
+    ontology = program.ontology
+    last = state.get(db, ontology.id)
+    if not starts_afresh(last, program):
+        return
+    if not automatic and catalog.is_owner(db, ontology):
+        tracking.track(db, ontology.id, plan_of(program, last, automatic=False).tracked.mappings)
+    tracking.reopen_log(db, ontology.id, patiently=True)
+
+
+def starts_afresh(last: State | None, program: Program) -> bool:
+    """Tell whether more has happened since the last chase than the log can tell."""
+    return last is None or last.has_gaps or not _is_of(last, program)
 
 
 def run(db: Database, program: Program, on_conflict: str | None) -> None:
@@ -31,7 +40,9 @@ def run(db: Database, program: Program, on_conflict: str | None) -> None:
     mode = on_conflict or last.on_conflict
     kept_mode = _mode_to_keep(db, program, mode, last.on_conflict)
     with _discreetly(db, program):
-        space = _catch_up(db, plan, last, on_conflict)
+        # No statement tells of a policy that comes to apply to the owner, so look each time.
+        unseen = unseen_sources(db, *plan.tracked[1:])
+        space = None if unseen or last.unseen_sources else _catch_up(db, plan, last, on_conflict)
         if space is None:
             _clear(db, plan)
             space = fill_stores(plan)
@@ -41,7 +52,6 @@ def run(db: Database, program: Program, on_conflict: str | None) -> None:
     if conflicts or space.afresh:
         state.record_conflicts(db, program.ontology.id, reporting.with_rows(space, plan, conflicts))
     if space.afresh:
-        unseen = unseen_sources(db, *plan.tracked[1:])
         last = last._replace(merged=False, stored_facts=0, unseen_sources=unseen)
     space.finish(last.stored_facts)
     new = last._replace(
@@ -86,6 +96,8 @@ def _discreetly(db: Database, program: Program) -> Iterator[None]:
 def release(db: Database, program: Program) -> None:
     """Stop tracking once nothing can be stored, since no query would ever ask for a catch-up."""
     if not can_store(program) and locking.try_to_take(db, program.ontology.id):
+        tracking.track(db, program.ontology.id, ())
+        tracking.reopen_log(db, program.ontology.id, patiently=True)
         _clear(db, plan_for(program, None))
         state.count_nothing(db, program.ontology.id)
 
@@ -121,8 +133,6 @@ def _catch_up(db: Database, plan: Plan, last: State, on_conflict: str | None) ->
     """Work on what has changed, unless that cannot be told or would not be enough."""
     program = plan.program
     if not _is_of(last, program) or not can_store(program) or plan.bound != last.max_null_depth:
-        return None
-    if on_conflict and last.unseen_sources:
         return None
     if last.has_conflicts and (last.has_changes or on_conflict == "error"):
         return None

@@ -1,10 +1,22 @@
 """The tables that stored facts depend on, as the catalogs describe them now."""
 
+import json
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from pgont.mapping.sources import Sources
 from pgont.store.database import Database
+
+
+class Needs(NamedTuple):
+    """What a source's rows depend on. See `extension/chase/needs.c`."""
+
+    #: Whether any of it is a setting, the clock, a policy or the like, which nothing watches.
+    unseen: bool
+    #: `pg_proc` if it runs users' functions, and `pg_type` if it has values of their types.
+    catalogs: list[int]
+    #: The relations at any depth, each with the columns that are read. None is the whole row.
+    columns: dict[int, list[str] | None]
 
 
 class Relation(NamedTuple):
@@ -21,9 +33,22 @@ class Relation(NamedTuple):
     has_transitions: bool
 
 
-def relations(db: Database, sources: Sources, mappings: Collection[int]) -> list[Relation]:
-    """Return what some mappings read, with the tables above and below those."""
-    read = {oid for m in mappings for oid in sources.source(m).reads}
+def needs(db: Database, mappings: Collection[int], *, as_owner: bool = False) -> dict[int, Needs]:
+    """Describe the sources of some mappings, perhaps with the policies on the ontology's owner."""
+    sql = """SELECT id, ont._source_needs(to_regclass(format('ont."mapping %s"', id)),
+            coalesce((SELECT relowner FROM pg_class
+                WHERE $2::bool AND oid = to_regclass(format('ont."ontology %s"', ontology))), 0))
+        FROM ont._mapping WHERE id = ANY ($1::int4[])"""
+    found = {}
+    for mapping, text in map(dict.values, db.rows(sql, list(mappings), as_owner)):
+        if text is not None:
+            unseen, catalogs, columns = json.loads(text).values()
+            found[mapping] = Needs(unseen, catalogs, {int(r): c for r, c in columns.items()})
+    return found
+
+
+def relations(db: Database, read: Collection[int]) -> list[Relation]:
+    """Return some relations, with the tables above and below them."""
     below = _inheritance(db, read, "inhparent", "inhrelid")
     related = list(_inheritance(db, below, "inhrelid", "inhparent"))
     children = _inheritance(db, related, "inhparent", "inhrelid")
@@ -31,9 +56,9 @@ def relations(db: Database, sources: Sources, mappings: Collection[int]) -> list
     foreign = set(db.column(sql, list(children)))
     rows = db.rows(
         """SELECT oid::int8, oid::regclass::text AS name,
-            relkind IN ('r', 'p') AND NOT is_ours AS is_table,
+            relkind IN ('r', 'p') AND relpersistence <> 't' AND NOT is_ours AS is_table,
             relkind IN ('f', 'S') OR relpersistence <> 'p' OR is_ours
-                OR oid IN (SELECT srrelid FROM pg_subscription_rel) AS unseen
+                OR oid IN (SELECT ont._descendants(srrelid) FROM pg_subscription_rel) AS unseen
         FROM pg_class,
             LATERAL (SELECT relnamespace::regnamespace::text IN ('ont', 'pg_catalog')) n (is_ours)
         WHERE oid = ANY ($1::oid[]) ORDER BY 1""",
@@ -70,25 +95,21 @@ def _inheritance(db: Database, start: Iterable[int], near: str, far: str) -> dic
 
 def unseen_sources(db: Database, sources: Sources, mappings: Collection[int]) -> list[str]:
     """Return the sources whose rows can change unnoticed."""
-    found = relations(db, sources, mappings)
+    needed = needs(db, mappings, as_owner=True)
+    found = relations(db, {oid for each in needed.values() for oid in each.columns})
     hidden = {relation.oid for relation in found if relation.unseen}
     hidden |= {relation.oid for relation in found if hidden.intersection(relation.family)}
-    read = ((sources.mappings[m].source, sources.source(m)) for m in mappings)
-    return sorted({text for text, source in read if source.unsteady or source.reads & hidden})
+    unseen = (m for m, each in needed.items() if each.unseen or hidden.intersection(each.columns))
+    return sorted({sources.mappings[mapping].source for mapping in unseen})
 
 
-def used_columns(db: Database, sources: Sources, mappings: Collection[int]) -> dict[int, list[str]]:
-    """Return the columns that the mappings read of each table."""
-    rows = db.rows(
-        """SELECT attrelid::int8, array_agg(DISTINCT attname::text) AS names
-        FROM pg_rewrite r
-        JOIN pg_depend d ON d.classid = 'pg_rewrite'::regclass AND d.objid = r.oid
-        JOIN pg_attribute ON d.refclassid = 'pg_class'::regclass AND attrelid = d.refobjid
-            AND attnum = d.refobjsubid
-        WHERE r.ev_class = ANY ($1::text[]::regclass[]) GROUP BY 1""",
-        [sources.mappings[mapping].anchor for mapping in mappings],
-    )
-    return {row["attrelid"]: row["names"] for row in rows}
+def partition_keys(db: Database, oids: Iterable[int]) -> list[str]:
+    """Return the columns by which any of some tables is partitioned."""
+    sql = """SELECT attname::text FROM pg_depend
+        JOIN pg_attribute ON (attrelid, attnum) = (objid, objsubid)
+        WHERE classid = 'pg_class'::regclass AND objid = ANY ($1::oid[])
+            AND refobjid = objid AND deptype = 'i'"""
+    return db.column(sql, list(oids))
 
 
 def estimated_rows(db: Database, oids: Iterable[int]) -> float:

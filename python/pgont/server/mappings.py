@@ -1,5 +1,7 @@
 """Mappings and rules: `ont_map`, `ont_map_load`, `ont_unmap`, `ont_rule` and `ont_drop_rule`."""
 
+from collections.abc import Sequence
+
 from pgont.cache import locking, state, tracking
 from pgont.mapping import registry, rules
 from pgont.model.errors import ArgumentError, DependencyError
@@ -15,8 +17,9 @@ def add_mapping(db: Database, name: str | None, source: str | None, target: str 
     ontology = catalog.get_for_change(db, name)
     if source is None or target is None:
         raise ArgumentError("the source and the target of a mapping must not be null")
+    is_in_a_run = _is_changed_since_chase(db, ontology)
     mapping_id = registry.add(db, ontology, source, target)
-    changed(db, ontology)
+    changed(db, ontology, mappings=[mapping_id] if is_in_a_run else ())
     return mapping_id
 
 
@@ -49,8 +52,9 @@ def add_rules(db: Database, name: str | None, text: str | None) -> list[int]:
     ontology = catalog.get_for_change(db, name)
     if text is None:
         raise ArgumentError("the rules must not be null")
+    is_in_a_run = _is_changed_since_chase(db, ontology)
     ids = rules.add(db, ontology, text)
-    changed(db, ontology)
+    changed(db, ontology, rules=ids if is_in_a_run else ())
     return ids
 
 
@@ -64,6 +68,12 @@ def remove_rule(db: Database, rule_id: int | None) -> None:
     _after_removal(db, ontology)
 
 
+def _is_changed_since_chase(db: Database, ontology: Ontology) -> bool:
+    sql = """SELECT 1 FROM ont._ontology o JOIN ont._state s ON s.ontology = o.id
+        WHERE o.id = $1::int4 AND s.revision = o.revision"""
+    return not db.value(sql, ontology.id)
+
+
 def _after_removal(db: Database, ontology: Ontology) -> None:
     changed(db, ontology)
     if tracking.has_any(db, ontology.id):
@@ -73,9 +83,22 @@ def _after_removal(db: Database, ontology: Ontology) -> None:
         running.release(db, answering.load(db, ontology.name))
 
 
-def changed(db: Database, ontology: Ontology) -> None:
+@entry
+def follow_definitions(db: Database, ontology_ids: list[int], touched: list[int] | None) -> None:
+    """A statement has changed the definitions of relations that some ontologies track."""
+    for ontology_id in sorted(ontology_ids):
+        tracking.follow_definitions(db, ontology_id, touched)
+
+
+def changed(
+    db: Database, ontology: Ontology, *, mappings: Sequence[int] = (), rules: Sequence[int] = ()
+) -> None:
     """Call this once an ontology's axioms, mappings or rules have changed."""
     locking.provide(db, ontology.id)
+    if db.value("SELECT 1 FROM ont._mapping WHERE ontology = $1::int4 LIMIT 1", ontology.id):
+        from pgont.chase import watching
+
+        watching.follow(db, ontology, mappings, rules)
     if db.value("SELECT 1 FROM ont._view WHERE ontology = $1::int4", ontology.id):
         from pgont import answering
         from pgont.virtual import views as virtual_views

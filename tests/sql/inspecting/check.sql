@@ -65,7 +65,7 @@ CALL rules('o', 'Ill(p) :- has(p, d), Angina(d). false :- Ill(p), Donor(p).');
 SELECT matches(found('conflict'), '^1 contradicts false :- Ill.*donor {"who": 1}');
 SELECT results_eq('SELECT fresh, on_conflict, chased_at FROM ont.status',
     $$ VALUES (false, 'error', NULL::timestamptz) $$, 'the check leaves the chase as it was');
-SELECT is_empty($$ SELECT FROM ont._fact UNION ALL SELECT FROM pg_trigger WHERE tgname LIKE 'ont %' $$);
+SELECT is_empty('TABLE ont._fact');
 BEGIN READ ONLY;
 SELECT found('conflict') || found('unchecked') AS outcome \gset
 COMMIT;
