@@ -1,11 +1,13 @@
 """Small cases in which rewriting or the chase is easily wrong, each held against the oracle."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 from tests.certain.case import Case, Change, Mapping, Query, Row, Table
 from tests.certain.compare import RESET, fault
+from tests.certain.values import DATATYPES, VALUES, datatype_of, terms
 
 SHORT = {
     "sub": "SubClassOf",
@@ -271,5 +273,14 @@ def test_a_term_that_is_found_in_several_ways_is_given_once(module_db):
     axioms = """sub(B value(s :i)) sub(B value(r :i)) sub(some(s owl:Thing) B)
         sub(B and(A some(s A))) SymmetricObjectProperty(s)"""
     module_db.execute(";".join([RESET, *case(axioms, f"s({X} {Y})", [(3, 3)]).set_up()]).encode())
-    terms = "SELECT ont_sparql('SELECT ?y { { ?x :s ?y } }', 'o') #>> '{y,value}' ORDER BY 1"
-    assert module_db.execute(terms).fetchall() == [("http://example.org/i",), ("p/3",)]
+    asked = "SELECT ont_sparql('SELECT ?y { { ?x :s ?y } }', 'o') #>> '{y,value}' ORDER BY 1"
+    assert module_db.execute(asked).fetchall() == [("http://example.org/i",), ("p/3",)]
+
+
+@pytest.mark.parametrize("term", VALUES)
+def test_a_value_from_a_row_and_from_an_axiom_is_one_answer(module_db, term):
+    datatype = datatype_of(term)
+    row = (1, None, None, None, None, 10 + terms(datatype).index(term))
+    both = case(f"DataPropertyAssertion(d :i {term})", f"d({X} {{v}})", [row], "q(?v) d(?x ?v)")
+    table = Table("t0", value_type=DATATYPES[datatype].columns[0], datatype=datatype)
+    assert fault(module_db, "complete", replace(both, tables=(table,))) is None

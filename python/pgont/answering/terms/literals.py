@@ -187,6 +187,16 @@ def common_sort(terms: Sequence[Term]) -> str:
     return "float8" if is_float else "numeric"
 
 
+def shown_as(term: Term, sort: str) -> Expression | None:
+    """Return a literal that is held as text in a sort whose JSON is spelt otherwise, or NULL."""
+    spelt, datatype = typed(term)
+    if sort == "timestamptz":
+        return when(f.MATCHES(spelt, text(r"T.*[Z+-]")), _input(spelt, sort))
+    if sort == "interval":
+        return datatype.unspell(spelt, sort)
+    return _input(spelt, sort) if sort == "bytea" else None
+
+
 def as_sort(term: Term, sort: str) -> Expression:
     """Return a literal in the SQL type that `common_sort` chose for it."""
     if term.shape.sorts == (sort,):

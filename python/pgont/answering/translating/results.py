@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pgont.answering.expressions import serializing
 from pgont.answering.logic import patterns as p
-from pgont.answering.terms import encoding, shapes
+from pgont.answering.terms import encoding, literals, shapes
 from pgont.answering.terms.shapes import ANY, IRI, NODE, VALUE, Shape, Term, any_overlap
 from pgont.answering.terms.values import Value
 from pgont.answering.translating.operators import Translator
@@ -51,6 +51,7 @@ class _Shown(NamedTuple):
 
     expression: Expression
     type: str
+    literal: Term | None = None
 
 
 def rows(
@@ -121,16 +122,15 @@ def _plain_rows(
     layouts = [dict(zip(variables, signature, strict=True)) for signature in groups]
     outers = [Branch.reading(WORKING, layout) for layout in layouts]
     views = [[_show(program, outer.terms[v]) for v in variables] for outer in outers]
-    types = [
-        _common_type({c.type for cases in column for c in cases})
-        for column in zip(*views, strict=True)
-    ]
+    by_column = [[c for cases in column for c in cases] for column in zip(*views, strict=True)]
+    types = [_common_type({case.type for case in column}) for column in by_column]
+    natives = list(map(_native_sorts, by_column))
     overlapping = any(len(cases) > 1 for view in views for cases in view) or any_overlap(
         _looks(groups)
     )
     parts = []
     for group, layout, outer, view in zip(groups.values(), layouts, outers, views, strict=True):
-        outputs = list(map(_one_column, view, types))
+        outputs = list(map(_one_column, view, types, natives))
         slots = [slot for term in outer.terms.values() for slot in term.slots]
         # Where nothing is spelt, dropping duplicates twice saves no work.
         is_idle = not slots or (overlapping and outputs == slots)
@@ -167,7 +167,7 @@ def _show(program: Program, term: Term) -> list[_Shown]:
     if term.shape.kind == NODE:
         return [_Shown(f.ID_OF(*term.slots, program.name), "text")]
     return [
-        _Shown(case.slots[0], case.shape.sorts[0])
+        _Shown(case.slots[0], case.shape.sorts[0], case)
         if case.shape.kind == VALUE
         else _Shown(_id_or_iri(program, case), "text")
         for case in encoding.cases(term, program.ontology)
@@ -191,10 +191,27 @@ def _common_type(types: set[str]) -> str:
     return "numeric" if types <= set(NUMBERS) else "jsonb"
 
 
-def _one_column(cases: Sequence[_Shown], wanted: str) -> Expression:
-    """Return the ways in which a term can appear as one expression of the wanted type."""
+def _native_sorts(cases: Sequence[_Shown]) -> dict[str, list[str]]:
+    """Return the sorts other than text in which a column has each family of literals."""
+    found: dict[str, list[str]] = defaultdict(list)
+    for _, type, literal in cases:
+        if literal and type != "text" and type not in found[literal.shape.family]:
+            found[literal.shape.family].append(type)
+    return found
 
-    def converted(expression: Expression, type: str) -> Expression:
+
+def _one_column(
+    cases: Sequence[_Shown], wanted: str, natives: Mapping[str, Sequence[str]]
+) -> Expression:
+    """Return the ways in which a term can appear as one expression of the wanted type.
+
+    A value is to look the same from an axiom, which holds it as text, as from a table.
+    """
+
+    def converted(expression: Expression, type: str, literal: Term | None) -> Expression:
+        if literal and type == "text" and (sorts := natives.get(literal.shape.family)):
+            forms = filter(None, (literals.shown_as(literal, sort) for sort in sorts))
+            return first_of(map(f.TO_JSONB, (*forms, expression)))
         if type == wanted:
             return expression
         expression = f.NUMBER(expression) if "float" in type else expression
@@ -211,13 +228,13 @@ def _as_value(program: Program, value: Value, declared: Mapping[str, str]) -> _S
     cases = []
     for term in value.cases:
         for case in encoding.cases(term, program.ontology) if term.shape.kind == ANY else (term,):
-            for shown, type in _show(program, case):
+            for shown, type, literal in _show(program, case):
                 if declared and case.shape.kind == IRI and _can_be_any_iri(term):
                     ids = Constant(json_text(declared), "jsonb")
                     shown = f.COALESCE(f.JSON_FIELD(ids, shown), shown)
-                cases.append(_Shown(shown, type))
+                cases.append(_Shown(shown, type, literal))
     wanted = _common_type({case.type for case in cases})
-    return _Shown(_one_column(cases, wanted), wanted)
+    return _Shown(_one_column(cases, wanted, _native_sorts(cases)), wanted)
 
 
 def _look_distinct(found: Sequence[Value]) -> bool:
