@@ -16,7 +16,7 @@ from tests.sparql.queries import Generator, Vocabulary
 
 #: The release wrote durations in seconds, and an axiom's values as they were spelt.
 CANONICAL = {"PT5400S": "PT1H30M", "PT172800S": "P2D", "PT864000S": "P10D", "00ff": "00FF"}
-CANONICAL["2020-02-29T24:00:00"] = "2020-03-01T00:00:00"
+CANONICAL |= {"PT90M": "PT1H30M", "2020-02-29T24:00:00": "2020-03-01T00:00:00"}
 
 
 def random_sparql(case, seed, count):

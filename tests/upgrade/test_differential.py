@@ -32,6 +32,9 @@ def old(released):
 
 def case_for(fragment, seed):
     case = generate(fragment, seed, batches=2 * (seed % 4 == 2))
+    # These queries have no oracle, and to the release "00ff" and "00FF" were different bytes.
+    if any(table.datatype == "hexBinary" for table in case.tables):
+        return case
     return replace(case, sparql=random_sparql(case, seed, 4))
 
 
