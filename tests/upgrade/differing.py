@@ -15,8 +15,16 @@ from tests.sparql.asking import of_binding
 from tests.sparql.queries import Generator, Vocabulary
 
 #: The release wrote durations in seconds, and an axiom's values as they were spelt.
-CANONICAL = {"PT5400S": "PT1H30M", "PT172800S": "P2D", "PT864000S": "P10D", "00ff": "00FF"}
-CANONICAL |= {"PT90M": "PT1H30M", "2020-02-29T24:00:00": "2020-03-01T00:00:00"}
+CANONICAL = {
+    "PT5400S": "PT1H30M",
+    "PT90M": "PT1H30M",
+    "PT172800S": "P2D",
+    "PT864000S": "P10D",
+    "00ff": "00FF",
+    "2020-02-29T24:00:00": "2020-03-01T00:00:00",
+    "2020-03-01T12:00:00+05:00": "2020-03-01T07:00:00Z",
+    "2020-03-01T01:00:00-08:00": "2020-03-01T09:00:00Z",
+}
 
 
 def random_sparql(case, seed, count):
