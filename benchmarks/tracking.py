@@ -81,7 +81,7 @@ class FromPgbench(Writes):
 
     def write(self, table: str) -> Run:
         script = self.bench.scratch / "script.sql"
-        script.write_text(f"\\set n :n + 1\n{self.statement.format(table=table)}")
+        script.write_text(f"\\set n :n + 1\n{self.statement.format(table=table)};\n")
         target = self.bench.cluster.conninfo(self.db.info.dbname)
         options = ["-n", "-Mprepared", "-Dn=0", f"-t{self.rows}", f"-f{script}"]
         command = [self.bench.cluster.programs / "pgbench", *options]

@@ -30,14 +30,15 @@ $$;
 -- All about a relation that can change its rows, or their logging, with no statement that writes.
 -- It holds names, not OIDs, to be the same after a restore.
 CREATE FUNCTION ont._layout(relation regclass) RETURNS text
-    LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    LANGUAGE sql STABLE PARALLEL SAFE
+    SET search_path = pg_catalog, pg_temp SET quote_all_identifiers = off AS $$
     SELECT encode(sha256(convert_to(string_agg(part, ' ' ORDER BY part COLLATE "C"), 'UTF8')), 'hex')
     FROM (
         SELECT concat(relpersistence, relrowsecurity, relforcerowsecurity)
         FROM pg_class WHERE oid = relation
         UNION ALL
         SELECT concat_ws(' ', attname, format_type(atttypid, atttypmod),
-            (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef
+            (SELECT adbin::text FROM pg_attrdef
              WHERE (adrelid, adnum) = (attrelid, attnum) AND attgenerated = 'v'),
             ARRAY(SELECT enumlabel FROM pg_enum
                   WHERE enumtypid = ont._base_type(atttypid) ORDER BY enumsortorder))
