@@ -185,7 +185,7 @@ def _oids(relations: Collection[int]) -> str:
 def _allow_for_old_snapshot(db: Database, ontology: int) -> None:
     """A change can lie between our snapshot and the start of logging. Others then chase afresh."""
     if db.value("SELECT current_setting('transaction_isolation')") != "read committed":
-        row = f"{ontology}, 1, pg_current_xact_id()"
+        row = f"{ontology}, 0, pg_current_xact_id()"
         write(db, f"INSERT INTO ont._change (ontology, count, spared) VALUES ({row})")
 
 
