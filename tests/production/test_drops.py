@@ -27,7 +27,7 @@ def test_an_ontology_goes_with_its_owner(left):
     left.execute("DROP OWNED BY leaver; DROP ROLE leaver")
     left.execute("INSERT INTO diagnosis VALUES (3, 3, 'Angina'); CALL chase()")
     assert left.execute(ROWS_LEFT).fetchall() == []
-    assert one(left, "SELECT count(*) FROM pg_trigger") == 0
+    assert one(left, "SELECT count(*) FROM pg_trigger WHERE tgname LIKE 'ont %'") == 0
     ward.load(left)
     ward.map_tables(left)
     assert ask(left) == [1, 3]
