@@ -107,7 +107,8 @@ CREATE TABLE ont._view (
     id       int4 PRIMARY KEY,
     ontology int4 NOT NULL,
     relation regclass NOT NULL,
-    query    text  -- null for a virtual view
+    query    text,  -- null for a virtual view
+    is_early boolean NOT NULL DEFAULT true  -- made by 0.1.0, whose column types it keeps
 );
 
 CREATE FUNCTION @extschema@.ont_create_view(name text, query text, ontology text DEFAULT NULL)

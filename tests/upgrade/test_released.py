@@ -15,6 +15,9 @@ SCHEMAS = {"plain": "public", "own": "ont", "quoted": '"My Tools"'}
 DUMPED = """SELECT member::regclass::text FROM pg_extension, unnest(extconfig) member
     WHERE extname = 'ont' ORDER BY 1"""
 
+RETYPED = """SELECT (SUM(?v) AS ?sum) ("2020-01-01T02:00:00+02:00"^^xsd:dateTime AS ?at)
+    ("INF"^^xsd:double AS ?far) { ?x :v ?v }"""
+
 
 def connect(cluster, database="postgres"):
     return psycopg.connect(cluster.conninfo(database), autocommit=True)
@@ -65,6 +68,11 @@ def old(released, programs, tmp_path_factory):
             db.execute("CREATE ROLE leaver IN ROLE ont_admin; SET ROLE leaver")
             db.execute("SELECT ont_load_edges('left', 'VALUES (2, 1)'); RESET ROLE")
             db.execute("DROP OWNED BY leaver; DROP ROLE leaver")
+        create(cluster, "retyped", "public")
+        with connect(cluster, "retyped") as db:
+            db.execute("""CREATE TABLE t AS SELECT 1 AS i, 0.5::float8 AS f;
+                SELECT ont_create('o'), ont_map('o', 't', 'v({i}, {i}), v({i}, {f})')""")
+            db.execute("SELECT ont_create_view('v', %s)", [RETYPED])
         create(cluster, "generous")
         with connect(cluster, "generous") as db:
             db.execute("""CREATE ROLE app; ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO app;
@@ -119,6 +127,14 @@ def test_an_ontology_that_lost_its_owner_can_be_changed_by_a_superuser(old):
         assert db.execute("SELECT ont_related(3, 'is_a', 1, 'left')").fetchone() == (True,)
         db.execute("SELECT ont_drop('left')")
         assert db.execute("TABLE ont.ontologies").fetchall() == []
+
+
+def test_a_view_keeps_the_column_types_of_the_release(old):
+    update(old.cluster, "retyped")
+    with connect(old.cluster, "retyped") as db:
+        before = db.execute("TABLE v").fetchall()
+        db.execute("SELECT ont_add('o', 'SubClassOf(<A> <B>)')")
+        assert db.execute("TABLE v").fetchall() == before
 
 
 def test_a_stored_ontology_takes_a_closure_table(old):

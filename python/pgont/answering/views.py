@@ -4,10 +4,14 @@ from pgont.answering import compiling, statements
 from pgont.answering.compiling import Compiled, Request
 from pgont.answering.unfolding.program import Program, load
 from pgont.model.errors import ArgumentError, DependencyError, OntError
+from pgont.relational.relations import Query, Select, Union
 from pgont.store import views
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.reader import state
+
+#: The type that 0.1.0 gave some columns, and the one that they get now.
+_RETYPED = {("float8", "numeric"), ("numeric", "float8"), ("timestamptz", "text")}
 
 
 def create(db: Database, name: str, query: str, ontology: str | None) -> str:
@@ -18,7 +22,7 @@ def create(db: Database, name: str, query: str, ontology: str | None) -> str:
         raise ArgumentError("a view needs a query with at least one variable in its head")
     for warning in compiled.warnings:
         db.warning(warning)
-    _define(program, view_id := views.new_id(db), request, compiled)
+    _define(program, view_id := views.new_id(db), request, compiled, compiled.types)
     return views.create(db, program.ontology, view_id, name, query)
 
 
@@ -44,18 +48,29 @@ def rebuild(db: Database, ontology: Ontology) -> None:
             raise DependencyError(message, detail=error.message, hint=hint) from None
         if compiled.tree is None:
             compiled = compiled._replace(types=tuple(view["types"]))
-        if list(compiled.types) != view["types"]:
+        changes = {(a, b) for a, b in zip(view["types"], compiled.types, strict=True) if a != b}
+        if changes - _RETYPED if view["is_early"] else changes:
             old, new = (", ".join(types) for types in (view["types"], compiled.types))
             raise DependencyError(
                 f"the change would alter the column types of view {view['name']}",
                 detail=f"They are ({old}), and would be ({new}).",
                 hint=hint,
             )
-        _define(program, view["id"], request, compiled)
+        _define(program, view["id"], request, compiled, tuple(view["types"]))
 
 
-def _define(program: Program, view_id: int, request: Request, compiled: Compiled) -> None:
-    columns = zip(statements.column_names(compiled), compiled.types, strict=True)
+def _define(
+    program: Program, view_id: int, request: Request, compiled: Compiled, types: tuple[str, ...]
+) -> None:
+    columns = zip(statements.column_names(compiled), types, strict=True)
     query = statements.standing_alone(program, request, compiled)
+    if types != compiled.types:
+        query = statements.as_columns(compiled._replace(tree=_unnamed(query)), types)
     derives = statements.derives(program, request)
     views.define(program.db, view_id, dict(columns), query, derives=derives)
+
+
+def _unnamed(query: Query) -> Query:
+    if isinstance(query, Union):
+        return query._replace(parts=tuple(map(_unnamed, query.parts)))
+    return query._replace(names=()) if isinstance(query, Select) else query

@@ -58,7 +58,7 @@ def create(
     if found is None or found.startswith("pg_temp"):
         raise ArgumentError("a view of an ontology cannot be temporary")
     view = f"{identifier(found)}.{identifier(parts[-1])}"
-    sql = "INSERT INTO ont._view VALUES ($1::int4, $2::int4, $3::text::regclass, $4)"
+    sql = "INSERT INTO ont._view VALUES ($1::int4, $2::int4, $3::text::regclass, $4, false)"
     db.execute(sql, view_id, ontology.id, view, query)
     return view
 
@@ -66,7 +66,7 @@ def create(
 def of_ontology(db: Database, ontology: Ontology) -> list[Row]:
     """Return an ontology's views, with their column types."""
     return db.rows(
-        """SELECT id, relation::text AS name, query,
+        """SELECT id, relation::text AS name, query, is_early,
             ARRAY(SELECT typname::text
                 FROM pg_proc p, unnest(proallargtypes) WITH ORDINALITY a (type, n)
                 JOIN pg_type t ON t.oid = a.type
