@@ -20,6 +20,14 @@ CREATE FUNCTION ont._is_restoring() RETURNS boolean
     SELECT NOT (current_setting('check_function_bodies')::bool OR current_setting('row_security')::bool)
 $$;
 
+-- Tracks what a changed ontology needs. The planner reads ontologies under the snapshot of the calling
+-- statement, so this is a statement of its own.
+CREATE FUNCTION ont._track_sources(ontology int4, mappings int4[], rules int4[]) RETURNS void
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import mappings as entries
+    entries.track_sources(ontology, mappings, rules)
+$$;
+
 -- Fits the triggers to relations whose definitions have changed. NULL stands for all.
 CREATE FUNCTION ont._follow_definitions(ontologies int4[], relations oid[]) RETURNS void
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
@@ -218,4 +226,5 @@ $$;
 
 REVOKE ALL ON FUNCTION ont._log_changes, ont._layout, ont._touched, ont._untrack, ont._source_needs,
     ont._newest, ont._await_refresh, ont._is_restoring, ont._follow_definitions, ont._redefined,
-    ont._outdate, ont._note_definitions, ont._note_rewrite, ont._prepare_refresh FROM PUBLIC;
+    ont._outdate, ont._note_definitions, ont._note_rewrite, ont._prepare_refresh,
+    ont._track_sources FROM PUBLIC;

@@ -33,6 +33,13 @@ def test_a_query_catches_up_though_nobody_has_called_chase(db):
     assert ask(db) == stored(db) == [1, 2]
 
 
+def test_one_statement_may_load_and_map(db):
+    db.execute("""SELECT ont_load('o', 'Prefix(:=<http://e/>) Ontology(
+            EquivalentClasses(:AB ObjectIntersectionOf(:A :B)))'),
+        ont_map('o', 'a', 'A({id})'), ont_map('o', 'z', 'B({id})')""")
+    assert one(db, "SELECT ont_answer('q(x) :- AB(x)')") == {"x": 1}
+
+
 def test_a_long_run_of_mappings_is_tracked_to_its_end(db):
     set_up(db, "a")
     db.execute("""SELECT ont_map('o', format('SELECT %s AS id', -n), 'r({id}, {id})')

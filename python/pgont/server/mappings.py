@@ -84,6 +84,14 @@ def _after_removal(db: Database, ontology: Ontology) -> None:
 
 
 @entry
+def track_sources(db: Database, ontology_id: int, mappings: list[int], rules: list[int]) -> None:
+    """The part of `changed` that needs a snapshot which shows the change."""
+    from pgont.chase import watching
+
+    watching.follow(db, catalog.by_id(db, ontology_id), mappings, rules)
+
+
+@entry
 def follow_definitions(db: Database, ontology_ids: list[int], touched: list[int] | None) -> None:
     """A statement has changed the definitions of relations that some ontologies track."""
     for ontology_id in sorted(ontology_ids):
@@ -96,9 +104,8 @@ def changed(
     """Call this once an ontology's axioms, mappings or rules have changed."""
     locking.provide(db, ontology.id)
     if db.value("SELECT 1 FROM ont._mapping WHERE ontology = $1::int4 LIMIT 1", ontology.id):
-        from pgont.chase import watching
-
-        watching.follow(db, ontology, mappings, rules)
+        sql = "SELECT ont._track_sources($1::int4, $2::int4[], $3::int4[])"
+        db.execute(sql, ontology.id, list(mappings), list(rules))
     if db.value("SELECT 1 FROM ont._view WHERE ontology = $1::int4", ontology.id):
         from pgont import answering
         from pgont.virtual import views as virtual_views

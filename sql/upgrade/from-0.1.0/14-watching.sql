@@ -15,3 +15,5 @@ REVOKE ALL ON FUNCTION ont._prepare_refresh FROM PUBLIC;
 CREATE EVENT TRIGGER ont_prepare_refresh ON ddl_command_start WHEN TAG IN ('REFRESH MATERIALIZED VIEW')
     EXECUTE FUNCTION ont._prepare_refresh();
 ALTER EVENT TRIGGER ont_prepare_refresh ENABLE ALWAYS;
+-- @define ont._track_sources
+REVOKE ALL ON FUNCTION ont._track_sources FROM PUBLIC;
