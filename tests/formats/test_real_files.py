@@ -98,7 +98,10 @@ def test_exports_load_back(module_db, ontologies, name):
 )
 def test_a_delta_on_top_of_a_release(module_db, ontologies, delta, below, above):
     load(module_db, "sct", ontologies / "rf2/mini/Base_snapshot", ontologies / "rf2/mini" / delta)
-    assert (below,) in module_db.execute("SELECT ont_select(%s, 'sct')", [f"< {above}"]).fetchall()
+    related = module_db.execute("SELECT ont_related(%s, 'is_a', %s, 'sct')::bool", [below, above])
+    assert related.fetchone() == (True,)
+    # The delta's inferred rows are from before its classification, and ECL keeps to those.
+    assert (below,) not in module_db.execute("SELECT ont_select(%s, 'sct')", [f"< {above}"])
 
 
 def test_omop_has_the_pairs_of_its_ancestor_table(module_db, ontologies):
