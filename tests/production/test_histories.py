@@ -11,7 +11,7 @@ from psycopg import IsolationLevel, errors
 
 from tests.production.ward import one
 
-SEEDS = range(math.ceil(4 * float(os.environ.get("ONT_TEST_SCALE", "1"))))
+SEEDS = range(math.ceil(6 * float(os.environ.get("ONT_TEST_SCALE", "1"))))
 TABLES = """
     CREATE ROLE keeper IN ROLE ont_admin; CREATE ROLE asker; CREATE ROLE staff;
     GRANT CREATE ON SCHEMA public TO keeper;
@@ -23,6 +23,8 @@ TABLES = """
     CREATE TABLE p2 (LIKE p);
     CREATE TABLE child (LIKE a);
     CREATE TABLE z (s int, o int, at timestamptz);
+    INSERT INTO a SELECT n, n * 3 % 8, n % 3 FROM generate_series(0, 7) n;
+    INSERT INTO p SELECT n, n * 5 % 7, n % 2 FROM generate_series(0, 3) n;
     CREATE VIEW picked AS SELECT s, o FROM a WHERE v = 0;
     CREATE MATERIALIZED VIEW kept AS SELECT o AS s, s AS o FROM a WHERE v = 1;
     CREATE FUNCTION chosen() RETURNS int IMMUTABLE RETURN 1;
@@ -84,7 +86,6 @@ DEFINITIONS = [
 SETTINGS = [
     "SET timezone = '{zone}'",
     "SET session_replication_role = {origin}",
-    "SET ont.on_stale = chase",
 ]
 #: Such as detaching a table that is not attached, or waiting for the other connection.
 REFUSALS = (errors.ProgrammingError, errors.IntegrityError, errors.OperationalError)
@@ -96,6 +97,8 @@ class History:
         self.other.isolation_level = self.chance.choice(list(IsolationLevel)[1:3])
         self.sources = self.chance.sample(SOURCES, 2) + [UNSEEN] * (seed % 4 == 3)
         self.steps = []
+        # With few kinds of statement in a history, each meets the others often.
+        self.definitions = self.chance.sample(DEFINITIONS, 4)
         db.execute(f"{TABLES}; SET ROLE keeper; SELECT ont_create('o')")
         for source in self.sources:
             self.map(source)
@@ -131,9 +134,9 @@ class History:
             db.rollback()
 
     def step(self):
-        kind = self.chance.choices(range(7), [8, 4, 1, 3, 3, 2, 0.3])[0]
+        kind = self.chance.choices(range(7), [10, 4, 1, 1, 2, 2, 0.3])[0]
         if kind < 4:
-            self.run(self.db, [WRITES, DEFINITIONS, SETTINGS, ["CALL chase()"]][kind])
+            self.run(self.db, [WRITES, self.definitions, SETTINGS, ["CALL chase()"]][kind])
         elif kind == 4:
             self.run(self.other, [*WRITES, "CALL chase()", f"SELECT ont_answer('{QUERY}')"])
         else:
@@ -159,7 +162,8 @@ class History:
             "virtual view": "SELECT id, 0 FROM hubs WHERE is_hub",
         }
         role = self.chance.choice(["NONE", "keeper", "asker"])
-        mode, reader = self.chance.choice(["WRITE", "ONLY"]), self.chance.choice(list(readers))
+        mode = self.chance.choice(["WRITE", "WRITE", "ONLY"])
+        (reader,) = self.chance.choices(list(readers), [3, 1, 1, 1])
         self.steps.append(f"read the {reader} as {role}, READ {mode}")
         start = f"SET TRANSACTION READ {mode}; SET LOCAL ROLE {role}"
         expected = self.outcome(start, self.closure)
