@@ -43,10 +43,16 @@ ROWS = (
         "hand-written SQL",
         "(answering|npd|virtual_views): ",
     ),
+    Row("A point query with a new value each time", "prepared SQL", "compiling: .* point"),
+    Row("SPARQL's functions on values", "hand-written SQL", "values: "),
+    Row("Filter by a named set, or compare releases", "a ready table, or a load", "sets: "),
+    Row("Filter by OMOP's hierarchy", "a join on `concept_ancestor`", "omop: "),
     Row("Select classes in ECL or Manchester syntax", "recursive SQL", "formats: Select"),
     Row("Extract a module", "the OWL API", "enrichment: Module"),
+    Row("Match sixty tables to ChEBI", "loading it", "enrichment: .*ChEBI"),
     Row("Chase LUBM and answer its 14 queries", "Nemo", "chase: LUBM.*: chase"),
-    Row("The same for ChaseBench's `deep` and `doctors`", "Nemo", "chase: ChaseBench"),
+    Row("Answer them with nothing stored", "Nemo", "chase: LUBM.*: 14 queries"),
+    Row("Chase ChaseBench's `deep` and `doctors`", "Nemo", "chase: ChaseBench"),
     Row("Catch up after 0.1% of LUBM's rows change", "Nemo, run again", "chase: LUBM.*: catch up"),
     Row(
         "Write a tracked table, one row a transaction", "an untracked table", "tracking: .* commits"
