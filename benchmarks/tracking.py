@@ -84,7 +84,7 @@ class FromPgbench(Writes):
         script.write_text(f"\\set n :n + 1\n{self.statement.format(table=table)};\n")
         target = self.bench.cluster.conninfo(self.db.info.dbname)
         options = ["-n", "-Mprepared", "-Dn=0", f"-t{self.rows}", f"-f{script}"]
-        command = [self.bench.cluster.programs / "pgbench", *options]
+        command = [str(self.bench.cluster.programs / "pgbench"), *options]
         report = subprocess.check_output(
             [*command, f"{target} options=-csynchronous_commit=off"], text=True
         )
