@@ -23,9 +23,10 @@ from pgont.model.logic import Parameter, Variable, WrittenRule
 from pgont.relational import passes
 from pgont.relational.expressions import TRUE
 from pgont.relational.printer import sql_of
-from pgont.relational.relations import Query, Select
+from pgont.relational.relations import Duplicates, Query, Select, Union, select_from
 
 _MAX_COMPILED = 500
+_RUN, _NO_LIMIT = 64, 2**63 - 1
 #: How many of a query's compilations are kept, for parameters that fail each other's guards.
 _MAX_VARIANTS = 4
 _COMMENTS = re.compile(r"(?:\s+|\ufeff|#[^\r\n]*)*")
@@ -127,8 +128,21 @@ def compile_pattern(
     )
     origins = Origins.of([tree] if tree else [])
     tree = tree and passes.finish(tree, few_rows=few_rows, lasting=request.lasting)
+    tree = _in_runs(tree) if request.binds and isinstance(tree, Union) else tree
     names = tuple(variable.name for variable in query.variables)
     return Compiled(tree, names, types, origins, translator.mismatches.warnings())
+
+
+def _in_runs(whole: Union) -> Union:
+    """Fence runs of parts off, as PostgreSQL takes quadratic time to flatten a UNION ALL.
+
+    No filter gets through a fence, so this is only for SQL that nothing stands around.
+    """
+    if whole.duplicates is Duplicates.DROP or len(whole.parts) <= 2 * _RUN:
+        return whole
+    runs = (whole.parts[start : start + _RUN] for start in range(0, len(whole.parts), _RUN))
+    rows = (select_from(Union(run, Duplicates.KEEP), Duplicates.KEEP) for run in runs)
+    return whole._replace(parts=tuple(each._replace(limit=_NO_LIMIT) for each in rows))
 
 
 def is_sparql(text: str) -> bool:
