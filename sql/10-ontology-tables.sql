@@ -35,7 +35,9 @@ CREATE TABLE ont._ontology (
     modularity    int2 NOT NULL DEFAULT 0,
     settings      jsonb NOT NULL DEFAULT '{}',  -- those of ont_configure that are not at their default
     -- Of a snapshot, whose name ends in @ and this. It shares its edition until an edit copies that.
-    tag           text COLLATE "C"
+    tag           text COLLATE "C",
+    -- Whether the hierarchy is known to be all that the edition's axioms entail.
+    complete      boolean NOT NULL DEFAULT false
 );
 
 -- The nodes that users see, and owl:Thing and owl:Nothing. An IRI that is used in two ways is two

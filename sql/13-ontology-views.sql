@@ -8,7 +8,14 @@ CREATE VIEW ont.ontologies AS
             SELECT m.name FROM ont._import i JOIN ont._ontology m ON m.id = i.imported
             WHERE i.ontology = o.id ORDER BY m.name
         ) AS imports,
-        o.prefixes, o.settings
+        o.prefixes, o.settings,
+        o.complete AND NOT EXISTS (
+            WITH RECURSIVE used (id) AS (
+                SELECT o.id
+                UNION SELECT i.imported FROM used JOIN ont._import i ON i.ontology = used.id
+            )
+            SELECT FROM used WHERE used.id IS NULL
+        ) AS complete
     FROM ont._ontology o
     LEFT JOIN pg_catalog.pg_class c
         ON c.relname = ('ontology ' || o.id)::pg_catalog.name

@@ -1,6 +1,6 @@
 """Classifying documents into a new edition, and deleting an old one."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import chain
@@ -56,6 +56,7 @@ class Edition:
     relationships: int = 0
     ignored: int = 0
     consistent: bool = True
+    complete: bool = True
     modularity: int = Modularity.NONE
     #: Where it breaks the integrity conditions of SKOS.
     violations: list[str] = field(default_factory=list)
@@ -159,20 +160,24 @@ class _Writer:
                 parts.values(), self._shortener, has_concepts=has_concepts
             )
         with stage("storing the axioms"):
-            unused = chain(program.ignored, self._unused)
-            ignored = [(NULL, spell(axiom, self._shortener), why) for axiom, why in unused]
+            ignored = []
             grouped = {origin: self._take_notes(document) for origin, document in parts.items()}
             notes = reduce(_joined, (*grouped.values(), of_properties))
             for origin, document in parts.items():
                 self._store_frames(origin, document, grouped.pop(origin))
                 ignored += [(origin, *statement) for statement in document.ignored]
-            ignored = list(dict.fromkeys(ignored))
-            self.edition.ignored = len(ignored)
-            lines = (f"{number}\t{o}\t{text(axiom)}\t{text(why)}" for o, axiom, why in ignored)
-            db.copy("ont._ignored", lines)
+            self.edition.complete = not ignored
+            self._list_ignored(ignored)
         with stage("storing the terms"):
             self._successors = terms.write_rest(notes, self._newcomers)
             self.edition.terms = sum(map(len, program.terms)) - 2
+
+    def _list_ignored(self, statements: Iterable[tuple[str, str, str]]) -> None:
+        """Write rows of `ont._ignored`, each given as an origin, a statement and a reason."""
+        number, distinct = self.edition.number, dict.fromkeys(statements)
+        self.edition.ignored += len(distinct)
+        lines = (f"{number}\t{origin}\t{text(said)}\t{text(why)}" for origin, said, why in distinct)
+        self.db.copy("ont._ignored", lines)
 
     def _store_frames(self, origin: str, document: Document, notes: _Notes) -> None:
         number = self.edition.number
@@ -235,6 +240,9 @@ class _Writer:
             normalise.normalise(program, missing)
             saturation = classify(program)
         edition.consistent = is_consistent(saturation)
+        edition.complete &= edition.consistent and not program.ignored
+        unused = chain(program.ignored, self._unused)
+        self._list_ignored((NULL, spell(axiom, self._shortener), why) for axiom, why in unused)
         is_modular = edition.consistent and not self._has_shortcuts
         edition.modularity = program.modularity() if is_modular else Modularity.NONE
         with stage("finding the direct edges"):

@@ -171,11 +171,13 @@ def rebuild(
         UPDATE ont._ontology
         SET edition = $2::int4, iri = $3, version = $4, prefixes = $5::jsonb, loaded_at = now(),
             terms = $6::int8, relationships = $7::int8, ignored = $8::int8,
-            consistent = $9::bool, modularity = $10::int2, token = ont._new_token()
+            consistent = $9::bool, modularity = $10::int2, complete = $11::bool,
+            token = ont._new_token()
         WHERE id = $1::int4
         """,
         *(old.id, new.number, own.iri, own.version, json_text(own.prefixes)),
         *(new.terms, new.relationships, new.ignored, new.consistent, int(new.modularity)),
+        new.complete,
     )
     return settings.note_caseless(db, catalog.by_id(db, old.id))
 
