@@ -15,8 +15,10 @@ CREATE TABLE ont._mapping (
     digest      uuid NOT NULL,  -- of the parsed target
     names       jsonb NOT NULL,
     search_path text NOT NULL,  -- the author's, for the functions that the source calls
-    origin      text NOT NULL   -- user, or the function that made it
+    origin      text NOT NULL,  -- user, or the function that made it
+    name        text
 );
+CREATE UNIQUE INDEX ON ont._mapping (ontology, name) WHERE name IS NOT NULL;
 CREATE INDEX ON ont._mapping (ontology, digest);
 
 CREATE TABLE ont._user_rule (
@@ -24,8 +26,10 @@ CREATE TABLE ont._user_rule (
     ontology int4 NOT NULL,
     rule     text NOT NULL,
     digest   uuid NOT NULL,
-    names    jsonb NOT NULL
+    names    jsonb NOT NULL,
+    name     text  -- which the rules of one call share
 );
+CREATE INDEX ON ont._user_rule (ontology, name) WHERE name IS NOT NULL;
 CREATE INDEX ON ont._user_rule (ontology, digest);
 
 GRANT SELECT ON ont._mapping, ont._user_rule TO PUBLIC;
@@ -35,12 +39,12 @@ CREATE INDEX ON ont._term (edition, iri) WHERE kind = 'i';
 CREATE INDEX ON ont._node (edition, node) WHERE kind IN ('i', 'a');
 
 CREATE VIEW ont.mappings AS
-    SELECT m.id, o.name AS ontology, m.source, m.target, m.origin
+    SELECT m.id, o.name AS ontology, m.source, m.target, m.origin, m.name
     FROM ont._mapping m JOIN ont._ontology o ON o.id = m.ontology;
 COMMENT ON VIEW ont.mappings IS 'The mappings from tables to each ontology';
 
 CREATE VIEW ont.rules AS
-    SELECT r.id, o.name AS ontology, r.rule
+    SELECT r.id, o.name AS ontology, r.rule, r.name
     FROM ont._user_rule r JOIN ont._ontology o ON o.id = r.ontology;
 COMMENT ON VIEW ont.rules IS 'The rules that users have added to each ontology';
 

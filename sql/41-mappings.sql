@@ -49,8 +49,16 @@ CREATE FUNCTION @extschema@.ont_map(ontology text, source text, target text) RET
     from pgont.server import mappings
     return mappings.add_mapping(ontology, source, target)
 $$;
-COMMENT ON FUNCTION @extschema@.ont_map IS
+COMMENT ON FUNCTION @extschema@.ont_map(text, text, text) IS
     'Say which facts each row of a table, view or SELECT gives; returns the id of the mapping';
+
+CREATE FUNCTION @extschema@.ont_map(ontology text, source text, target text, name text) RETURNS int4
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import mappings
+    return mappings.add_mapping(ontology, source, target, name)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_map(text, text, text, text) IS
+    'Add a mapping in place of the one that had that name; returns its id';
 
 CREATE FUNCTION @extschema@.ont_map_load(ontology text, document text) RETURNS int4
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
@@ -80,7 +88,15 @@ CREATE FUNCTION @extschema@.ont_rule(ontology text, rules text) RETURNS SETOF in
     from pgont.server import mappings
     return mappings.add_rules(ontology, rules)
 $$;
-COMMENT ON FUNCTION @extschema@.ont_rule IS 'Add rules or constraints; returns the id of each';
+COMMENT ON FUNCTION @extschema@.ont_rule(text, text) IS 'Add rules or constraints; returns the id of each';
+
+CREATE FUNCTION @extschema@.ont_rule(ontology text, rules text, name text) RETURNS SETOF int4
+    LANGUAGE ont_python VOLATILE PARALLEL UNSAFE ROWS 1 AS $$
+    from pgont.server import mappings
+    return mappings.add_rules(ontology, rules, name)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_rule(text, text, text) IS
+    'Add rules in place of those that had that name; returns the id of each';
 
 CREATE FUNCTION @extschema@.ont_drop_rule(id int4) RETURNS void
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$

@@ -245,9 +245,11 @@ def expand(
     return Stream(statement, [*values, all_paths], lambda row: Pair(*row))
 
 
-def add_mapping(ontology: Name, source: str, target: str) -> Call[int]:
-    """Map a table, a view or a SELECT to atoms, and return the mapping's id."""
-    return _value("ont_map(%s, %s, %s)", ontology, source, target)
+def add_mapping(ontology: Name, source: str, target: str, name: str | None = None) -> Call[int]:
+    """Map a table, a view or a SELECT to atoms, in place of what had the name. Returns the id."""
+    if name is None:
+        return _value("ont_map(%s, %s, %s)", ontology, source, target)
+    return _value("ont_map(%s, %s, %s, %s)", ontology, source, target, name)
 
 
 def unmap(ontology: Name, id: int) -> Call[None]:
@@ -260,9 +262,11 @@ def map_load(ontology: Name, document: str | bytes) -> Call[int]:
     return _value("ont_map_load(%s, %s)", ontology, document)
 
 
-def rule(ontology: Name, rules: str) -> Call[list[int]]:
-    """Add rules, and return their ids."""
-    return _values("ont_rule(%s, %s)", ontology, rules)
+def rule(ontology: Name, rules: str, name: str | None = None) -> Call[list[int]]:
+    """Add rules, in place of those that had the name, and return their ids."""
+    if name is None:
+        return _values("ont_rule(%s, %s)", ontology, rules)
+    return _values("ont_rule(%s, %s, %s)", ontology, rules, name)
 
 
 def drop_rule(ontology: Name, id: int) -> Call[None]:

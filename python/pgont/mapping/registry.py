@@ -26,8 +26,8 @@ _READING_TABLES = """
         WHERE refclassid = 'pg_class'::regclass AND refobjid = ANY ($3::oid[])
             AND classid = 'pg_rewrite'::regclass
         GROUP BY objid HAVING count(DISTINCT refobjid) = cardinality($3::oid[]) OFFSET 0) anchors
-    WHERE (SELECT ontology = $1::int4 AND digest = $2::uuid FROM ont._mapping m
-        WHERE m.id = anchors.id)"""
+    WHERE (SELECT ontology = $1::int4 AND digest = $2::uuid AND name IS NULL
+        FROM ont._mapping m WHERE m.id = anchors.id)"""
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,10 @@ def add(
     target: str,
     origin: str = "user",
     names: Names | None = None,
+    *,
+    name: str | None = None,
 ) -> int:
-    """Add a mapping, unless the ontology has it already, and return its id."""
+    """Add a mapping, unless the ontology has it already under that name, and return its id."""
     names = names or Names(db, ontology)
     atoms = parse_target(target, names.is_individual)
     for atom in atoms:
@@ -62,25 +64,33 @@ def add(
             raise ParseError("a column can only name a class, which takes one argument")
     query = _query(db, source, atoms)
     digest = declaring.digest(atoms)
-    for other in _alike(db, ontology, digest, query):
+    for other in _alike(db, ontology, digest, query, name):
         definition = db.value("SELECT pg_get_viewdef($1::text)", _anchor(other))
         if _qualified(db, with_explicit_escapes(definition)) == query:
             return int(other)
+    if earlier := named(db, ontology, name):
+        remove(db, earlier)
 
     mapping_id = int(db.value("SELECT nextval('ont._mapping_id')"))
     _create_anchor(db, mapping_id, query)
     # Checked on the view, since the columns of a SELECT are not known before.
     _find_columns(atoms, _columns(db, _anchor(mapping_id)))
-    names.fetch(name.text for name in names_in(atoms))
+    names.fetch(each.text for each in names_in(atoms))
     declaring.declare(db, ontology, names, atoms)
     db.execute(
         """INSERT INTO ont._mapping
-        VALUES ($1::int4, $2::int4, $3, $4, $5::uuid, $6::jsonb, $7, $8)""",
+        VALUES ($1::int4, $2::int4, $3, $4, $5::uuid, $6::jsonb, $7, $8, $9)""",
         *(mapping_id, ontology.id, source, target, digest, declaring.meanings(names, atoms)),
-        *(db.caller.search_path, origin),
+        *(db.caller.search_path, origin, name),
     )
     declaring.revise(db, ontology.id)
     return mapping_id
+
+
+def named(db: Database, ontology: Ontology, name: str | None) -> int | None:
+    """Return the id of the mapping that has a name."""
+    sql = "SELECT id FROM ont._mapping WHERE ontology = $1::int4 AND name = $2"
+    return None if name is None else db.value(sql, ontology.id, name)
 
 
 def copy(db: Database, mapping: Mapping, ontology: Ontology) -> None:
@@ -163,9 +173,14 @@ def used_columns(atoms: tuple[Atom, ...]) -> list[str]:
     return list(dict.fromkeys(column for part in parts for column in columns_of(part)))
 
 
-def _alike(db: Database, ontology: Ontology, digest: str, query: str) -> list[int]:
-    """Return the mappings with that target whose source may be that query."""
+def _alike(
+    db: Database, ontology: Ontology, digest: str, query: str, name: str | None
+) -> list[int]:
+    """Return the mappings with that name and target whose source may be that query."""
     same_target = "SELECT id FROM ont._mapping WHERE ontology = $1::int4 AND digest = $2::uuid"
+    if name is not None:
+        return db.column(f"{same_target} AND name = $3", ontology.id, digest, name)
+    same_target += " AND name IS NULL"
     some = db.column(f"{same_target} LIMIT 2", ontology.id, digest)
     if len(some) < 2:
         return some

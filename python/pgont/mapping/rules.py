@@ -33,8 +33,8 @@ class _Digested(NamedTuple):
         return f"Rule({''.join(f'{part}={getattr(self.rule, part)!r}, ' for part in parts)}text='')"
 
 
-def add(db: Database, ontology: Ontology, text: str) -> list[int]:
-    """Add the rules that the ontology does not have yet, and return the id of each."""
+def add(db: Database, ontology: Ontology, text: str, name: str | None = None) -> list[int]:
+    """Add the rules that the ontology does not have yet under a name, and return the id of each."""
     names = Names(db, ontology)
     rules = parse_rules(text, names.is_individual)
     names.fetch(name.text for rule in rules for name in names_in((*rule.head, *rule.body)))
@@ -44,18 +44,25 @@ def add(db: Database, ontology: Ontology, text: str) -> list[int]:
         compared = _sides((*rule.comparisons, *rule.equalities))
         _check(rule, compared)
         digest = declaring.digest(_Digested(rule))
-        find = "SELECT id FROM ont._user_rule WHERE ontology = $1::int4 AND digest = $2::uuid"
-        insert = """INSERT INTO ont._user_rule (ontology, digest, rule, names)
-            VALUES ($1::int4, $2::uuid, $3, $4::jsonb) RETURNING id"""
-        rule_id = db.value(find, ontology.id, digest)
+        find = """SELECT id FROM ont._user_rule
+            WHERE ontology = $1::int4 AND digest = $2::uuid AND name IS NOT DISTINCT FROM $3"""
+        insert = """INSERT INTO ont._user_rule (ontology, digest, rule, names, name)
+            VALUES ($1::int4, $2::uuid, $3, $4::jsonb, $5) RETURNING id"""
+        rule_id = db.value(find, ontology.id, digest, name)
         if rule_id is None:
             meant = declaring.meanings(names, (*rule.head, *rule.body), compared)
-            (rule_id,) = db.column(insert, ontology.id, digest, rule.text, meant)
+            (rule_id,) = db.column(insert, ontology.id, digest, rule.text, meant, name)
             is_changed = True
         ids.append(rule_id)
     if is_changed:
         declaring.revise(db, ontology.id)
     return ids
+
+
+def named(db: Database, ontology: Ontology, name: str | None) -> list[int]:
+    """Return the ids of the rules that have a name."""
+    sql = "SELECT id FROM ont._user_rule WHERE ontology = $1::int4 AND name = $2"
+    return [] if name is None else db.column(sql, ontology.id, name)
 
 
 def remove(db: Database, rule_id: int) -> None:

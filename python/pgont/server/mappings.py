@@ -12,14 +12,20 @@ from pgont.store.database import Database
 
 
 @entry
-def add_mapping(db: Database, name: str | None, source: str | None, target: str | None) -> int:
+def add_mapping(
+    db: Database, home: str | None, source: str | None, target: str | None, name: str | None = None
+) -> int:
     """`ont_map`."""
-    ontology = catalog.get_for_change(db, name)
+    ontology = catalog.get_for_change(db, home)
     if source is None or target is None:
         raise ArgumentError("the source and the target of a mapping must not be null")
     is_in_a_run = _is_changed_since_chase(db, ontology)
-    mapping_id = registry.add(db, ontology, source, target)
-    changed(db, ontology, mappings=[mapping_id] if is_in_a_run else ())
+    earlier = registry.named(db, ontology, _valid_name(name))
+    mapping_id = registry.add(db, ontology, source, target, name=name)
+    if earlier is None:
+        changed(db, ontology, mappings=[mapping_id] if is_in_a_run else ())
+    elif earlier != mapping_id:
+        _after_removal(db, ontology)
     return mapping_id
 
 
@@ -47,14 +53,22 @@ def remove_mapping(db: Database, mapping_id: int | None) -> None:
 
 
 @entry
-def add_rules(db: Database, name: str | None, text: str | None) -> list[int]:
+def add_rules(
+    db: Database, home: str | None, text: str | None, name: str | None = None
+) -> list[int]:
     """`ont_rule`."""
-    ontology = catalog.get_for_change(db, name)
+    ontology = catalog.get_for_change(db, home)
     if text is None:
         raise ArgumentError("the rules must not be null")
     is_in_a_run = _is_changed_since_chase(db, ontology)
-    ids = rules.add(db, ontology, text)
-    changed(db, ontology, rules=ids if is_in_a_run else ())
+    earlier = set(rules.named(db, ontology, _valid_name(name)))
+    ids = rules.add(db, ontology, text, name)
+    if replaced := earlier.difference(ids):
+        for rule_id in replaced:
+            rules.remove(db, rule_id)
+        _after_removal(db, ontology)
+    elif earlier != set(ids):
+        changed(db, ontology, rules=ids if is_in_a_run else ())
     return ids
 
 
@@ -66,6 +80,13 @@ def remove_rule(db: Database, rule_id: int | None) -> None:
     ontology = catalog.get_for_change(db, rules.ontology_of(db, rule_id))
     rules.remove(db, rule_id)
     _after_removal(db, ontology)
+
+
+def _valid_name(name: str | None) -> str | None:
+    if name is not None and not (name.strip() and len(name) <= catalog.MAX_NAME_LENGTH):
+        limit = catalog.MAX_NAME_LENGTH
+        raise ArgumentError(f"the name of a mapping or a rule has 1 to {limit} characters")
+    return name
 
 
 def _is_changed_since_chase(db: Database, ontology: Ontology) -> bool:

@@ -107,6 +107,7 @@ def answer(
 @click.argument("target", required=False)
 @click.option("-f", "--file", type=click.Path(path_type=Path), help="An R2RML or .obda document.")
 @click.option("--remove", type=int, metavar="ID", help="Remove a mapping.")
+@click.option("--name", help="Replace the mapping that has this name.")
 @styles
 @connects
 def map_(
@@ -115,6 +116,7 @@ def map_(
     target: str | None,
     file: Path | None,
     remove: int | None,
+    name: str | None,
     style: str | None,
 ) -> None:
     """Map a table, a view or a SELECT to atoms, or list the mappings.
@@ -124,9 +126,11 @@ def map_(
     """
     if bool(source) != bool(target) or bool(source) + bool(file) + (remove is not None) > 1:
         raise click.UsageError("give SOURCE and TARGET, or --file, or --remove")
+    if name is not None and not source:
+        raise click.UsageError("--name goes with SOURCE and TARGET")
     owner = opened(ontology)
     if source and target:
-        click.echo(f"Mapping {owner.map(text_of(source), text_of(target))}.")
+        click.echo(f"Mapping {owner.map(text_of(source), text_of(target), name)}.")
     elif file:
         click.echo(f"Loaded {counted(owner.map_load(file.read_bytes()), 'mapping')}.")
     else:
@@ -145,13 +149,16 @@ def map_(
 @click.command()
 @ontology_argument()
 @click.argument("rules", required=False)
+@click.option("--name", help="Replace the rules that have this name.")
 @styles
 @connects
-def rule(ontology: str, rules: str | None, style: str | None) -> None:
+def rule(ontology: str, rules: str | None, name: str | None, style: str | None) -> None:
     """Add rules, or list them. RULES may be @FILE or `-`."""
+    if name is not None and not rules:
+        raise click.UsageError("--name goes with RULES")
     owner = opened(ontology)
     if rules:
-        click.echo(f"Added {counted(len(owner.rule(text_of(rules))), 'rule')}.")
+        click.echo(f"Added {counted(len(owner.rule(text_of(rules), name)), 'rule')}.")
     else:
         owner._require()
         listed = "SELECT id, rule FROM ont.rules WHERE ontology = %s ORDER BY id"
