@@ -17,10 +17,10 @@ from pgont.answering.rewriting.joins import arranged
 from pgont.answering.syntax.names import constant_of
 from pgont.answering.terms import values
 from pgont.answering.terms.values import Value
-from pgont.answering.translating import groups, optional
-from pgont.answering.translating.subqueries import Assembler, as_needed, over_query
+from pgont.answering.unfolding import groups, optional
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.queries import Unfolder
+from pgont.answering.unfolding.subqueries import Assembler, as_needed, over_query
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, negation

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from pgont.answering.terms import values
-from pgont.answering.translating.subqueries import Assembler, variables_of
 from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.subqueries import Assembler, variables_of
 from pgont.relational import functions as f
 from pgont.relational.conditions import Conjunction, all_of, any_of, never_holds
 from pgont.relational.containment import identity

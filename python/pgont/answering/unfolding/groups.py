@@ -8,8 +8,8 @@ from pgont.answering.logic.patterns import Aggregate
 from pgont.answering.terms import values
 from pgont.answering.terms.shapes import any_overlap, value_term
 from pgont.answering.terms.values import Value
-from pgont.answering.translating.subqueries import grouping, over_groups
 from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.subqueries import grouping, over_groups
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.expressions import TRUE, Expression, integer
