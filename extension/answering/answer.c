@@ -19,6 +19,7 @@
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
+#include "answering/limits.h"
 #include "answering/plans.h"
 #include "answering/rights.h"
 #include "answering/sources.h"
@@ -26,10 +27,13 @@
 #include "derived/routes.h"
 #include "graph/tables.h"
 #include "runtime/runtime.h"
+#include "runtime/settings.h"
 
 PG_FUNCTION_INFO_V1(ont_answer);
 PG_FUNCTION_INFO_V1(ont_query);
 PG_FUNCTION_INFO_V1(ont_sparql);
+PG_FUNCTION_INFO_V1(ont_graph);
+PG_FUNCTION_INFO_V1(ont_serve);
 PG_FUNCTION_INFO_V1(ont_derived_answers);
 PG_FUNCTION_INFO_V1(ont_derived_column);
 
@@ -42,6 +46,9 @@ enum
 {
 	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES, PARAMETERS, BINDER, WARNINGS
 };
+
+/* The last argument of ont._serve. */
+#define MAX_ROWS 4
 
 typedef struct Request
 {
@@ -94,6 +101,7 @@ plan_for(const Request *request, ParamListInfo *arguments)
 	StringInfo	question = makeStringInfo();
 
 	appendStringInfoString(question, request->form);
+	appendStringInfoChar(question, sparql_mode);
 	appendStringInfoChar(question, PG_ARGISNULL(REASONING) || PG_GETARG_BOOL(REASONING));
 	appendBinaryStringInfo(question, (char *) &columns->natts, sizeof(columns->natts));
 	for (int i = 0; i < columns->natts; i++)
@@ -227,6 +235,15 @@ warn(const QueryPlan *plan)
 		ereport(WARNING, (errmsg_internal("%s", text_to_cstring(warning))));
 }
 
+static DestReceiver *
+receiver_for(const Request *request)
+{
+	FunctionCallInfo fcinfo = request->fcinfo;
+	bool		is_limited = strcmp(request->form, "served") == 0 && !PG_ARGISNULL(MAX_ROWS);
+
+	return limited_receiver(result_receiver(fcinfo), is_limited ? PG_GETARG_INT64(MAX_ROWS) : 0);
+}
+
 /* Does nothing if the statement has become outdated, or if a kept plan has. */
 static bool
 run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_kept)
@@ -242,7 +259,7 @@ run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_k
 	if (runs)
 	{
 		warn(plan);
-		statement_run(plan->statement, planned, arguments, request->fcinfo);
+		statement_run(plan->statement, planned, arguments, receiver_for(request));
 	}
 	if (planned != NULL)
 		ReleaseCachedPlan(planned, CurrentResourceOwner);
@@ -455,6 +472,18 @@ Datum
 ont_sparql(PG_FUNCTION_ARGS)
 {
 	return quietly(answer, fcinfo, "rdf");
+}
+
+Datum
+ont_graph(PG_FUNCTION_ARGS)
+{
+	return quietly(answer, fcinfo, "graph");
+}
+
+Datum
+ont_serve(PG_FUNCTION_ARGS)
+{
+	return quietly(answer, fcinfo, "served");
 }
 
 Datum

@@ -146,7 +146,7 @@ statement_plan(Statement *statement, ParamListInfo arguments)
 }
 
 void
-statement_run(const Statement *statement, CachedPlan *plan, ParamListInfo arguments, FunctionCallInfo fcinfo)
+statement_run(const Statement *statement, CachedPlan *plan, ParamListInfo arguments, DestReceiver *receiver)
 {
 	PlannedStmt *planned = linitial_node(PlannedStmt, plan->stmt_list);
 	QueryDesc  *query;
@@ -156,7 +156,7 @@ statement_run(const Statement *statement, CachedPlan *plan, ParamListInfo argume
 				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				 errmsg("%s is not allowed in a mapping's source", CreateCommandName((Node *) planned))));
 	query = CreateQueryDesc(planned, statement->source->query_string, GetActiveSnapshot(), InvalidSnapshot,
-							result_receiver(fcinfo), arguments, NULL, 0);
+							receiver, arguments, NULL, 0);
 	ExecutorStart(query, EXEC_FLAG_SKIP_TRIGGERS);
 #if PG_VERSION_NUM >= 180000
 	ExecutorRun(query, ForwardScanDirection, 0);

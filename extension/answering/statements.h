@@ -33,9 +33,9 @@ extern void statement_lock(const Statement *statement);
 /* A custom plan or the generic one, as PostgreSQL sees fit. NULL if it must be prepared again. */
 extern CachedPlan *statement_plan(Statement *statement, ParamListInfo arguments);
 
-/* Makes its rows the result of a materialised set function. */
+/* Sends its rows to the receiver. */
 extern void statement_run(const Statement *statement, CachedPlan *plan, ParamListInfo arguments,
-						  FunctionCallInfo fcinfo);
+						  DestReceiver *receiver);
 
 extern Size statement_bytes(const Statement *statement);
 

@@ -10,6 +10,7 @@
 #include "derived/facts.h"
 #include "derived/routes.h"
 #include "ont.h"
+#include "runtime/settings.h"
 
 static const struct config_enum_entry on_stale_options[] = {
 	{"chase", ON_STALE_CHASE, false},
@@ -18,6 +19,14 @@ static const struct config_enum_entry on_stale_options[] = {
 	{"error", ON_STALE_ERROR, false},
 	{NULL, 0, false}
 };
+
+static const struct config_enum_entry sparql_options[] = {
+	{"certain", SPARQL_CERTAIN, false},
+	{"standard", SPARQL_STANDARD, false},
+	{NULL, 0, false}
+};
+
+int			sparql_mode = SPARQL_CERTAIN;
 
 /* They are read by name. */
 static char *default_ontology;
@@ -33,6 +42,10 @@ settings_init(void)
 	DefineCustomEnumVariable("ont.on_stale",
 							 "What a query does when the stored inferences that it needs are behind.",
 							 NULL, &on_stale, ON_STALE_CHASE, on_stale_options,
+							 PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomEnumVariable("ont.sparql",
+							 "Whether SPARQL gives each certain answer once, or follows the standard.",
+							 NULL, &sparql_mode, SPARQL_CERTAIN, sparql_options,
 							 PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("ont.derive_mem",
 							"The most memory that one statement may take for the facts that it derives.",

@@ -23,9 +23,9 @@ def cases(folder):
         return list(csv.DictReader(index, delimiter="\t"))
 
 
-def exceptions(page):
-    """The cases in the first column of the page's last table."""
-    _, _, section = (ROOT / "docs" / page).read_text().partition("## Conformance")
+def exceptions(page, heading="Conformance"):
+    """The cases in the first column of a section's table."""
+    section = (ROOT / "docs" / page).read_text().partition(f"## {heading}\n")[2].split("\n## ")[0]
     cells = re.findall(r"^\|([^|]*)\|", section, re.MULTILINE)
     return {name for cell in cells for name in re.findall(r"`([^`]+)`", cell)}
 

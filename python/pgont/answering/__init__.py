@@ -6,7 +6,16 @@ Other packages know it by the names here, by `portable`, and by the model of rul
 """
 
 from pgont.answering import statements, views
-from pgont.answering.compiling import Compiled, Request, compile_pattern, compile_query, parse
+from pgont.answering.compiling import (
+    Compiled,
+    Request,
+    compile_pattern,
+    compile_query,
+    head_of,
+    in_current_mode,
+    parse,
+)
+from pgont.answering.syntax.modes import as_standard
 from pgont.answering.terms import encoding, naming, shapes
 from pgont.answering.terms.shapes import Shape, Term
 from pgont.answering.translating.operators import Translator
@@ -30,9 +39,12 @@ __all__ = [
     "Told",
     "Translator",
     "Unfolder",
+    "as_standard",
     "compile_pattern",
     "compile_query",
     "encoding",
+    "head_of",
+    "in_current_mode",
     "load",
     "naming",
     "parse",

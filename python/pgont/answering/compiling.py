@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pgont.answering.logic import patterns as p
 from pgont.answering.logic.atoms import positions
 from pgont.answering.logic.resolving import Parameters, Resolver
+from pgont.answering.syntax.modes import as_standard, is_standard
 from pgont.answering.syntax.names import constant_of
 from pgont.answering.terms.parameters import Binder
-from pgont.answering.translating import results
+from pgont.answering.translating import graphs, results
 from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
@@ -18,20 +20,22 @@ from pgont.answering.unfolding.stated import MappingsAlone
 from pgont.formats.rules import parse_rules
 from pgont.mapping import rules
 from pgont.mapping.names import names_in
-from pgont.model.errors import LimitError, ParseError
-from pgont.model.logic import Parameter, Variable, WrittenRule
+from pgont.model.errors import LimitError, ParseError, UnsupportedError
+from pgont.model.logic import Individual, Parameter, Variable, WrittenRule
 from pgont.relational import passes
 from pgont.relational.expressions import TRUE
 from pgont.relational.printer import sql_of
 from pgont.relational.relations import Duplicates, Query, Select, Union, select_from
+from pgont.store.database import Database
 
 _MAX_COMPILED = 500
-_RUN, _NO_LIMIT = 64, 2**63 - 1
+_RUN = 64
 #: How many of a query's compilations are kept, for parameters that fail each other's guards.
 _MAX_VARIANTS = 4
 _COMMENTS = re.compile(r"(?:\s+|\ufeff|#[^\r\n]*)*")
 _SPARQL = re.compile(
-    r"(?i)(?:PREFIX\s|BASE\s*<|(?:ASK|CONSTRUCT)\s*(?:\{|WHERE|FROM)|DESCRIBE\s+[?$<*\w]"
+    r"(?i)(?:PREFIX\s|BASE\s*<|(?:ASK|CONSTRUCT)\s*(?:\{|WHERE|FROM)"
+    r"|DESCRIBE(?:\s*[?$*]|\s*<(?!-)|\s+\w|\s+:(?![-=]))"
     r"|(?:INSERT|DELETE)\s*(?:\{|DATA|WHERE)|(?:LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)\s+[\w<]"
     r"|SELECT\s*(?:[?$*]|DISTINCT|REDUCED|\((?![^()]*\)\s*(?::-|:=|<-))))"
 )
@@ -52,6 +56,8 @@ class Request(NamedTuple):
     binds: bool = False
     #: Whether rules are unfolded into the SQL where they can be, in place of reading stores.
     inlines: bool = False
+    #: Whether it must be a CONSTRUCT or a DESCRIBE, or must not. None allows any query.
+    is_graph: bool | None = False
 
 
 class Compiled(NamedTuple):
@@ -122,10 +128,15 @@ def compile_pattern(
     few_rows: bool = False,
 ) -> Compiled:
     """Compile a query that is parsed."""
-    translator = Translator(unfolder, blanks=request.as_terms)
-    tree, types = results.rows(
-        translator, query, as_terms=request.as_terms, declared=declared or {}
-    )
+    standard = is_standard(request.query)
+    translator = Translator(unfolder, blanks=request.as_terms, standard=standard)
+    if query.template is None:
+        counted = standard and not query.distinct
+        tree, types = results.rows(
+            translator, query, as_terms=request.as_terms, declared=declared or {}, counted=counted
+        )
+    else:
+        tree, types = graphs.triples(translator, query)
     origins = Origins.of([tree] if tree else [])
     tree = tree and passes.finish(tree, few_rows=few_rows, lasting=request.lasting)
     tree = _in_runs(tree) if request.binds and isinstance(tree, Union) else tree
@@ -142,13 +153,41 @@ def _in_runs(whole: Union) -> Union:
         return whole
     runs = (whole.parts[start : start + _RUN] for start in range(0, len(whole.parts), _RUN))
     rows = (select_from(Union(run, Duplicates.KEEP), Duplicates.KEEP) for run in runs)
-    return whole._replace(parts=tuple(each._replace(limit=_NO_LIMIT) for each in rows))
+    return whole._replace(parts=tuple(each._replace(limit=results.NO_LIMIT) for each in rows))
 
 
 def is_sparql(text: str) -> bool:
     """Tell SPARQL from rule syntax."""
     comments = _COMMENTS.match(text)
-    return bool(_SPARQL.match(text, comments.end() if comments else 0))
+    return is_standard(text) or bool(_SPARQL.match(text, comments.end() if comments else 0))
+
+
+def in_current_mode(db: Database, text: str) -> str:
+    """Return a query that keeps the meaning which `ont.sparql` gives it now."""
+    mode = is_sparql(text) and db.value("SELECT current_setting('ont.sparql')")
+    return as_standard(text) if mode == "standard" else text
+
+
+def head_of(text: str) -> tuple[str, list[str]]:
+    """Return a SPARQL query's form and its variables, which no ontology has a say in."""
+    from pgont.answering.syntax import queries
+
+    form, query = queries.parse(
+        as_standard(text), lambda _: None, lambda name: Individual(name.text), reasoning=False
+    )
+    return form, list(_names(query))
+
+
+def _names(query: p.Select) -> tuple[str, ...]:
+    return tuple(v.name for v in query.variables) if query.template is None else graphs.COLUMNS
+
+
+def _check_form(form: str, is_graph: bool, request: Request) -> None:
+    if is_graph and request.is_graph is False:
+        raise UnsupportedError(f"{form} is not supported here", hint="Use ont_graph.")
+    if not is_graph and request.is_graph:
+        hint = "Use ont_sparql, or ask a CONSTRUCT or a DESCRIBE."
+        raise UnsupportedError(f"{form} is not supported by ont_graph", hint=hint)
 
 
 def parse(
@@ -160,8 +199,11 @@ def parse(
     if is_sparql(text):
         from pgont.answering.syntax import queries
 
-        query = queries.parse(text, parameters.get, lambda name: constant_of(name, program.names))
-        return tuple(variable.name for variable in query.variables), query
+        resolve = partial(constant_of, names=program.names)
+        form, query = queries.parse(text, parameters.get, resolve, reasoning=request.reasoning)
+        _check_form(form, query.template is not None, request)
+        return _names(query), query
+    _check_form("rule syntax", False, request)
     parsed = parse_rules(text, program.names.is_individual)
     for rule in parsed:
         _check_head(rule, parsed[0])

@@ -49,7 +49,7 @@ def statement(
 def _in_form(
     current: Program, request: Request, form: str, types: list[str]
 ) -> tuple[Compiled, Select]:
-    """The last two forms serve SQL that is kept, when it has to derive."""
+    """The first two forms serve SQL that is kept, when it has to derive."""
     if form == "virtual":
         from pgont.virtual import views as virtual_views
 
@@ -62,9 +62,14 @@ def _in_form(
         if not compiled.names:
             return compiled, statements.with_names(compiled)._replace(outputs=(TRUE,), names=())
         return compiled, statements.as_columns(compiled, types)
-    request = request._replace(as_terms=form == "rdf", binds=True)
+    if form == "served":
+        request = request._replace(query=answering.as_standard(request.query), is_graph=None)
+    else:
+        query = answering.in_current_mode(current.db, request.query)
+        request = request._replace(query=query, is_graph=form == "graph")
+    request = request._replace(as_terms=form in ("rdf", "graph", "served"), binds=True)
     compiled = answering.compile_query(current, request)
-    if form == "columns":
+    if form in ("columns", "graph"):
         return compiled, statements.as_columns(compiled, types)
     return compiled, statements.as_objects(compiled, strip_nulls=request.as_terms)
 
@@ -79,7 +84,8 @@ def sql(
 ) -> str:
     """`ont_sql`."""
     current = answering.load(db, ontology)
-    compiled = answering.compile_query(current, request := _request(query, params, reasoning))
+    request = _request(_in_current_mode(db, query), params, reasoning)
+    compiled = answering.compile_query(current, request)
     for warning in compiled.warnings:
         db.warning(warning)
     return with_explicit_escapes(sql_of(statements.standing_alone(current, request, compiled)))
@@ -92,7 +98,7 @@ def portable_sql(db: Database, query: str | None, ontology: str | None, params: 
 
     current = answering.load(db, ontology)
     compiled = answering.compile_query(
-        current, _request(query, params, True)._replace(lasting=True)
+        current, _request(_in_current_mode(db, query), params, True)._replace(lasting=True)
     )
     for warning in compiled.warnings:
         db.warning(warning)
@@ -105,7 +111,17 @@ def create_view(db: Database, name: str | None, query: str | None, ontology: str
     """`ont_create_view`."""
     if name is None:
         raise ArgumentError("the name of a view must not be null")
-    return answering.views.create(db, name, _request(query, None, True).query, ontology)
+    return answering.views.create(db, name, _in_current_mode(db, query), ontology)
+
+
+@entry
+def head(db: Database, query: str) -> tuple[str, list[str]]:
+    """`ont._sparql_head`."""
+    return answering.head_of(query)
+
+
+def _in_current_mode(db: Database, query: str | None) -> str:
+    return answering.in_current_mode(db, _request(query, None, True).query)
 
 
 def _request(query: str | None, params: str | None, reasoning: bool | None) -> Request:

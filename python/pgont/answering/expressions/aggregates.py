@@ -1,4 +1,7 @@
-"""What the aggregates make of values. Like SQL's, they pass over those that are unbound."""
+"""What the aggregates make of values.
+
+Like SQL's, they pass over those that are unbound. To `standard` SPARQL one of those is an error.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,12 +9,13 @@ from pgont.answering.expressions import ordering
 from pgont.answering.expressions.strings import is_string
 from pgont.answering.logic.patterns import Aggregate
 from pgont.answering.terms import encoding, literals, values
+from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import BLANK, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term
 from pgont.answering.terms.values import Value
 from pgont.datatypes import NUMBER, numbers
 from pgont.datatypes.table import DECIMAL, DOUBLE, FLOAT, INTEGER
 from pgont.relational import functions as f
-from pgont.relational.conditions import first_of
+from pgont.relational.conditions import first_of, negation
 from pgont.relational.expressions import FALSE, Expression, integer, null, text
 from pgont.store.catalog import Ontology
 
@@ -19,8 +23,15 @@ _WITHOUT_MIN = ("text", "bool", "bytea", "uuid", "jsonb")
 _ZERO = integer(0)
 
 
-def aggregate(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
+def aggregate(aggregate: Aggregate, value: Value, comparer: Comparer) -> Value:
     """Return any aggregate but COUNT."""
+    found = _of_bound(aggregate, value, comparer.ontology)
+    if not comparer.is_strict or aggregate.name == "SAMPLE" or value.certain:
+        return found
+    return values.only_if(f.IS_NOT_TRUE(f.BOOL_OR(negation(value.bound))), found)
+
+
+def _of_bound(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
     value = values.known(value, ontology)
     if aggregate.name in ("MIN", "MAX", "SAMPLE"):
         return _extreme(value, ontology, highest=aggregate.name == "MAX")

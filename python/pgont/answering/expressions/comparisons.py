@@ -7,14 +7,15 @@ for an index or a hash join.
 from collections.abc import Iterator, Sequence
 
 from pgont import datatypes
-from pgont.answering.expressions.serializing import rdf_datatype
 from pgont.answering.terms import literals, shapes, values
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import VALUE, Shape, Term
+from pgont.answering.terms.strict import datatypes_of
 from pgont.answering.terms.values import Value
 from pgont.datatypes import NUMBER, table
 from pgont.datatypes.strings import String
 from pgont.datatypes.times import Duration, Moment
+from pgont.model.vocabulary import RDF, STRING
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, first_of, never_holds, when
 from pgont.relational.expressions import (
@@ -27,6 +28,9 @@ from pgont.relational.expressions import (
     arguments_of,
 )
 
+#: The datatypes whose literals are equal to no other.
+_ONLY_ITSELF = {STRING, RDF + "langString"}
+
 
 def among(
     value: Value, options: Sequence[Value], comparer: Comparer, *, is_exact: bool
@@ -35,7 +39,7 @@ def among(
 
     Two known terms are equal or not. Of an unknown one it can only be said that it is itself.
     """
-    plain = [option for option in options if _equality_is_identity(value, option)]
+    plain = [option for option in options if _equality_is_identity(value, option, comparer)]
     verdicts = [values.same(value, option, comparer) for option in plain]
     if is_exact and plain:
         sides = [values.known(side, comparer.ontology) for side in (value, *plain)]
@@ -46,8 +50,13 @@ def among(
     return _listed(verdicts)
 
 
-def _equality_is_identity(one: Value, other: Value) -> bool:
-    """NaN is not equal to itself, and different times can be equal."""
+def _equality_is_identity(one: Value, other: Value, comparer: Comparer) -> bool:
+    """NaN is not equal to itself, and different times can be equal. So can two RDF literals."""
+    if comparer.is_strict:
+        ours, theirs = (
+            set().union(*(datatypes_of(case.shape) for case in side.cases)) for side in (one, other)
+        )
+        return not (ours and theirs) or ours | theirs <= _ONLY_ITSELF
     ours, theirs = ({kind for case in side.cases for kind in _kinds(case)} for side in (one, other))
     has_days = any("days" in a and "number" in b for a, b in ((ours, theirs), (theirs, ours)))
     return not has_days and not ours & theirs & {"nan", "time"}
@@ -97,7 +106,7 @@ def is_never_true(verdict: Expression) -> bool:
 def _by_value(one: Value, other: Value, comparer: Comparer, is_exact: bool) -> Expression:
     def equal(a: Term, b: Term) -> Expression:
         if a.shape.kind == b.shape.kind == VALUE:
-            return literals.compare("=", a, b, comparer.db) or FALSE
+            return comparer.compare("=", a, b) or FALSE
         return comparer.equal(a, b)
 
     ours, theirs = (values.known(side, comparer.ontology) for side in (one, other))
@@ -124,7 +133,7 @@ def in_order(
     verdicts = []
     for a in ours:
         for b in theirs:
-            if verdict := literals.compare(operator, a, b, comparer.db):
+            if verdict := comparer.compare(operator, a, b):
                 if (
                     isinstance(literals.typed(a).datatype, String)
                     and a.shape.family == b.shape.family
@@ -153,7 +162,7 @@ def same_term(one: Value, other: Value, comparer: Comparer) -> Expression:
     equal = any_of(
         same(a, b)
         for a, b in pairs
-        if rdf_datatype(a.shape) == rdf_datatype(b.shape) and shapes.overlap(a.shape, b.shape)
+        if a.shape.rdf_datatype == b.shape.rdf_datatype and shapes.overlap(a.shape, b.shape)
     )
     both = all_of((one.bound, other.bound))
     return NULL if both == FALSE else when(both, f.COALESCE(equal, FALSE))

@@ -10,7 +10,6 @@ from functools import partial, reduce
 from math import prod
 
 from pgont.answering.expressions import strings
-from pgont.answering.expressions.serializing import rdf_datatype
 from pgont.answering.expressions.strings import Builder, is_simple
 from pgont.answering.syntax.errors import unsupported
 from pgont.answering.terms import encoding, literals, values
@@ -125,7 +124,7 @@ def _lang(term: Term) -> Term | None:
 
 
 def _datatype(term: Term) -> Term | None:
-    iri = when(values.present(term), text(rdf_datatype(term.shape)))
+    iri = when(values.present(term), text(term.shape.rdf_datatype))
     return Term(WHOLE_IRI, (iri,)) if term.shape.kind == VALUE else None
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 
-from pgont.answering.expressions.serializing import rdf_datatype
 from pgont.answering.terms import shapes
 from pgont.answering.terms.shapes import VALUE, Shape
 from pgont.answering.terms.values import Value
@@ -55,6 +54,6 @@ def _name(shape: Shape) -> str:
         return "an individual"
     if shape.datatype.startswith("@"):
         return f"a string in {shape.datatype}"
-    iri = shape.datatype if shape.sorts == ("timestamptz",) else rdf_datatype(shape)
+    iri = shape.datatype if shape.sorts == ("timestamptz",) else shape.rdf_datatype
     name = "xsd:" + iri.removeprefix(XSD) if iri.startswith(XSD) else f"<{iri}>"
     return f"an ill-typed {name}" if shape.datatype.endswith(table.ILL_TYPED) else name

@@ -1,24 +1,16 @@
 """Values as RDF terms, in the form of SPARQL's JSON results."""
 
 from pgont.answering.terms import encoding, literals, values
-from pgont.answering.terms.shapes import BLANK, IRI, VALUE, Shape, Term
+from pgont.answering.terms.shapes import BLANK, IRI, VALUE, Term
 from pgont.answering.terms.values import Value
 from pgont.datatypes import numbers, table
 from pgont.datatypes.table import DECIMAL, DOUBLE, STRING
-from pgont.model.vocabulary import RDF
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, first_of, negation, when
 from pgont.relational.expressions import TRUE, Expression, null, text
 from pgont.store.catalog import Ontology
 
 _TYPES = {IRI: "uri", BLANK: "bnode", VALUE: "literal"}
-
-
-def rdf_datatype(shape: Shape) -> str:
-    """Return the datatype that RDF gives the values of a shape."""
-    if shape.datatype.startswith("@"):
-        return RDF + "langString"
-    return table.IN_RDF.get(shape.datatype, shape.datatype.removesuffix(table.ILL_TYPED))
 
 
 def as_json(value: Value, ontology: Ontology) -> Expression:
@@ -52,8 +44,8 @@ def _object(term: Term) -> Expression:
     }
     if shape.datatype.startswith("@"):
         fields["xml:lang"] = text(shape.datatype[1:])
-    elif shape.kind == VALUE and rdf_datatype(shape) != STRING.iri:
-        fields["datatype"] = text(rdf_datatype(shape))
+    elif shape.kind == VALUE and shape.rdf_datatype != STRING.iri:
+        fields["datatype"] = text(shape.rdf_datatype)
     if isinstance(table.named(shape.datatype), numbers.Float):
         fields["value"] = f.SCIENTIFIC(numbers.as_numeric(term.slots[0]))
     elif (shape.datatype, shape.sorts) == (DECIMAL.iri, ("numeric",)):

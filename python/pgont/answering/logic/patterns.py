@@ -55,6 +55,10 @@ Path: TypeAlias = Node | Inverse | Chain | Alternative | Repeat | Negated | Some
 
 #: As a predicate: the subject is a term of the ontology, or a subject or an object of the data.
 IN_GRAPH = Alternative(())
+#: As a predicate: any property, with a blank node as its object.
+TO_BLANK = Negated((Name(" to a blank node", is_iri=True),))
+#: As a subject, it has the ontology's own triples too, as a constant does.
+DESCRIBED = Variable(" described")
 
 
 class Triple(NamedTuple):
@@ -169,6 +173,8 @@ class Select:
     order: tuple[Order, ...] = ()
     limit: int | None = None
     offset: int = 0
+    #: The triples that CONSTRUCT makes of a solution. Their other variables are new blank nodes.
+    template: tuple[Triple, ...] | None = None
 
     @property
     def is_sliced(self) -> bool:

@@ -6,19 +6,20 @@ out to read the same row.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from math import prod
 
 from pgont.answering.logic import patterns as p
 from pgont.answering.logic.patterns import Node, Path, Pattern, Triple
 from pgont.answering.syntax.names import vocabulary_iri
 from pgont.model.logic import Variable
-from pgont.model.vocabulary import TYPE
+from pgont.model.vocabulary import STRING, TYPE
 
 #: How many copies of a pattern may be made, one for each choice among unions or rows of VALUES.
 _MAX_COPIES = 16
 
 
-def arranged(join: p.Join) -> Pattern:
+def arranged(join: p.Join, *, by_term: bool = False) -> Pattern:
     """Return an equivalent pattern. If it is a join, nothing more can be done at its top."""
     flat = list(_flattened(join.parts))
     triples = tuple(t for part in flat if isinstance(part, p.Basic) for t in part.triples)
@@ -26,7 +27,7 @@ def arranged(join: p.Join) -> Pattern:
     parts = [p.Basic(triples), *others] if triples or not others else others
     if len(parts) == 1:
         return parts[0]
-    for step in (_lifted, _with_values, _distributed):
+    for step in (_lifted, partial(_with_values, by_term=by_term), _distributed):
         for index, part in enumerate(parts):
             if found := step(part, [*parts[:index], *parts[index + 1 :]]):
                 return found
@@ -59,7 +60,7 @@ def _lifted(part: Pattern, rest: list[Pattern]) -> Pattern | None:
     return None
 
 
-def _with_values(part: Pattern, rest: list[Pattern]) -> Pattern | None:
+def _with_values(part: Pattern, rest: list[Pattern], by_term: bool) -> Pattern | None:
     """Put the constants of VALUES into the triples, or else make a filter of them."""
     if not isinstance(part, p.Values):
         return None
@@ -72,6 +73,8 @@ def _with_values(part: Pattern, rest: list[Pattern]) -> Pattern | None:
             return p.Union(tuple(p.joined([option, *others]) for option in options))
     cells = [row[0] for row in part.rows if len(row) == 1 and row[0] is not None]
     is_list = len(set(cells)) == len(part.rows) > 0
+    # IN goes by value.
+    is_list &= not (by_term and any(getattr(c, "datatype", STRING) != STRING for c in cells))
     if is_list and part.variables[0] in p.always_bound(p.Join(tuple(rest))):
         return p.Filter(p.joined(rest), (p.Operation("IN", (part.variables[0], *cells)),))
     return None

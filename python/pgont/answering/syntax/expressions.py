@@ -76,6 +76,8 @@ class ExpressionReader:
 
     def _comparison(self) -> Operand:
         tokens, left = self._tokens, self._sum()
+        if self._terms.is_standard and tokens.sees(t.IRI):
+            tokens.fail('this reads as an IRI; put a space after "<" to compare')
         if operator := tokens.symbol("=", "!=", "<=", ">=", "<", ">"):
             return p.Operation(operator, (left, self._sum()))
         if tokens.word("NOT"):

@@ -1,6 +1,7 @@
 """Queries and graph patterns to the algebra, as section 18.2 of SPARQL 1.1 has it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 from pgont.answering.logic import patterns as p
@@ -8,12 +9,14 @@ from pgont.answering.logic.atoms import Fixed
 from pgont.answering.logic.patterns import HIDDEN, Operand, Pattern, Triple
 from pgont.answering.syntax import tokens as t
 from pgont.answering.syntax.class_expressions import without_class_expressions
+from pgont.answering.syntax.descriptions import described
 from pgont.answering.syntax.errors import unsupported
 from pgont.answering.syntax.expressions import Aggregates, ExpressionReader
 from pgont.answering.syntax.triples import Parameters, TripleReader
 from pgont.model.errors import ParseError
 from pgont.model.logic import Constant, Name, Variable
 
+_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
 _NO_GRAPHS = "An ontology and its mappings are one default graph."
 _OPERATORS = ("OPTIONAL", "MINUS", "BIND", "VALUES", "GRAPH", "SERVICE")
@@ -24,47 +27,105 @@ Individuals = Callable[[Name], Constant]
 Columns = list[tuple[Variable, Operand]]
 
 
-def parse(text: str, parameters: Parameters, individual: Individuals) -> p.Select:
-    """Parse a SELECT or an ASK."""
+def parse(
+    text: str, parameters: Parameters, individual: Individuals, *, reasoning: bool = True
+) -> tuple[str, p.Select]:
+    """Return which of the four forms a query has, and what it asks."""
     terms = TripleReader(text, parameters)
     tokens = terms.tokens
     terms.prologue()
     if update := tokens.word(*_UPDATES):
         raise unsupported(f"SPARQL Update ({update})", "Change the tables.")
-    if form := tokens.word("CONSTRUCT", "DESCRIBE"):
-        raise unsupported(form, "Use SELECT or ASK.")
-    form = tokens.word("SELECT", "ASK") or tokens.expected("SELECT or ASK")
-    query = _QueryReader(terms, individual).select(is_ask=form == "ASK")
+    form = tokens.word(*_FORMS) or tokens.expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
+    reader = _QueryReader(terms, individual, reasoning)
+    query = (reader.select, reader.ask, reader.construct, reader.describe)[_FORMS.index(form)]()
     if not tokens.ended():
         tokens.expected("the end of the query")
-    return query
+    return form, query
 
 
 class _QueryReader:
-    def __init__(self, terms: TripleReader, individual: Individuals) -> None:
+    def __init__(self, terms: TripleReader, individual: Individuals, reasoning: bool) -> None:
         self._terms = terms
         self._tokens = terms.tokens
         self._expressions = ExpressionReader(terms, self._group)
         self._individual = individual
+        self._is_standard = terms.is_standard
+        self._has_class_expressions = reasoning or not terms.is_standard
+        #: The blank nodes of the basic graph patterns so far.
+        self._blanks: set[Variable] = set()
 
     # Queries.
 
-    def select(self, *, is_ask: bool = False) -> p.Select:
+    def select(self) -> p.Select:
         tokens = self._tokens
         aggregates: Aggregates = {}
-        distinct = not is_ask and tokens.word("DISTINCT", "REDUCED") == "DISTINCT"
+        distinct = tokens.word("DISTINCT", "REDUCED") == "DISTINCT"
         with self._expressions.noting(aggregates):
-            columns = [] if is_ask or tokens.symbol("*") else self._columns()
-        if tokens.word("FROM"):
+            columns = [] if tokens.symbol("*") else self._columns()
+        return replace(self._modified(self._where(), columns, aggregates), distinct=distinct)
+
+    def ask(self) -> p.Select:
+        return replace(self._modified(self._where()), variables=(), distinct=True)
+
+    def construct(self) -> p.Select:
+        if self._tokens.sees("{"):
+            template, pattern = self._template(), self._where()
+        else:
+            self._dataset()
+            self._tokens.expect("WHERE")
+            pattern = p.joined(self._basic(template := self._template()))
+        query = self._modified(pattern)
+        variables = tuple(v for v in p.variables_in(template) if not v.name.startswith(HIDDEN))
+        order = query.order if query.is_sliced else ()
+        return replace(query, variables=variables, order=order, template=tuple(template))
+
+    def describe(self) -> p.Select:
+        tokens, terms = self._tokens, self._terms
+        resources: list[p.Node] = []
+        is_all = tokens.symbol("*")
+        while not is_all and (not resources or tokens.sees(t.VARIABLE, t.IRI, t.PREFIXED)):
+            resources.append(terms.name() or terms.value_of(terms.variable()))
+        has_pattern = tokens.sees("{") or tokens.next_word() in ("FROM", "WHERE")
+        query = self._modified(self._where() if has_pattern else p.Basic())
+        return described(list(dict.fromkeys(resources or query.variables)), query)
+
+    def _template(self) -> list[Triple]:
+        tokens = self._tokens
+        triples: list[Triple] = []
+        tokens.expect("{")
+        while not tokens.symbol("}"):
+            start, own = tokens.skip(), list[Triple]()
+            self._terms.triples(own)
+            if not all(isinstance(triple.predicate, p.Node) for triple in own):
+                tokens.fail("the template of CONSTRUCT cannot have a property path", start)
+            if not (tokens.symbol(".") or tokens.sees("}")):
+                tokens.expected('"." or "}"')
+            triples += own
+        return triples
+
+    def _dataset(self) -> None:
+        if self._tokens.word("FROM"):
             raise unsupported("FROM", _NO_GRAPHS)
-        tokens.word("WHERE")
-        pattern, keys = self._with_keys(self._group())
+
+    def _where(self) -> Pattern:
+        self._dataset()
+        self._tokens.word("WHERE")
+        return self._group()
+
+    def _modified(
+        self, pattern: Pattern, columns: Columns | None = None, aggregates: Aggregates | None = None
+    ) -> p.Select:
+        """Read what follows the pattern. Only SELECT has columns, and none for its `*`."""
+        tokens, is_select = self._tokens, columns is not None
+        columns, aggregates = columns or [], aggregates or {}
+        pattern, keys = self._with_keys(pattern)
         with self._expressions.noting(aggregates):
             having, order = tuple(self._having()), tuple(self._order())
         limit, offset = self._slice()
 
         if keys or aggregates:
-            if not is_ask:
+            if is_select:
                 _check_grouping(columns, {*keys, *aggregates.values()})
             others = p.mentioned((*having, *(key.expression for key in order)))
             others -= {*keys, *(variable for variable, _ in columns)}
@@ -80,9 +141,9 @@ class _QueryReader:
         pattern = p.Filter(pattern, having) if having else pattern
 
         variables = [variable for variable, _ in columns]
-        if not columns and not is_ask:
+        if not columns:
             variables = [v for v in p.in_scope(pattern) if not v.name.startswith(HIDDEN)]
-        return p.Select(pattern, tuple(dict.fromkeys(variables)), distinct, order, limit, offset)
+        return p.Select(pattern, tuple(dict.fromkeys(variables)), False, order, limit, offset)
 
     def _columns(self) -> Columns:
         tokens, terms = self._tokens, self._terms
@@ -191,7 +252,14 @@ class _QueryReader:
         if not triples:
             return []
         fresh = self._terms.fresh
-        triples, parts = without_class_expressions(triples, fresh)
+        blanks = {v for v in p.variables_in(triples) if v.name.startswith(HIDDEN)}
+        if self._is_standard and (reused := {v.name for v in blanks & self._blanks}):
+            hint = "Use a variable."
+            raise ParseError(f"{min(reused)} is in two basic graph patterns", hint=hint)
+        self._blanks |= blanks
+        parts: list[Pattern] = []
+        if self._has_class_expressions:
+            triples, parts = without_class_expressions(triples, fresh)
         return [p.joined([*(p.expanded(triple, fresh) for triple in triples), *parts])]
 
     def _extended(self, joined: list[Pattern]) -> list[Pattern]:
@@ -207,6 +275,8 @@ class _QueryReader:
                 return [_bind(p.joined(joined), variable, expression)]
             case "VALUES":
                 return [*joined, self._values()]
+            case "GRAPH" if self._is_standard:
+                return [*joined, self._named_graph()]
             case "GRAPH":
                 raise unsupported("GRAPH", _NO_GRAPHS)
             case "SERVICE":
@@ -215,6 +285,11 @@ class _QueryReader:
         while self._tokens.word("UNION"):
             options.append(self._group())
         return [*joined, options[0] if len(options) == 1 else p.Union(tuple(options))]
+
+    def _named_graph(self) -> Pattern:
+        """There are none, so it has no solution."""
+        name = [] if self._terms.name() else [self._terms.variable()]
+        return p.Values(tuple(dict.fromkeys((*name, *p.in_scope(self._group())))), ())
 
     def _values(self) -> Pattern:
         tokens, terms = self._tokens, self._terms

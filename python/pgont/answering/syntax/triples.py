@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pgont.answering.logic import patterns as p
 from pgont.answering.logic.atoms import Fixed
 from pgont.answering.logic.patterns import HIDDEN, Node, Path, Triple
+from pgont.answering.syntax import modes
 from pgont.answering.syntax import tokens as t
 from pgont.answering.syntax.names import standard_iri
 from pgont.model.logic import Literal, Name, Variable
@@ -24,7 +25,8 @@ class TripleReader:
     """Reads the smallest parts of a query."""
 
     def __init__(self, text: str, parameters: Parameters) -> None:
-        self.tokens = t.Tokens(text)
+        self.tokens = t.Tokens(modes.as_written(text))
+        self.is_standard = modes.is_standard(text)
         self.parameters = parameters
         self.base = ""
         self._prefixes: dict[str, str] = {}

@@ -30,6 +30,9 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 class Comparer:
     """Compares the terms of one ontology's queries."""
 
+    #: Whether literals are RDF terms, as `standard` SPARQL has them, and not only values.
+    is_strict = False
+
     def __init__(self, db: Database, ontology: Ontology) -> None:
         self.db = db
         self.ontology = ontology
@@ -77,6 +80,10 @@ class Comparer:
         if one.name is not None:
             return _names(one.name, other, self.ontology)
         return self._equal_as_shapes(one, other)
+
+    def compare(self, operator: str, one: Term, other: Term) -> Expression | None:
+        """Return when `=`, `<`, `<=`, `>` or `>=` holds of two literals, if they compare."""
+        return literals.compare(operator, one, other, self.db)
 
     def different(self, one: Term, other: Term) -> Expression:
         """Return when two terms are not the same, whether or not they are known."""

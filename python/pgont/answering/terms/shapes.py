@@ -16,7 +16,9 @@ from typing import NamedTuple
 from pgont import datatypes
 from pgont.answering.terms import templates
 from pgont.answering.terms.parameters import Bound
+from pgont.datatypes import table
 from pgont.model.logic import Constant
+from pgont.model.vocabulary import RDF
 from pgont.relational.expressions import INTEGERS, Expression
 
 VALUE, IRI, BLANK, UNKNOWN, NODE, ANY = "value", "iri", "blank", "unknown", "node", "any"
@@ -45,6 +47,13 @@ class Shape(NamedTuple):
     def family(self) -> str:
         """What a value has in common with all that it can be compared to."""
         return datatypes.family_of(self.datatype)
+
+    @property
+    def rdf_datatype(self) -> str:
+        """The datatype that RDF gives a value."""
+        if self.datatype.startswith("@"):
+            return RDF + "langString"
+        return table.IN_RDF.get(self.datatype, self.datatype.removesuffix(table.ILL_TYPED))
 
 
 class Term(NamedTuple):

@@ -101,7 +101,11 @@ def same(one: Value, other: Value, comparer: Comparer) -> Expression:
     """Return when both are bound to the same thing."""
     pairs = [(a, b, comparer.equal(a, b)) for a in one.cases for b in other.cases]
     pairs = [pair for pair in pairs if pair[2] != FALSE]
-    if len(pairs) > 1 and all(a.constant is None and b.constant is None for a, b, _ in pairs):
+    is_open = all(a.constant is None and b.constant is None for a, b, _ in pairs)
+    datatypes = {(a.shape.family, a.shape.datatype) for a, _, _ in pairs}
+    # An encoding does not tell the datatypes of a family apart.
+    is_blurred = comparer.is_strict and len(datatypes) > len(dict(datatypes))
+    if len(pairs) > 1 and is_open and not is_blurred:
         # One equation can be a hash join, where several with OR cannot.
         sides = [one for one, _, _ in pairs], [other for _, other, _ in pairs]
         return f.EQUALS(
@@ -115,14 +119,17 @@ def compatible(one: Value, other: Value, comparer: Comparer) -> Expression:
     return any_of((negation(one.bound), negation(other.bound), same(one, other, comparer)))
 
 
-def grouping(value: Value, ontology: Ontology) -> tuple[list[Expression], Value]:
+def grouping(value: Value, comparer: Comparer) -> tuple[list[Expression], Value]:
     """Return the keys that group rows by a value, and the value of a group.
 
-    Cases of one family can hold the same value, as `1` and `1.0` do. One of them stands for all.
+    Cases of one family can hold the same value, as `1` and `1.0` do. One of them stands for all,
+    unless the comparer is strict.
     """
     families: dict[object, list[Term]] = {}
     for case in value.cases:
-        families.setdefault(case.shape.family or case, []).append(case)
+        datatype = comparer.is_strict and case.shape.rdf_datatype
+        families.setdefault((case.shape.family or case, datatype), []).append(case)
+    ontology = comparer.ontology
     keys: list[Expression] = []
     picked: dict[Shape, Term] = {}
     for cases in families.values():

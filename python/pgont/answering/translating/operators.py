@@ -16,6 +16,7 @@ from pgont.answering.logic.patterns import Operand, Pattern
 from pgont.answering.rewriting.joins import arranged
 from pgont.answering.syntax.names import constant_of
 from pgont.answering.terms import values
+from pgont.answering.terms.strict import StrictComparer
 from pgont.answering.terms.values import Value
 from pgont.answering.unfolding import groups, optional
 from pgont.answering.unfolding.branches import Branch
@@ -52,9 +53,12 @@ class Need(NamedTuple):
 class Translator:
     """Translates the patterns of one query."""
 
-    def __init__(self, unfolder: Unfolder, *, blanks: bool = False) -> None:
-        self.program = unfolder.program
-        self.assembler = Assembler(unfolder.comparer)
+    def __init__(self, unfolder: Unfolder, *, blanks: bool = False, standard: bool = False) -> None:
+        self.program = program = unfolder.program
+        self.comparer = (
+            StrictComparer(program.db, program.ontology) if standard else program.comparer
+        )
+        self.assembler = Assembler(self.comparer)
         self.mismatches = Mismatches()
         self._unfolder = unfolder
         #: Whether the blank nodes that mappings build may be shown.
@@ -66,20 +70,23 @@ class Translator:
         """What matches triples. Rule syntax has none."""
         from pgont.answering.translating.triples import Matcher
 
-        return Matcher(self._unfolder)
+        return Matcher(self._unfolder, self.comparer)
 
     def solutions(
-        self, pattern: Pattern, kept: Iterable[Variable], shown: Iterable[Variable]
+        self,
+        pattern: Pattern,
+        kept: Iterable[Variable],
+        shown: Iterable[Variable],
+        *,
+        counted: bool = False,
     ) -> list[Branch]:
         """Return those of a whole query, in which the variables that are shown are known."""
-        return self.branches(pattern, Need(frozenset(kept), frozenset(shown)))
+        return self.branches(pattern, Need(frozenset(kept), frozenset(shown), counted))
 
     def branches(self, pattern: Pattern, need: Need) -> list[Branch]:
         """Return a pattern's solutions. Operators in a row are taken in a loop, however many."""
         operators: list[_Unary] = []
-        while isinstance(
-            pattern := arranged(pattern) if isinstance(pattern, p.Join) else pattern, _Unary
-        ):
+        while isinstance(pattern := self._arranged(pattern), _Unary):
             operators.append(pattern)
             pattern = pattern.pattern
         scope, shared = set(p.in_scope(pattern)), []
@@ -98,6 +105,11 @@ class Translator:
             found = self._applied(operator, found, both, inner, outer := needs.pop())
             found, inner = _keeping(found, outer.kept), outer
         return found
+
+    def _arranged(self, pattern: Pattern) -> Pattern:
+        if isinstance(pattern, p.Join):
+            return arranged(pattern, by_term=self.comparer.is_strict)
+        return pattern
 
     def _operand(self, pattern: Pattern, need: Need) -> list[Branch]:
         match pattern:
@@ -168,7 +180,7 @@ class Translator:
             return optional.existing(self.assembler, branch, found)
 
         resolve = partial(constant_of, names=self.program.names)
-        return Evaluator(self.program.comparer, branch.value, exists, resolve, self.mismatches)
+        return Evaluator(self.comparer, branch.value, exists, resolve, self.mismatches)
 
     def _test(self, conditions: Sequence[Operand], need: Need, branch: Branch) -> Expression:
         return self._evaluator(branch, need.outer).condition(conditions) if conditions else TRUE
@@ -252,7 +264,7 @@ class Translator:
         if alone := groups.of_single_rows(found, keys, wanted, ontology):
             return alone
         rows = self.assembler.united(found, as_needed(counted), used)
-        return [groups.grouped(rows, keys, wanted, ontology)]
+        return [groups.grouped(rows, keys, wanted, self.comparer)]
 
     def _subquery(self, query: p.Select, need: Need) -> list[Branch]:
         variables = query.variables

@@ -17,6 +17,7 @@ from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.branches import Branch, union_of
 from pgont.answering.unfolding.joins import simplified
 from pgont.answering.unfolding.program import Program
+from pgont.answering.unfolding.subqueries import as_needed
 from pgont.datatypes import NUMBER, NUMBERS
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
@@ -38,6 +39,9 @@ from pgont.relational.relations import (
 from pgont.relational.substitution import over
 from pgont.store.reader import terms
 
+#: As a limit, it is only a fence that the planner moves nothing through.
+NO_LIMIT = 2**63 - 1
+
 
 class Rows(NamedTuple):
     """A query and the SQL types of its columns. If there can be no rows, there is no query."""
@@ -55,16 +59,21 @@ class _Shown(NamedTuple):
 
 
 def rows(
-    translator: Translator, query: p.Select, *, as_terms: bool, declared: Mapping[str, str]
+    translator: Translator,
+    query: p.Select,
+    *,
+    as_terms: bool,
+    declared: Mapping[str, str],
+    counted: bool = False,
 ) -> Rows:
-    """Return the distinct answers, in order.
+    """Return the answers, in order. They are distinct unless they are `counted`.
 
     A predicate that a mapping declares has no node, but is shown by the id that is `declared`.
     """
     program, variables = translator.program, query.variables
     shown = frozenset(variables)
     kept = shown | p.mentioned(key.expression for key in query.order)
-    branches = translator.solutions(query.pattern, kept, shown)
+    branches = translator.solutions(query.pattern, kept, shown, counted=counted)
     if as_terms:
         tests = (
             all_of(serializing.is_rdf(b.value(v), program.ontology) for v in variables)
@@ -72,6 +81,7 @@ def rows(
         )
         branches = list(filter(None, map(Branch.where, branches, tests)))
     is_plain = not (as_terms and variables) and not query.order and not query.is_sliced
+    is_plain = is_plain and not counted
     if declared:
         cases = (
             case for b in branches for variable in variables for case in b.value(variable).cases
@@ -81,10 +91,9 @@ def rows(
         return _plain_rows(program, [branch.keeping(variables) for branch in branches], variables)
 
     is_unique = len(branches) == 1 and branches[0].is_unique(variables)
-    stops_early = query.limit is not None and not query.order and not is_unique
-    whole = translator.assembler.united(
-        branches, Duplicates.ANY if stops_early else Duplicates.DROP
-    )
+    stops_early = query.limit is not None and not (query.order or is_unique or counted)
+    duplicates = Duplicates.ANY if stops_early else Duplicates.DROP
+    whole = translator.assembler.united(branches, Duplicates.KEEP if counted else duplicates)
     found = [whole.value(variable) for variable in variables]
     if as_terms:
         listed = [_Shown(serializing.as_json(value, program.ontology), "jsonb") for value in found]
@@ -95,8 +104,10 @@ def rows(
         select = _as_found(whole.select(outputs))._replace(limit=query.limit, offset=query.offset)
     else:
         merge = not shown.issuperset(whole.variables) or not (as_terms or _look_distinct(found))
-        select = translator.ordered(query, whole, outputs, merge=merge or stops_early)
-    select = select if variables else select_from(select)._replace(outputs=())
+        select = translator.ordered(
+            query, whole, outputs, merge=(merge or stops_early) and not counted
+        )
+    select = select if variables else select_from(select, as_needed(counted))._replace(outputs=())
     return Rows(select, tuple(column.type for column in listed))
 
 

@@ -24,9 +24,10 @@ from pgont.answering.logic.patterns import Node, Triple
 from pgont.answering.syntax.errors import unsupported
 from pgont.answering.syntax.names import constant_of
 from pgont.answering.terms import values
-from pgont.answering.terms.comparing import pinned
+from pgont.answering.terms.comparing import Comparer, pinned
 from pgont.answering.terms.parameters import Bound
-from pgont.answering.terms.shapes import NODE_SHAPE, VALUE, Term
+from pgont.answering.terms.shapes import BLANK, NODE_SHAPE, VALUE, Term
+from pgont.answering.translating import by_term
 from pgont.answering.translating.classes import memberships
 from pgont.answering.translating.schema import Schema
 from pgont.answering.translating.walks import Walker
@@ -51,8 +52,9 @@ _OPEN_OWL = ("deprecated", "versionInfo", "priorVersion", "sameAs")
 class Matcher:
     """Matches triples under one ontology."""
 
-    def __init__(self, unfolder: Unfolder) -> None:
+    def __init__(self, unfolder: Unfolder, comparer: Comparer) -> None:
         self.program = unfolder.program
+        self.comparer = comparer
         self._unfolder = unfolder
         self._names = unfolder.program.names
         self._reasons = not isinstance(unfolder, MappingsAlone)
@@ -62,6 +64,8 @@ class Matcher:
 
     def matches(self, triples: Sequence[Triple], head: Sequence[Variable]) -> list[Branch]:
         """Return branches that give terms to the variables of the head."""
+        if any(self._leads_nowhere(triple.predicate) for triple in triples):
+            return []
         self._names.fetch(n.text for triple in triples for n in triple if isinstance(n, Name))
         atoms, others, walks = [], [], []
         for triple in map(self._simplified, triples):
@@ -83,7 +87,7 @@ class Matcher:
         unions += (self._other(triple, joined) for triple in others)
         self._terms = set()
         ordered = [variable for variable in p.variables_in(triples) if variable in wanted]
-        found = unions[0] if len(unions) == 1 else conjoin(unions, ordered, self.program.comparer)
+        found = unions[0] if len(unions) == 1 else conjoin(unions, ordered, self.comparer)
         found = Walker(self).continued(found, walks)
         return [branch.keeping(head) for branch in found]
 
@@ -122,6 +126,13 @@ class Matcher:
         node = pinned(node) if isinstance(node, Term) else node
         return node.iri if isinstance(node, Individual) else ""
 
+    def _leads_nowhere(self, path: p.Path) -> bool:
+        """Tell whether a path needs a blank node, and no mapping makes one."""
+        if not isinstance(path, p.Repeat) or path.path != p.TO_BLANK:
+            return False
+        atoms = self.program.mappings.by_mapping.values()
+        return all(s.kind != BLANK for own in atoms for _, each in own for s in each.shapes)
+
     def _is_about_terms(self, triple: Triple) -> bool:
         is_fixed = isinstance(triple.predicate, Name | Individual) and not self._atoms(triple)
         return isinstance(triple.predicate, p.Some) or (is_fixed and bool(self._stated(triple)))
@@ -129,7 +140,7 @@ class Matcher:
     def _may_be_term(self, subject: Argument) -> bool:
         """Tell whether to look among the ontology's own triples for a subject's."""
         if isinstance(subject, Variable):
-            return self._reasons and subject in self._terms
+            return self._reasons and (subject in self._terms or subject == p.DESCRIBED)
         return self._reasons and self.program.comparer.term(subject).shape.kind != VALUE
 
     def _simplified(self, triple: Triple) -> Triple:
@@ -168,6 +179,11 @@ class Matcher:
         return None if may_annotate and self._stated(triple) else atoms[0]
 
     def _query(self, atoms: Sequence[Atom], wanted: Collection[Variable]) -> list[Branch]:
+        if self.comparer.is_strict:
+            return by_term.matches(atoms, wanted, self._by_value, self.comparer)
+        return self._by_value(atoms, wanted)
+
+    def _by_value(self, atoms: Sequence[Atom], wanted: Collection[Variable]) -> list[Branch]:
         head = [variable for variable in variables_of(atoms) if variable in wanted]
         return [
             branch.giving(dict(zip(head, branch.terms.values(), strict=True)))
@@ -178,6 +194,8 @@ class Matcher:
         subject, predicate, target = triple
         if predicate == p.IN_GRAPH:
             found = self.everything(self.argument(subject))
+        elif predicate == p.TO_BLANK:
+            found = list(self._to_blanks(triple, wanted))
         elif isinstance(predicate, Variable | p.Negated):
             found = list(self._with_any_property(triple, wanted))
         elif isinstance(predicate, p.Some):
@@ -187,7 +205,7 @@ class Matcher:
             found = self._with_any_class(self.argument(subject), target, wanted)
         else:
             atoms, stated = self._atoms(triple), self._stated(triple)
-            if not atoms and stated is None:
+            if not atoms and stated is None and not self.comparer.is_strict:
                 self._refuse(triple)
             found = [*(b for atom in atoms for b in self._query([atom], wanted)), *(stated or ())]
         kept = [variable for variable in p.variables_in([triple]) if variable in wanted]
@@ -261,6 +279,16 @@ class Matcher:
                 yield from (
                     self._naming(branches, path, name) if isinstance(path, Variable) else branches
                 )
+
+    def _to_blanks(self, triple: Triple, wanted: set[Variable]) -> Iterator[Branch]:
+        target = triple.object
+        assert isinstance(target, Variable)
+        for branch in self._with_any_property(triple._replace(predicate=p.Negated(())), wanted):
+            for case in values.known(branch.value(target), self.program.ontology).cases:
+                if case.shape.kind == BLANK:
+                    yield branch.giving({**branch.terms, target: case}).filtered(
+                        values.present(case)
+                    )
 
     def _by_property(
         self, subject: Argument, target: Argument, wanted: set[Variable]

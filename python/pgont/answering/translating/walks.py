@@ -10,6 +10,7 @@ from pgont.answering.logic.atoms import FIRST as START
 from pgont.answering.logic.atoms import SECOND as END
 from pgont.answering.logic.atoms import Argument
 from pgont.answering.logic.patterns import Node, Path, Triple
+from pgont.answering.terms.comparing import Comparer
 from pgont.answering.unfolding import paths
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.joins import bound, conjoin
@@ -24,6 +25,7 @@ class Matches(Protocol):
     """The part of matching that paths are built on."""
 
     program: Program
+    comparer: Comparer
 
     def matches(self, triples: Sequence[Triple], head: Sequence[Variable]) -> list[Branch]:
         """Return branches that give terms to the variables of the head."""
@@ -40,7 +42,7 @@ class Walker:
 
     def __init__(self, matcher: Matches) -> None:
         self._matcher = matcher
-        self._comparer = matcher.program.comparer
+        self._comparer = matcher.comparer
 
     def continued(self, found: list[Branch], walks: Sequence[Triple]) -> list[Branch]:
         """Join branches with triples whose predicates repeat."""

@@ -1,4 +1,4 @@
-"""GROUP BY. Like SQL's, the aggregates pass over unbound values."""
+"""GROUP BY."""
 
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -6,6 +6,7 @@ from typing import TypeAlias
 from pgont.answering.expressions import aggregates
 from pgont.answering.logic.patterns import Aggregate
 from pgont.answering.terms import values
+from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import any_overlap, value_term
 from pgont.answering.terms.values import Value
 from pgont.answering.unfolding.branches import Branch
@@ -44,24 +45,24 @@ def of_single_rows(
 
 
 def grouped(
-    rows: Branch, keys: Sequence[Variable], wanted: Aggregates, ontology: Ontology
+    rows: Branch, keys: Sequence[Variable], wanted: Aggregates, comparer: Comparer
 ) -> Branch:
     """Group a branch that reads one subquery."""
-    groups, found = grouping(rows, keys, ontology)
+    groups, found = grouping(rows, keys, comparer)
     for variable, (aggregate, arguments) in wanted.items():
         if aggregate.name == "COUNT":
-            count = _count(aggregate, rows, arguments, ontology)
+            count = _count(aggregate, rows, arguments, comparer)
             found[variable] = Value((value_term(count),), certain=True)
         else:
-            found[variable] = aggregates.aggregate(aggregate, rows.value(arguments[0]), ontology)
+            found[variable] = aggregates.aggregate(aggregate, rows.value(arguments[0]), comparer)
     # With keys, no rows give no group, even if the keys are never bound.
     return over_groups(rows, groups or [f.IS_NULL(integer(0))] * bool(keys), found)
 
 
 def _count(
-    aggregate: Aggregate, rows: Branch, arguments: Sequence[Variable], ontology: Ontology
+    aggregate: Aggregate, rows: Branch, arguments: Sequence[Variable], comparer: Comparer
 ) -> Expression:
-    slots, _ = grouping(rows, arguments, ontology)
+    slots, _ = grouping(rows, arguments, comparer)
     bound = TRUE if aggregate.argument is None else rows.value(arguments[0]).bound
     is_one = len(slots) == 1 and aggregate.argument is not None
     counted = slots[0] if is_one else f.ROW(*slots, integer(0))

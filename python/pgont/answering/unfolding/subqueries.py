@@ -55,10 +55,10 @@ def slots_of(found: Mapping[Variable, Value]) -> list[Expression]:
 
 
 def grouping(
-    rows: Branch, variables: Iterable[Variable], ontology: Ontology
+    rows: Branch, variables: Iterable[Variable], comparer: Comparer
 ) -> tuple[list[Expression], dict[Variable, Value]]:
     """Return the keys that group rows by some variables, and their values in a group."""
-    found = {variable: values.grouping(rows.value(variable), ontology) for variable in variables}
+    found = {variable: values.grouping(rows.value(variable), comparer) for variable in variables}
     keys = [key for own, _ in found.values() for key in own]
     return keys, {variable: value for variable, (_, value) in found.items()}
 
@@ -110,7 +110,7 @@ class Assembler:
             query = passes.simplify(query)
         rows = over_query(query, {variable: layout.model for variable, layout in layouts.items()})
         if duplicates is Duplicates.DROP:
-            keys, found = grouping(rows, wanted, self.ontology)
+            keys, found = grouping(rows, wanted, self.comparer)
             if len(keys) < len(rows.slots(wanted)):
                 return over_groups(rows, keys, found)
         return rows

@@ -1,0 +1,1 @@
+-- @part 72-graphs.sql
