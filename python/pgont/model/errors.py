@@ -85,3 +85,15 @@ class FileError(OntError):
     """A file on the server is missing or unreadable."""
 
     sqlstate = "58P01"
+
+
+class ExternalError(OntError):
+    """Another program failed."""
+
+    sqlstate = "38000"
+
+
+class OutOfMemoryError(OntError):
+    """Another program needs more memory than it may take."""
+
+    sqlstate = "53200"

@@ -6,8 +6,16 @@ hot loops carry no checks of their own.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 _stages: list[str | Callable[[], str]] = []
+
+#: Returns the status of a child process. The timer stands still meanwhile, so the server puts its
+#: own way of waiting here.
+wait_for: Callable[["Popen[bytes]"], int] = lambda child: child.wait()  # noqa: E731
 
 
 @contextmanager
