@@ -49,6 +49,12 @@ BEGIN
         END IF;
         RAISE WARNING USING MESSAGE = problem, ERRCODE = 'object_not_in_prerequisite_state';
     END IF;
+    IF stores <> '{}' AND ont._is_fresh(ontology)
+        AND NOT stores <@ ARRAY(SELECT s.id FROM ont._store s WHERE s.id = ANY (stores))
+    THEN
+        RAISE object_not_in_prerequisite_state USING HINT = 'Call ont_sql again.',
+            MESSAGE = 'this SQL reads inferences that are no longer stored';
+    END IF;
     RETURN ont._require_rights(ontology, mappings, stores);
 END
 $$;

@@ -19,6 +19,12 @@ BY_HAND = """SELECT DISTINCT p.id FROM patient p JOIN diagnosis d ON d.patient =
 
 def load(db, more=""):
     db.execute("SELECT ont_load('ward', %s)", [AXIOMS.format(more)])
+    store(db, "ward")
+
+
+def store(db, ontology):
+    """Have an ontology store what it would otherwise unfold into each query."""
+    db.execute("""SELECT ont_configure(%s, '{"inferences": "store"}')""", [ontology])
 
 
 def map_tables(db, diagnosis="diagnosis"):

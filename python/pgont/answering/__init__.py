@@ -13,7 +13,9 @@ from pgont.answering.compiling import (
     compile_query,
     head_of,
     in_current_mode,
+    needed_stores,
     parse,
+    unfolder_for,
 )
 from pgont.answering.syntax.modes import as_standard
 from pgont.answering.terms import encoding, naming, shapes
@@ -47,8 +49,10 @@ __all__ = [
     "in_current_mode",
     "load",
     "naming",
+    "needed_stores",
     "parse",
     "shapes",
     "statements",
+    "unfolder_for",
     "views",
 ]

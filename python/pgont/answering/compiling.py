@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pgont.answering.logic import patterns as p
-from pgont.answering.logic.atoms import positions
+from pgont.answering.logic.atoms import ALIASES, TYPES, positions
 from pgont.answering.logic.resolving import Parameters, Resolver
 from pgont.answering.syntax.modes import as_standard, is_standard
 from pgont.answering.syntax.names import constant_of
@@ -20,7 +20,7 @@ from pgont.answering.unfolding.stated import MappingsAlone
 from pgont.formats.rules import parse_rules
 from pgont.mapping import rules
 from pgont.mapping.names import names_in
-from pgont.model.errors import LimitError, ParseError, UnsupportedError
+from pgont.model.errors import ParseError, UnsupportedError
 from pgont.model.logic import Individual, Parameter, Variable, WrittenRule
 from pgont.relational import passes
 from pgont.relational.expressions import TRUE
@@ -55,7 +55,7 @@ class Request(NamedTuple):
     #: Whether the SQL takes parameters, rather than have their values in it.
     binds: bool = False
     #: Whether rules are unfolded into the SQL where they can be, in place of reading stores.
-    inlines: bool = False
+    inlines: bool = True
     #: Whether it must be a CONSTRUCT or a DESCRIBE, or must not. None allows any query.
     is_graph: bool | None = False
 
@@ -85,16 +85,9 @@ def compile_query(program: Program, request: Request) -> Compiled:
             return compiled
     ambiguities = program.names.ambiguities
     names, query = parse(program, request, parameters)
-    unfolder = (Unfolder if request.reasoning else MappingsAlone)(program, opens=True)
     declared = program.names.declared_ids() if is_sparql(request.query) else {}
-    inlined = (
-        _inlined(program, query, request, declared)
-        if request.inlines and request.reasoning
-        else None
-    )
-    compiled = (inlined or compile_pattern(unfolder, query, request, declared))._replace(
-        names=names
-    )
+    compiled = compile_pattern(unfolder_for(program, request), query, request, declared)
+    compiled = compiled._replace(names=names)
     if binder:
         compiled = compiled._replace(binder=binder.select(), keys=list(binder.texts))
     # A query that is warned of an ambiguous name is warned each time.
@@ -105,18 +98,28 @@ def compile_query(program: Program, request: Request) -> Compiled:
     return compiled
 
 
-def _inlined(
-    program: Program, query: p.Select, request: Request, declared: dict[str, str]
-) -> Compiled | None:
-    from pgont.answering.unfolding.inlining import Inliner, NeedsFactsError
+def unfolder_for(program: Program, request: Request) -> Unfolder:
+    """Return what turns a request's atoms into branches."""
+    if not request.reasoning:
+        return MappingsAlone(program, opens=True)
+    if request.inlines and program.unfolds:
+        from pgont.answering.unfolding.inlining import Inliner
 
-    try:
-        compiled = compile_pattern(Inliner(program), query, request, declared)
-    except (NeedsFactsError, LimitError):
-        return None
-    # Such a source may run code that only the ontology's owner trusts.
-    is_unsteady = any(program.sources.source(m).unsteady for m in compiled.origins.mappings)
-    return None if compiled.origins.stores or is_unsteady else compiled
+        return Inliner(program)
+    return Unfolder(program, opens=True)
+
+
+def needed_stores(program: Program) -> Iterator[int]:
+    """Yield the stores that some query would read."""
+    flow = program.flow
+    if program.unfolds:
+        from pgont.answering.unfolding.inlining import Inliner
+
+        inliner = Inliner(program)
+        stores = (*flow.stores, *[TYPES] * bool(flow.typed_by_rules))
+        yield from (flow.store_id(each) for each in stores if inliner.unfolded(each) is None)
+    elif flow.stores or flow.mergeable or flow.typed_by_rules:
+        yield from map(flow.store_id, (*flow.stores, TYPES, ALIASES))
 
 
 def compile_pattern(

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from pgont.answering.compiling import Compiled, Request, compile_query
+from pgont.answering.compiling import Compiled, Request
 from pgont.answering.terms import literals
 from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
@@ -78,30 +78,18 @@ def as_columns(compiled: Compiled, wanted: Sequence[str]) -> Select:
 def standing_alone(program: Program, request: Request, compiled: Compiled) -> Query:
     """Return a query with named columns that checks, each time it runs, that it is still right.
 
-    Where it may not read the stored facts that it needs, it unfolds their rules, or derives them.
+    Where it may not read the stored facts that it needs, it derives them.
     """
     guard = guard_of(program, compiled.origins)
     if not compiled.origins.stores:
         return with_names(compiled, guard)
     verdict = Shared(Select((must_derive(program, compiled.origins),)))
     stored = with_names(compiled, f.CASE(f.WHEN(FALSE, _value(verdict)), f.ELSE(guard)))
-    inlined = compile_query(program, request._replace(inlines=True))
-    if inlined.origins.stores:
-        name, types = program.ontology.name, compiled.types
-        rows = derived.answers(
-            request.query, name, request.params, types, reasoning=request.reasoning
-        )
-        own, reads = Select(columns(alias := new_alias(), stored.outputs), {alias: rows}), Origins()
-    else:
-        own, reads = as_columns(inlined, compiled.types), inlined.origins
-    test = f.CASE(f.WHEN(guard_of(program, reads), _value(verdict)))
-    return Union((stored, own._replace(conditions=(*own.conditions, test))), Duplicates.KEEP)
-
-
-def derives(program: Program, request: Request) -> bool:
-    """Tell whether a query that stands alone may have to derive facts."""
-    stores = compile_query(program, request).origins.stores
-    return bool(stores and compile_query(program, request._replace(inlines=True)).origins.stores)
+    name, types = program.ontology.name, compiled.types
+    rows = derived.answers(request.query, name, request.params, types, reasoning=request.reasoning)
+    test = f.CASE(f.WHEN(guard_of(program, Origins()), _value(verdict)))
+    own = Select(columns(alias := new_alias(), stored.outputs), {alias: rows}, (test,))
+    return Union((stored, own), Duplicates.KEEP)
 
 
 def _value(row: Shared) -> Expression:

@@ -66,7 +66,7 @@ def _define(
     query = statements.standing_alone(program, request, compiled)
     if types != compiled.types:
         query = statements.as_columns(compiled._replace(tree=_unnamed(query)), types)
-    derives = statements.derives(program, request)
+    derives = bool(compiled.origins.stores)
     views.define(program.db, view_id, dict(columns), query, derives=derives)
 
 

@@ -69,6 +69,14 @@ def get(db: Database, ontology_id: int) -> State:
     return state
 
 
+def kept_stores(db: Database, ontology_id: int) -> list[int]:
+    """Return the stores of the last chase, unless the program has changed since."""
+    sql = """SELECT f.id FROM ont._store f, ont._state s, ont._ontology o
+        WHERE $1::int4 = ALL (ARRAY[f.ontology, s.ontology, o.id])
+            AND (s.token, s.revision) = (o.token, o.revision)"""
+    return db.column(sql, ontology_id)
+
+
 def freshness(db: Database, ontology_id: int) -> Freshness:
     """Tell whether an ontology's stored facts are fresh."""
     sql = """SELECT ont._is_fresh($1::int4), current_setting('ont.on_stale') AS on_stale,

@@ -40,6 +40,10 @@ class ClassStep(Step):
         writes = [self._store] if flow.typed_by_rules else []
         super().__init__(unfolder.program, premises.branches, writes)
         self.priority = 0 if writes else 3
+        hierarchy = unfolder.program.hierarchy
+        self.checks = hierarchy.has_unsatisfiable or hierarchy.has_rule(
+            set(hierarchy.roles), None, True
+        )
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
         focus = self._focus(space, delta) if delta else None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from pgont.answering import Origins, Program, Unfolder
+from pgont.answering import Origins, Program, Unfolder, needed_stores
 from pgont.answering.logic.atoms import ALIASES, TYPES, property_of
 from pgont.answering.logic.rules import Rule
 from pgont.cache.tracking import Tracked
@@ -21,25 +21,30 @@ from pgont.model.searches import components, reachable
 
 def can_store(program: Program) -> bool:
     """Tell whether any query could need stored facts."""
-    flow = program.flow
-    return bool(flow.stores or flow.mergeable or flow.typed_by_rules)
+    return next(needed_stores(program), None) is not None
 
 
-def plan_for(program: Program, max_null_depth: int | None) -> "Plan":
+def plan_for(program: Program, max_null_depth: int | None, *, whole: bool = False) -> "Plan":
     """Return a program's plan. The bound only counts if the rules might not stop without it."""
-    key = (Plan, max_null_depth)
+    key = (Plan, max_null_depth, whole)
     if key not in program.compiled:
         with building_to_last():
-            program.compiled[key] = Plan(program, max_null_depth)
+            program.compiled[key] = Plan(program, max_null_depth, whole=whole)
     plan: Plan = program.compiled[key]
     return plan
 
 
 class Plan:
-    """Compiled steps, in an order that needs few rounds."""
+    """Compiled steps, in an order that needs few rounds.
 
-    def __init__(self, program: Program, max_null_depth: int | None) -> None:
+    It keeps the stores that queries read, or if it is `whole` every one.
+    """
+
+    def __init__(
+        self, program: Program, max_null_depth: int | None, *, whole: bool = False
+    ) -> None:
         self.program = program
+        self._is_whole = whole
         cycle = termination.find_cycle(program)
         if cycle and max_null_depth is None:
             raise LimitError(
@@ -51,11 +56,32 @@ class Plan:
         merges_nulls = program.flow.mergeable and any(r.existentials for r in program.rules)
         #: The depth at which the chase is cut short, if it is.
         self.bound = max_null_depth if cycle or merges_nulls else None
-        self.steps = _in_order([step for step in self._steps() if step.branches])
-        #: The mappings whose changes have to be seen. There are none if nothing can be stored.
-        self.tracked = Tracked(
-            program.ontology.id, program.sources, self.every_mapping if can_store(program) else []
-        )
+        self._every_step = _in_order([step for step in self._steps() if step.branches])
+
+    @cached_property
+    def _needed(self) -> list[int]:
+        flow = self.program.flow
+        every = map(flow.store_id, (*flow.stores, TYPES, ALIASES))
+        return list(every if self._is_whole else needed_stores(self.program))
+
+    @property
+    def keeps_facts(self) -> bool:
+        """If not, a chase only checks the data, and what it derives for that is discarded."""
+        return bool(self._needed)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """Those that a chase runs: the checks, and all that they and the queries depend on."""
+        checks = [step for step in self._every_step if step.checks]
+        stores = [*self._needed, *(s for step in checks for s in step.origins.stores | step.writes)]
+        chosen = {*checks, *self.steps_for(stores)}
+        return [step for step in self._every_step if step in chosen]
+
+    @cached_property
+    def tracked(self) -> Tracked:
+        """The mappings whose changes have to be seen."""
+        mappings = self.every_mapping if self.keeps_facts else []
+        return Tracked(self.program.ontology.id, self.program.sources, mappings)
 
     def _steps(self) -> Iterator[Step]:
         program, flow = self.program, self.program.flow
@@ -86,10 +112,16 @@ class Plan:
 
     @cached_property
     def stores(self) -> dict[int, list[int]]:
-        """Every store that a query can read, with the mappings that it depends on."""
-        flow = self.program.flow
-        ids = map(flow.store_id, (*flow.stores, TYPES, ALIASES)) if can_store(self.program) else ()
-        return {store: sorted(self._behind.get(store, ())) for store in ids}
+        """The stores that a chase fills, each with the mappings that it depends on."""
+        flow, chosen = self.program.flow, set(self.steps)
+        has_any = self.keeps_facts or any(step.writes for step in chosen)
+        ids = map(flow.store_id, (*flow.stores, TYPES, ALIASES)) if has_any else ()
+        left = {store for step in self._every_step if step not in chosen for store in step.writes}
+        return {store: sorted(self._behind.get(store, ())) for store in ids if store not in left}
+
+    def keeps(self, stores: Iterable[int]) -> bool:
+        """Tell whether some stores can be read after a chase."""
+        return all(self.keeps_facts and store in self.stores for store in stores)
 
     @cached_property
     def every_mapping(self) -> list[int]:
@@ -102,18 +134,18 @@ class Plan:
 
     def steps_for(self, stores: Iterable[int]) -> list[Step]:
         """Return the steps that some stores depend on."""
-        writers = _writers(self.steps)
+        writers = _writers(steps := self._every_step)
 
         def before(number: int) -> list[int]:
-            return [n for store in self.steps[number].origins.stores for n in writers[store]]
+            return [n for store in steps[number].origins.stores for n in writers[store]]
 
         needed = reachable([number for store in stores for number in writers[store]], before)
-        return [self.steps[number] for number in sorted(needed)]
+        return [steps[number] for number in sorted(needed)]
 
     @cached_property
     def _behind(self) -> dict[int, frozenset[int]]:
         sources: dict[int, Origins] = defaultdict(Origins)
-        for step in self.steps:
+        for step in self._every_step:
             for store in step.writes:
                 sources[store] |= step.origins
         behind: dict[int, frozenset[int]] = {}

@@ -85,6 +85,11 @@ def _plan(db: Database, program: Program) -> Plan:
     return running.plan_of(program, state.find(db, program.ontology.id), automatic=True)
 
 
+def are_kept(db: Database, program: Program, origins: Origins) -> bool:
+    """Tell whether a chase keeps stores. It does all that queries read, but proofs read more."""
+    return not origins.stores or _plan(db, program).keeps(origins.stores)
+
+
 def may_catch_up(db: Database, program: Program, origins: Origins) -> bool:
     """Tell whether the caller may chase, and would then get the answers of their own rights."""
     _, action, is_read_only = state.freshness(db, program.ontology.id)
@@ -92,6 +97,8 @@ def may_catch_up(db: Database, program: Program, origins: Origins) -> bool:
     if action != "chase" or is_read_only or (last and last.unseen_sources):
         return False
     plan = _plan(db, program)
+    if not plan.keeps(origins.stores):
+        return False
     if not state.may_share(db, program.ontology.id, plan.mappings(origins)):
         return False
     return not unseen_sources(db, *plan.tracked[1:])

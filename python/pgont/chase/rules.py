@@ -64,6 +64,8 @@ def _pieces(rule: Rule) -> Iterator[_Piece]:
 class RuleStep(Step):
     """Stores the head of each match. A piece with nulls is only stored where it fails."""
 
+    checks = False
+
     def __init__(self, unfolder: Unfolder, rule: Rule, max_depth: int, bounded: bool) -> None:
         flow = unfolder.program.flow
         self._heads: dict[Predicate, list[Fact]] = {}

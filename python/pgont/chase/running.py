@@ -53,6 +53,9 @@ def run(db: Database, program: Program, on_conflict: str | None) -> None:
         state.record_conflicts(db, program.ontology.id, reporting.with_rows(space, plan, conflicts))
     if space.afresh:
         last = last._replace(merged=False, stored_facts=0, unseen_sources=unseen)
+    if not plan.keeps_facts:
+        facts.clear(db, program.ontology.id)
+        space.growth = 0
     space.finish(last.stored_facts)
     new = last._replace(
         token=program.state.token,
@@ -114,7 +117,11 @@ def _is_of(last: State, program: Program) -> bool:
 def plan_of(program: Program, last: State | None, *, automatic: bool) -> Plan:
     """Return the plan of a chase. An automatic one keeps the last one's bound, if none is set."""
     depth = state.wanted_depth(program.db)
-    return plan_for(program, last.max_null_depth if last and depth is None and automatic else depth)
+    depth = last.max_null_depth if last and depth is None and automatic else depth
+    plan = plan_for(program, depth)
+    # SQL that 0.1.0 wrote reads every store, and holds good until the program changes.
+    is_enough = plan.keeps(state.kept_stores(program.db, program.ontology.id))
+    return plan if is_enough else plan_for(program, depth, whole=True)
 
 
 def _mode_to_keep(db: Database, program: Program, mode: str, current: str) -> str:
@@ -132,7 +139,7 @@ def _mode_to_keep(db: Database, program: Program, mode: str, current: str) -> st
 def _catch_up(db: Database, plan: Plan, last: State, on_conflict: str | None) -> Workspace | None:
     """Work on what has changed, unless that cannot be told or would not be enough."""
     program = plan.program
-    if not _is_of(last, program) or not can_store(program) or plan.bound != last.max_null_depth:
+    if not _is_of(last, program) or not plan.keeps_facts or plan.bound != last.max_null_depth:
         return None
     if last.has_conflicts and (last.has_changes or on_conflict == "error"):
         return None

@@ -18,6 +18,8 @@ class Step(ABC):
 
     #: Steps run in this order, so that as few nulls are made as can be.
     priority = 0
+    #: Whether it can find a conflict.
+    checks = True
 
     def __init__(self, program: Program, branches: Sequence[Branch], writes: Iterable[int]) -> None:
         self.program = program

@@ -8,7 +8,7 @@ from pgont.answering import Program
 from pgont.cache import state
 from pgont.cache.state import Recorded
 from pgont.chase import reporting, running
-from pgont.chase.plan import Plan, can_store
+from pgont.chase.plan import Plan
 from pgont.chase.workspace import Workspace
 from pgont.inspecting.reading import is_passing
 from pgont.inspecting.wording import counted, on_one_line, source_name
@@ -50,10 +50,11 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
     sees_all = state.caller_sees(db, program.ontology.id, plan.every_mapping)
     if not sees_all:
         yield _unchecked("you may not read every source in full", "some conflicts")
-    if can_store(program) and is_fresh and last and not last.unseen_sources:
+    if plan.keeps_facts and is_fresh and last and not last.unseen_sources:
         found = state.conflicts(db, program.ontology.id)
     else:
-        rehearse = can_store(program) and not read_only
+        stores = plan.keeps_facts or any(step.writes for step in plan.steps)
+        rehearse = stores and not read_only
         try:
             with undone(db):
                 if rehearse:
@@ -67,8 +68,8 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
             if sees_all:
                 yield Finding("error", "chase", f"the chase fails: {error.message}")
             return
-        if can_store(program) and not rehearse:
-            reason = "stored inferences are out of date, and this transaction cannot write"
+        if stores and not rehearse:
+            reason = "they take a chase, and this transaction cannot write"
             yield _unchecked(reason, "conflicts that need a chase")
     if not sees_all:
         groups = {tuple(each.mappings) for each in found}

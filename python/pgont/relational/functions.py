@@ -68,6 +68,12 @@ CASE = Function("CASE {rest} END", separator=" ")
 WHEN, ELSE = Function("WHEN {1} THEN {0}"), Function("ELSE {0}")
 COLLATE_C, COLLATE_DEFAULT = collation("C"), collation("default")
 
+
+def exact(type: str) -> Function:
+    """Return what makes both halves of a recursive query have the very same type and collation."""
+    return COLLATE_DEFAULT if type == "text" else cast_to(type)
+
+
 # Rows, arrays and JSON.
 
 ROW = Function("ROW", "record", is_total=True)

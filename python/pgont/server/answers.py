@@ -29,7 +29,7 @@ def statement(
 ) -> tuple[str | None, int, list[int], list[int], list[str], str | None, list[str]]:
     """Return the SQL that `extension/answering/answer.c` runs, with the rest of `ont._compile`."""
     current = answering.load(db, ontology)
-    request = _request(query, params, reasoning)._replace(inlines=catch_up.startswith("derive"))
+    request = _request(query, params, reasoning)
     compiled, select = _in_form(current, request, form, types)
     mappings, stores = map(sorted, compiled.origins)
     write: Callable[[Select], str] = sql_of

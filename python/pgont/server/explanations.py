@@ -49,9 +49,10 @@ def proof(
     db: Database, query: str, answer: str | None, name: str | None, params: str | None, way: str
 ) -> Iterator[Line]:
     """The part of `ont_explain` that reads one snapshot."""
-    current, request = answering.load(db, name), Request(query, params)
+    current, request = answering.load(db, name), Request(query, params, inlines=False)
     compiled = answering.compile_query(current, request)
-    if (route := routes.provide(db, current, compiled.origins, Route(way))) is None:
+    is_open = Route(way).derives or routes.are_kept(db, current, compiled.origins)
+    if not is_open or (route := routes.provide(db, current, compiled.origins, Route(way))) is None:
         yield _NO_FACTS
         return
     reader = Reader(db, current, derived=route.derives)

@@ -38,6 +38,7 @@ def _any_of(*words: str) -> Setting:
 
 SETTINGS = {
     "ignore": _any_of("case", "blanks", "dots"),
+    "inferences": _one_of("unfold", "store"),
     "unsatisfiable": _one_of("include", "exclude"),
 }
 #: Each load sets "caseless" to the CodeSystems that say they are not case sensitive.

@@ -10,10 +10,10 @@ from pgont.answering import (
     Program,
     Request,
     Term,
-    Unfolder,
     compile_pattern,
     encoding,
     statements,
+    unfolder_for,
 )
 from pgont.answering.logic import patterns
 from pgont.answering.logic.atoms import PRESENT, SECOND, Query, Test, atom_of, by_node
@@ -206,9 +206,9 @@ def _compile(program: Program, subject: Term, predicate: Predicate, backwards: b
     )
     head = (SECOND,) * (predicate.arity - 1)
     match = patterns.Match(Query(head, (atom,), (Test(PRESENT, (subject,)),)), head)
-    return compile_pattern(
-        Unfolder(program), patterns.Select(match, head), Request("", lasting=True), few_rows=True
-    )
+    request = Request("", lasting=True)
+    unfolder = unfolder_for(program, request)
+    return compile_pattern(unfolder, patterns.Select(match, head), request, few_rows=True)
 
 
 def _reached(

@@ -109,10 +109,14 @@ class AtomUnfolder:
 
     def members(self, roots: Roots) -> list[Branch]:
         """Return the members of any of the classes, at `FIRST`."""
-        stored = self._flow.stored_classes(roots) if self._stores else ()
-        return self._told_members(roots, stored)
+        return self.told_members(roots, self._derived_classes(roots))
 
-    def _told_members(self, roots: Roots, stored: Iterable[Producer] = ()) -> list[Branch]:
+    def _derived_classes(self, roots: Roots | None) -> list[Producer]:
+        """Return what rules on classes add to one of the roots. None is any class."""
+        return self._flow.stored_classes(roots) if self._stores else []
+
+    def told_members(self, roots: Roots, stored: Iterable[Producer] = ()) -> list[Branch]:
+        """Return the members that need no rule on classes, and those of some further producers."""
         found = [
             producer.branch.in_order([producer.branch.terms[position(index)]])
             for predicate, index in self._flow.positions_in(roots)
@@ -161,8 +165,13 @@ class AtomUnfolder:
         Given roots, it leaves out the producers that give no class under them. The second slot may
         call a function that returns a set, so it is only fit to be selected.
         """
+        derived = (Told(each.fresh(), []) for each in self._derived_classes(roots))
+        return [*self.classes_told(roots or EVERYTHING), *derived]
+
+    def classes_told(self, roots: Roots, *, every_individual: bool = False) -> list[Told]:
+        """Return those of them that need no rule on classes."""
         found = []
-        for predicate, index in self._flow.positions_in(roots or EVERYTHING):
+        for predicate, index in self._flow.positions_in(roots):
             nodes = self._classes_given(predicate, index)
             slot = integer(*nodes) if len(nodes) == 1 else f.unnest("int4")(integers(nodes))
             for branch in map(Producer.fresh, self._from_data(predicate)):
@@ -170,8 +179,8 @@ class AtomUnfolder:
                     Told(branch.in_order((branch.terms[position(index)], node_term(slot))), nodes)
                 )
         found += (Told(branch, []) for branch in self._named_by_columns())
-        stored = self._flow.stored_classes(roots) if self._stores else ()
-        return found + [Told(each.fresh(), []) for each in (*self._individuals(roots), *stored)]
+        own = self._individuals(None if every_individual else roots)
+        return found + [Told(each.fresh(), []) for each in own]
 
     def _named_by_columns(self) -> Iterator[Branch]:
         for branch in map(Producer.fresh, self.program.mappings.by_column):

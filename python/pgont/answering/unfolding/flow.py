@@ -174,6 +174,12 @@ class Flow(Predicates):
         return _NONE
 
     @cached_property
+    def gives_values_classes(self) -> bool:
+        """Whether that gives any value a class."""
+        ranges = (self.hierarchy.roles[inverse(label)].domains for label in self._with_values)
+        return any(self.by_values(frozenset((node,))) for nodes in ranges for node in nodes)
+
+    @cached_property
     def reasoned_about(self) -> Shapes:
         """The shapes that some rule on classes might apply to."""
         watched = (label for label, role in self.hierarchy.roles.items() if role.watched)
@@ -182,17 +188,10 @@ class Flow(Predicates):
     @cached_property
     def typed_by_rules(self) -> Shapes:
         """The shapes that the chase may store a class for. Often there are none."""
-        hierarchy = self.hierarchy
         if not self.individuals:
             return _NONE
         merged = self._merged
-        valued = _NONE.union(
-            *(
-                self.by_values(frozenset((node,)))
-                for label in self._with_values
-                for node in hierarchy.roles[inverse(label)].domains
-            )
-        )
+        valued = frozenset([NODE_SHAPE] * self.gives_values_classes)
         can_start = merged or valued or self.can_fire(contradictions=False)
         return self.reasoned_about | merged | valued if can_start else _NONE
 

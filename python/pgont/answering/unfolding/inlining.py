@@ -1,185 +1,215 @@
 """Unfolding rules and definitions into a query, so that it reads no store.
 
-A store is the union of its rules' bodies. A goal that is met again within itself is recursive. If
-no join has it twice, the recursion is linear, and becomes a recursive query.
+Each predicate, and the classes together, either unfold all the way down to the rows, or are read
+from their store. Which it is depends on the program alone, so the chase keeps only those stores.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 
-from pgont.answering.logic.atoms import FIRST, SECOND, Roots, positions
+from pgont.answering.logic.atoms import FIRST, SECOND, TYPES, Roots
 from pgont.answering.logic.rules import Rule, X, Y, on_classes
 from pgont.answering.terms import shapes
-from pgont.answering.terms.shapes import NODE_SHAPE, Shape
-from pgont.answering.unfolding import paths, producers
-from pgont.answering.unfolding.branches import Branch, union_of
+from pgont.answering.terms.shapes import NODE_SHAPE, narrow, node_term
+from pgont.answering.unfolding import producers
+from pgont.answering.unfolding.branches import Branch, Origins
+from pgont.answering.unfolding.classifying import Classifier
 from pgont.answering.unfolding.data_values import DataValues
-from pgont.answering.unfolding.joins import conjoin, simplified
+from pgont.answering.unfolding.goals import MAX_TABLES, Goals, NeedsFactsError, require_small
+from pgont.answering.unfolding.joins import conjoin
 from pgont.answering.unfolding.producers import Producer, Shapes
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.mapping.names import Predicate
-from pgont.model.logic import Variable
+from pgont.model.errors import LimitError
 from pgont.relational import functions as f
-from pgont.relational.expressions import FALSE, integers, null
-from pgont.relational.relations import (
-    WORKING,
-    Duplicates,
-    Recursion,
-    Relation,
-    Select,
-    Table,
-    Union,
-    children,
-    expressions_of,
-    new_alias,
-    subqueries_in,
-    tables_in,
-)
-from pgont.relational.substitution import rewritten
+from pgont.relational.expressions import integer, integers
 
-#: The budget of one query: how often it may unfold a rule, and how many tables one goal may read.
-MAX_RULES, MAX_TABLES = 60, 300
+#: How many rules one predicate may unfold, and how many rules on classes one class may.
+MAX_RULES = 60
+#: With more rules that conclude a class, it is better not to have a branch for each.
+_FEW_RULES = 6
 
-
-class NeedsFactsError(Exception):
-    """The query cannot be had from the rows by one statement of a bearable size."""
+_Unfolding = Callable[[], list[Branch]]
 
 
 class Inliner(Unfolder):
-    """Turns queries into branches that read the rules' bodies in place of stores."""
+    """Turns queries into branches that read the rules' bodies in place of stores, if they can."""
 
     def __init__(self, program: Program) -> None:
         super().__init__(program, opens=True)
-        if self._flow.mergeable:
-            raise NeedsFactsError
-        self._budget = MAX_RULES
-        #: The goals that are being unfolded, each with a branch that stands for it.
-        self._open: dict[Hashable, Branch] = {}
+        self._goals = Goals(program.ontology)
+        #: Whether a store is being unfolded, and the rules that this may still take.
+        self._is_within, self._rules, self._class_rules = False, 0, 0
 
     def _has_data(self, predicate: Predicate) -> bool:
         return bool(self._flow.from_data(predicate) or self._flow.asserted(predicate))
 
-    def _spend(self, rules: int) -> None:
-        self._budget -= rules
-        if self._budget < 0:
-            raise NeedsFactsError
+    def _attempt(self, unfolding: _Unfolding) -> list[Branch] | None:
+        """Return None if an unfolding fails. Within another, that one fails too."""
+        if self._is_within:
+            return unfolding()
+        self._is_within, self._rules = True, MAX_RULES
+        self._goals.mutual.clear()
+        try:
+            found = unfolding()
+        except (NeedsFactsError, LimitError):
+            return None
+        finally:
+            self._is_within = False
+        # Such a source may run code that only the ontology's owner trusts.
+        sources = map(self.program.sources.source, Origins.of(b.rows for b in found).mappings)
+        return None if any(source.unsteady for source in sources) else found
+
+    def unfolded(self, predicate: Predicate) -> list[Branch] | None:
+        """Return what stands for a store, or None if it has to be read."""
+        unfolding = self._every_class if predicate == TYPES else partial(self._goal, predicate)
+        if self._is_within:
+            return unfolding()
+        if predicate not in self.program.unfolded:
+            self.program.unfolded[predicate] = self._attempt(unfolding)
+        found: list[Branch] | None = self.program.unfolded[predicate]
+        return found
 
     # Users' rules, and the axioms that amount to rules.
 
     def _from_data(self, predicate: Predicate) -> list[Producer]:
-        if predicate not in self._flow.stores:
-            return self._flow.mapped(predicate)
+        found = self.unfolded(predicate) if predicate in self._flow.stores else None
+        return super()._from_data(predicate) if found is None else [*map(producers.fixed, found)]
+
+    def _goal(self, predicate: Predicate) -> list[Branch]:
+        """One that is known costs the rules that it did at first, so that order does not matter."""
+        known, key, before = self.program.unfolded, (Goals, predicate), self._rules
+        if key in known:
+            self._spend(known[key][1])
+            return list(known[key][0])
+        is_new = not self._goals.is_open(predicate)
         held = [self._flow.at(predicate, index) for index in range(predicate.arity)]
-        found = self._goal(predicate, held, lambda: list(self._concluded(predicate)))
-        return list(map(producers.fixed, found))
+        found = self._goals.unfold(predicate, held, lambda: self._concluded(predicate))
+        if is_new and predicate not in self._goals.mutual:
+            known[key] = found, before - self._rules
+        return found
+
+    def _spend(self, rules: int) -> None:
+        self._rules -= rules
+        if self._rules < 0:
+            raise NeedsFactsError
 
     def _concluded(self, predicate: Predicate) -> Iterator[Branch]:
+        heads = self.program.concluding.get(predicate, ())
+        if any(not set(rule.existentials).isdisjoint(fact.arguments) for rule, fact in heads):
+            raise NeedsFactsError
+        self._spend(len(heads))
         yield from map(Producer.fresh, self._flow.mapped(predicate))
-        for rule in self.program.rules:
-            for fact in (fact for fact in rule.facts if fact.predicate == predicate):
-                if not set(rule.existentials).isdisjoint(fact.arguments):
-                    raise NeedsFactsError
-                self._spend(1)
-                yield from self.query(rule.body._replace(head=fact.arguments))
+        for rule, fact in heads:
+            yield from self.query(rule.body._replace(head=fact.arguments))
 
     # Rules on classes.
 
-    def members(self, roots: Roots, sought: frozenset[Roots] = frozenset()) -> list[Branch]:
-        """Return the members, but for some that are only so because they are in a `sought` one."""
-        flow, told = self._flow, self._told_members
-        if not flow.derivable(roots):
-            return told(roots)
+    def members(self, roots: Roots) -> list[Branch]:
+        """Return the members of any of the classes, at `FIRST`."""
+        if not self._flow.derivable(roots):
+            return self.told_members(roots)
+        found = self._attempt(lambda: self._members(roots))
+        return super().members(roots) if found is None else found
+
+    def _members(self, roots: Roots) -> list[Branch]:
+        def all_at_once() -> list[Branch]:
+            return [*self._closed(Classifier(self).members(roots)), *self.told_members(roots)]
+
+        ways, hierarchy = [lambda: self._one_by_one(roots), all_at_once], self._hierarchy
+        if hierarchy.has_many_rules or hierarchy.rules_into(roots, _FEW_RULES + 1)[_FEW_RULES:]:
+            ways.reverse()
+        with suppress(NeedsFactsError):
+            return ways[0]()
+        return ways[1]()
+
+    def _closed(self, branches: list[Branch]) -> list[Branch]:
+        """What gathers all the facts about an individual can be no step of a recursion."""
+        if self._goals.are_read_by(branches):
+            raise NeedsFactsError
+        return branches
+
+    def _derived_classes(self, roots: Roots | None) -> list[Producer]:
+        stored = super()._derived_classes(roots)
+        found = self.unfolded(TYPES) if stored else None
+        return stored if found is None else [*map(producers.fixed, found)]
+
+    def _every_class(self) -> list[Branch]:
+        """Return each individual, with the classes that rules give it."""
+        self._spend(1)
+        with suppress(NeedsFactsError):
+            return self._closed(Classifier(self).every_class())
+        hierarchy = self._hierarchy
+        if hierarchy.has_many_rules or self._flow.gives_values_classes:
+            raise NeedsFactsError
+        heads = sorted({on_classes(axiom).concluded_class for axiom in hierarchy.class_rules})
+        heads = [node for node in heads if node > 1 and self._flow.derivable(frozenset([node]))]
+        if len(heads) > MAX_RULES:
+            raise NeedsFactsError
+        found = [
+            branch.in_order((branch.terms[FIRST], node_term(integer(node))))
+            for node in heads
+            for branch in self._one_by_one(frozenset([node]))
+        ]
+        require_small(found, 3 * MAX_TABLES)
+        return found
+
+    def _one_by_one(self, roots: Roots) -> list[Branch]:
+        """Return the members of classes, with a branch for each rule."""
+        outer, self._class_rules = self._class_rules, MAX_RULES
+        try:
+            return self._defined(roots, frozenset(), None)
+        finally:
+            self._class_rules = outer
+
+    def _defined(
+        self, roots: Roots, sought: frozenset[Roots], within: Shapes | None
+    ) -> list[Branch]:
+        """Return members of some shapes, but for some that are only so by a `sought` class."""
+        flow = self._flow
+        if not (derivable := flow.derivable(roots)) or (within and not narrow(derivable, within)):
+            return self.told_members(roots)
         if flow.by_values(roots):
             raise NeedsFactsError
-        held = flow.told(roots) | flow.derivable(roots)
+        held = flow.told(roots) | derivable
         held |= {NODE_SHAPE} if self._hierarchy.has_individuals else frozenset()
-        return self._goal(
-            (roots, sought), [held], lambda: [*told(roots), *self._defined(roots, sought | {roots})]
-        )
 
-    def _defined(self, roots: Roots, sought: frozenset[Roots]) -> Iterator[Branch]:
-        for rule in map(on_classes, self._hierarchy.rules_into(roots, MAX_RULES + 1)):
-            yield from self._by_edge(rule) if rule.edges else self._by_conjunction(rule, sought)
+        def bodies() -> Iterator[Branch]:
+            rules = self._hierarchy.rules_into(roots, self._class_rules + 1)
+            self._class_rules -= len(rules)
+            if self._class_rules < 0:
+                raise NeedsFactsError
+            yield from self.told_members(roots)
+            for rule in map(on_classes, rules):
+                yield from (
+                    self._by_edge(rule) if rule.edges else self._by_all(rule, sought | {roots})
+                )
 
-    def _by_conjunction(self, rule: Rule, sought: frozenset[Roots]) -> list[Branch]:
-        self._spend(1)
+        return self._goals.unfold((roots, sought), [held], bodies)
+
+    def _by_all(self, rule: Rule, sought: frozenset[Roots]) -> list[Branch]:
         premises = rule.classes(X)
         if any(self._hierarchy.is_under(n, goal) for goal in sought for (n,) in premises):
             return []
         unions = []
         for premise in premises:
-            unions.append(self._bound(self.members(premise, sought), [FIRST]))
+            unions.append(self._bound(self._defined(premise, sought, None), [FIRST]))
             if not unions[-1]:
                 return []
         return conjoin(unions, [FIRST], self.comparer)
 
     def _by_edge(self, rule: Rule) -> list[Branch]:
-        self._spend(1)
         hierarchy, (edge,), (filler,) = self._hierarchy, rule.edges, rule.classes(Y)
         edges = [b for label in sorted(hierarchy.subs(edge.role)) for b in self.single_edges(label)]
         if not edges or hierarchy.is_universal(filler):
             return [branch.keeping([FIRST]) for branch in edges]
         if not hierarchy.roles[edge.role].is_data:
-            ends = self._bound(self.members(filler), [SECOND])
+            within = shapes.any_of(branch.terms[SECOND].shape for branch in edges).within
+            ends = self._bound(self._defined(filler, frozenset(), within), [SECOND])
             return conjoin([edges, ends], [FIRST], self.comparer)
         values, name = DataValues(self.program, [edge.role]), self.program.name
         classes = (f.ABOVE(values.classes(branch.terms[SECOND]), name) for branch in edges)
         tests = (f.OVERLAPS(each, integers(filler)) for each in classes)
         return [b.filtered(test).keeping([FIRST]) for b, test in zip(edges, tests, strict=True)]
-
-    # Recursion.
-
-    def _goal(
-        self, goal: Hashable, held: Sequence[Shapes], unfold: Callable[[], list[Branch]]
-    ) -> list[Branch]:
-        """Return the branches of a goal, whose positions can hold terms of some shapes."""
-        if goal in self._open:
-            return [self._open[goal].fresh()]
-        itself = Table(f"ont_goal{new_alias()}")
-        layout = dict(zip(positions(len(held)), map(shapes.common, held), strict=True))
-        self._open[goal] = Branch.reading(itself, layout)
-        found = simplified(unfold())
-        del self._open[goal]
-        if sum(1 for branch in found for _ in tables_in(branch.rows)) > MAX_TABLES:
-            raise NeedsFactsError
-        steps = [branch for branch in found if _degree(branch.rows, itself)]
-        if not steps:
-            return found
-        if any(_degree(branch.rows, itself) > 1 for branch in steps):
-            raise NeedsFactsError
-        seeds = self._rows([branch for branch in found if branch not in steps], layout)
-        step = rewritten(
-            self._rows(steps, layout), node=lambda node: WORKING if _is(node, itself) else node
-        )
-        assert isinstance(step, Select)
-        return [Branch.reading(Recursion(seeds, step), layout)]
-
-    def _rows(self, branches: Sequence[Branch], layout: dict[Variable, Shape]) -> Select:
-        """Return one half of a recursive query."""
-        for branch in branches:
-            for variable, shape in layout.items():
-                if shapes.common((shape, branch.terms[variable].shape)) != shape:
-                    raise NeedsFactsError
-        model = Branch.reading(WORKING, layout)
-        if not (slots := model.slots(layout)):
-            raise NeedsFactsError
-        rows = Select(tuple(null(slot.type) for slot in slots), conditions=(FALSE,))
-        source = union_of(branches, layout, self.program.ontology) if branches else rows
-        return Select(
-            tuple(map(paths.exactly, slots)),
-            dict.fromkeys(model.rows.sources, source),
-            duplicates=Duplicates.KEEP,
-        )
-
-
-def _is(relation: Relation, table: Table) -> bool:
-    return isinstance(relation, Table) and relation.sql == table.sql
-
-
-def _degree(relation: Relation, table: Table) -> int:
-    """Return how often one row of a relation can rest on a table: many, within a recursion."""
-    within = (found.query for e in expressions_of(relation) for found in subqueries_in(e))
-    degrees = [_degree(part, table) for part in (*children(relation), *within)]
-    if isinstance(relation, Union):
-        return max(degrees)
-    return _is(relation, table) + sum(degrees) * (2 if isinstance(relation, Recursion) else 1)

@@ -150,7 +150,7 @@ def _slots(branch: Branch, variables: Iterable[Variable]) -> list[Expression]:
 
 def exactly(slot: Expression) -> Expression:
     """Both halves of a recursive query must have the very same types and collations."""
-    return f.COLLATE_DEFAULT(slot) if slot.type == "text" else f.cast_to(slot.type)(slot)
+    return f.exact(slot.type)(slot)
 
 
 def _numbered(moves: Iterable[_Move]) -> list[Branch]:

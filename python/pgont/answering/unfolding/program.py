@@ -7,7 +7,7 @@ from typing import Any
 
 from pgont.answering.expressions.ranges import within
 from pgont.answering.logic import rules
-from pgont.answering.logic.atoms import Argument
+from pgont.answering.logic.atoms import Argument, Fact
 from pgont.answering.logic.rules import Rule
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import Term
@@ -16,14 +16,14 @@ from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.mappings import Mappings
 from pgont.answering.unfolding.stores import find_stores
-from pgont.mapping.names import Names
+from pgont.mapping.names import Names, Predicate
 from pgont.mapping.rules import of_ontology
 from pgont.mapping.sources import Sources
 from pgont.model import axioms
 from pgont.relational.expressions import Expression, text
 from pgont.relational.printer import sql_of
 from pgont.relational.relations import Select
-from pgont.store import catalog
+from pgont.store import catalog, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.reader.hierarchy import Hierarchy
@@ -49,6 +49,8 @@ class Program:
         self.comparer = Comparer(db, ontology)
         #: What has been compiled, by whatever it depends on beside the program.
         self.compiled: dict[object, Any] = {}
+        #: What `inlining` has made of each store.
+        self.unfolded: dict[object, Any] = {}
 
     @cached_property
     def mappings(self) -> Mappings:
@@ -65,6 +67,22 @@ class Program:
         """The users' rules, and the axioms that amount to rules."""
         stored = of_ontology(self.db, self.ontology)
         return [*rules.from_users(stored, self.names), *rules.from_ontology(self.hierarchy)]
+
+    @cached_property
+    def concluding(self) -> dict[Predicate, list[tuple[Rule, Fact]]]:
+        """For each predicate, the rules that conclude it."""
+        found: dict[Predicate, list[tuple[Rule, Fact]]] = {}
+        for rule in self.rules:
+            for fact in rule.facts:
+                found.setdefault(fact.predicate, []).append((rule, fact))
+        return found
+
+    @cached_property
+    def unfolds(self) -> bool:
+        """Whether there are stores, and queries may read their rules instead."""
+        if self.flow.mergeable or not (self.flow.stores or self.flow.typed_by_rules):
+            return False
+        return bool(settings.of(self.db, self.ontology)["inferences"] == "unfold")
 
     @cached_property
     def flow(self) -> Flow:

@@ -8,7 +8,16 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from pgont.relational.expressions import HAS_SUBQUERY, Call, Expression, Subquery, traits_of
-from pgont.relational.passes import factoring, filters, joins, links, minimising, semi_joins, unions
+from pgont.relational.passes import (
+    factoring,
+    filters,
+    joins,
+    links,
+    minimising,
+    recursions,
+    semi_joins,
+    unions,
+)
 from pgont.relational.relations import (
     Query,
     Relation,
@@ -38,6 +47,7 @@ SIMPLIFYING: tuple[Pass, ...] = (
 #: These choose, among ways to write a query, the one that PostgreSQL plans best. They run once
 #: over a whole statement, on each node before those below it.
 SHAPING: tuple[Pass, ...] = (
+    recursions.start_from_filters,
     joins.pull_up_outer_joins,
     semi_joins.output_from_fewest_tables,
     minimising.drop_redundant_joins,
