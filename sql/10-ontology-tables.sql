@@ -37,7 +37,9 @@ CREATE TABLE ont._ontology (
     -- Of a snapshot, whose name ends in @ and this. It shares its edition until an edit copies that.
     tag           text COLLATE "C",
     -- Whether the hierarchy is known to be all that the edition's axioms entail.
-    complete      boolean NOT NULL DEFAULT false
+    complete      boolean NOT NULL DEFAULT false,
+    -- Of the last load, until an edit. See python/pgont/store/digests.py.
+    digest        bytea
 );
 
 -- The nodes that users see, and owl:Thing and owl:Nothing. An IRI that is used in two ways is two

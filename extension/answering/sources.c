@@ -107,3 +107,29 @@ only_filters_and_projects(Query *query)
 			 query->limitOffset || query->setOperations ||
 			 contain_volatile_functions((Node *) query));
 }
+
+Bitmapset *
+selected_columns(List *queries, Oid relation)
+{
+	Bitmapset  *columns = NULL;
+	ListCell   *query;
+	ListCell   *cell;
+
+	foreach(query, queries)
+	{
+#if PG_VERSION_NUM >= 160000
+		foreach(cell, lfirst_node(Query, query)->rteperminfos)
+		{
+			RTEPermissionInfo *entry = lfirst(cell);
+#else
+		foreach(cell, lfirst_node(Query, query)->rtable)
+		{
+			RangeTblEntry *entry = lfirst(cell);
+#endif
+
+			if (entry->relid == relation)
+				columns = bms_add_members(columns, entry->selectedCols);
+		}
+	}
+	return columns;
+}

@@ -19,6 +19,9 @@ extern Query *source_query(Oid anchor);
 extern bool only_filters_and_projects(Query *query);
 extern SourceReads source_reads(Oid anchor);
 
+/* The columns of a relation that the queries read, numbered as for its privileges. */
+extern Bitmapset *selected_columns(List *queries, Oid relation);
+
 /* Grows with each catalog change that may outdate the description of a source. */
 extern int64 source_generation(void);
 

@@ -147,32 +147,6 @@ gather_needs(Node *node, Needs *needs)
 	return expression_tree_walker(node, gather_needs, needs);
 }
 
-static Bitmapset *
-selected_columns(List *queries, Oid relation)
-{
-	Bitmapset  *columns = NULL;
-	ListCell   *query;
-	ListCell   *cell;
-
-	foreach(query, queries)
-	{
-#if PG_VERSION_NUM >= 160000
-		foreach(cell, lfirst_node(Query, query)->rteperminfos)
-		{
-			RTEPermissionInfo *entry = lfirst(cell);
-#else
-		foreach(cell, lfirst_node(Query, query)->rtable)
-		{
-			RangeTblEntry *entry = lfirst(cell);
-#endif
-
-			if (entry->relid == relation)
-				columns = bms_add_members(columns, entry->selectedCols);
-		}
-	}
-	return columns;
-}
-
 /* Null stands for the whole row. A trigger is not shown the value of a virtual column. */
 static void
 append_columns(StringInfo json, Oid relation, Bitmapset *columns)

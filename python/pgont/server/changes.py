@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from pgont.enrichment import unifying
+from pgont.following import followers
 from pgont.server import mappings, sets
-from pgont.store import catalog, closures, dropping, loading
+from pgont.store import catalog, checks, closures, dropping, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
@@ -25,6 +26,15 @@ def changed(db: Database, ontology: Ontology, causes: tuple[int, ...] = ()) -> N
                 changed(db, enriched, (*causes, ontology.id))
 
 
+def edited(db: Database, old: Ontology, new: Ontology) -> None:
+    """Call this after an edit, which may have changed nothing."""
+    # An edit in place neither makes nor mends a contradiction.
+    if new.edition != old.edition:
+        checks.warn_of_contradictions(db, new)
+    if new.token != old.token:
+        changed(db, new)
+
+
 def follow(db: Database, ontology: Ontology) -> None:
     """Bring up to date all that is kept of one ontology, whose axioms or settings have changed."""
     for follower in _FOLLOWERS:
@@ -36,6 +46,7 @@ def follow(db: Database, ontology: Ontology) -> None:
 def drop(db: Database, ontologies: list[Ontology], cascade: bool) -> None:
     """Drop ontologies that no other imports. Without `cascade`, nothing may rest on them."""
     for ontology in ontologies:
+        followers.stop(db, ontology)
         mappings.dropping(db, ontology, cascade)
         closures.dropping(db, ontology, cascade)
         sets.dropping(db, ontology)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from pgont.following import edits
 from pgont.formats import reading
 from pgont.model.collector import without_collector
 from pgont.model.document import Document
@@ -62,7 +63,7 @@ def load_files(
 def load_edges(db: Database, name: str | None, query: str | None) -> Row | None:
     """`ont_load_edges`."""
     with without_collector():
-        return _loaded(db, loading.from_edges(db, name, query))
+        return loaded(db, name, partial(loading.from_edges, db, name, query))
 
 
 @entry
@@ -71,7 +72,7 @@ def load_omop(
 ) -> Row | None:
     """`ont_load_omop`."""
     with without_collector():
-        return _loaded(db, omop.load(db, name, schema, vocabularies))
+        return loaded(db, name, partial(omop.load, db, name, schema, vocabularies))
 
 
 @entry
@@ -83,7 +84,7 @@ def add(db: Database, name: str | None, text: str | None, format: str | None) ->
 @entry
 def remove(db: Database, name: str | None, text: str | None, format: str | None) -> Row | None:
     """`ont_remove`."""
-    return _edit(db, name, text, format, editing.remove)
+    return _edit(db, name, text, format, _remove)
 
 
 @entry
@@ -93,15 +94,30 @@ def drop(db: Database, name: str | None, cascade: bool | None) -> None:
 
 
 def _replace(db: Database, name: str | None, document: Document) -> Row | None:
-    return _loaded(db, loading.replace(db, name, document), document.sets)
+    return loaded(db, name, partial(loading.replace, db, name, document), document.sets)
 
 
-def _loaded(
-    db: Database, ontology: Ontology, brought: dict[str, tuple[str, str]] | None = None
+def loaded(
+    db: Database,
+    name: str | None,
+    load: Callable[[], Ontology],
+    brought: dict[str, tuple[str, str]] | None = None,
 ) -> Row | None:
-    """The sets that came with the last load give way to those of this one."""
+    """Run a load, and all that follows one. The sets that came with the last give way to these."""
+    old = catalog.find(db, catalog.valid_name(name))
+    ontology = load()
     with sets.bringing(db, ontology, brought or {}):
-        return _finish(db, ontology)
+        if old is None or old.token != ontology.token or imports.satisfy_waiting(db, ontology):
+            return _finish(db, ontology)
+        checks.warn_of_contradictions(db, ontology)
+        changes.follow(db, ontology)
+        return changes.summary(db, ontology)
+
+
+def _remove(db: Database, name: str | None, document: Document) -> Ontology:
+    if loading.is_following(db, ontology := catalog.get(db, name)):
+        edits.refuse_removal(db, ontology, document)
+    return editing.remove(db, name, document)
 
 
 def _edit(
@@ -121,11 +137,7 @@ def _edit(
         hint = "Use ont_define_set or ont_drop_set."
         raise ArgumentError("a ValueSet is no part of an edit", hint=hint)
     new = apply(db, name, document)
-    if new.edition != old.edition:
-        return _finish(db, new)
-    # An edit in place neither makes nor mends a contradiction.
-    if new.token != old.token:
-        changes.changed(db, new)
+    changes.edited(db, old, new)
     return changes.summary(db, new)
 
 

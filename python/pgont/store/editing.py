@@ -59,6 +59,14 @@ def remove(db: Database, name: str | None, document: Document) -> Ontology:
     return edit.apply()
 
 
+def amend(db: Database, ontology: Ontology, added: Document, removed: Document) -> Ontology:
+    """Do both as one edit, in an ontology that is locked for change. The two have nothing alike."""
+    edit = _Edit(db, ontology)
+    edit.remove(removed)
+    edit.add(added)
+    return edit.apply()
+
+
 def amend_supplied(
     db: Database, ontology: Ontology, added: list[Axiom], removed: list[Axiom]
 ) -> Ontology:
@@ -117,7 +125,7 @@ class _Edit:
             present = set(self.frame(iri).notes)
             if new := [note for note in notes if note not in present]:
                 self._edit(iri).notes += new
-                self._notes[iri] = new, []
+                self._notes[iri] = new, self._notes.get(iri, ([], []))[1]
         for kind, iris in document.declared.items():
             for iri in iris:
                 if LETTERS[kind] not in self.frame(iri).declared:
@@ -178,6 +186,9 @@ class _Edit:
             return self.ontology
         db = self._db
         ontology = self.ontology = editions.unshare(db, self.ontology)
+        if self._origin == OWN:
+            sql = "UPDATE ont._ontology SET digest = NULL WHERE id = $1::int4 AND digest NOTNULL"
+            db.execute(sql, ontology.id)
         with without_collector():
             patch, implied = self._patch() or (None, [])
             program = patch.program if patch else None

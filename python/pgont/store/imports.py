@@ -85,19 +85,19 @@ def _warn_of_rivals(db: Database, ontology: Ontology, iri: str, chosen: Ontology
         )
 
 
-def satisfy_waiting(db: Database, ontology: Ontology) -> None:
-    """Link the ontologies that lacked this one, if they are the caller's to change."""
+def satisfy_waiting(db: Database, ontology: Ontology) -> bool:
+    """Link the ontologies that lacked this one and are the caller's. Tell whether any were."""
     sql = f"""
         SELECT i.ontology, i.iri FROM ont._import i
         JOIN ont._ontology o ON {_MATCHES.format("i.iri")}
         WHERE o.id = $1::int4 AND i.imported IS NULL AND i.ontology <> o.id
     """
-    for row in db.rows(sql, ontology.id):
-        if catalog.is_owner(db, catalog.by_id(db, row["ontology"])):
-            sql = (
-                "UPDATE ont._import SET imported = $1::int4 WHERE ontology = $2::int4 AND iri = $3"
-            )
-            db.execute(sql, ontology.id, row["ontology"], row["iri"])
+    waiting = db.rows(sql, ontology.id)
+    own = [row for row in waiting if catalog.is_owner(db, catalog.by_id(db, row["ontology"]))]
+    for row in own:
+        sql = "UPDATE ont._import SET imported = $1::int4 WHERE ontology = $2::int4 AND iri = $3"
+        db.execute(sql, ontology.id, row["ontology"], row["iri"])
+    return bool(own)
 
 
 def importers(db: Database, ontology: Ontology) -> list[Ontology]:

@@ -9,9 +9,10 @@ from pgont.store.database import Database
 
 _VIEWS = """
     SELECT oid::regclass::text FROM pg_class
-    WHERE relnamespace = 'ont'::regnamespace AND relname ~ '^(ontology|mapping) [0-9]+$'
+    WHERE relnamespace = 'ont'::regnamespace AND relname ~ '^(ontology|mapping|edges) [0-9]+$'
         AND relname NOT IN (SELECT 'ontology ' || id FROM ont._ontology
-                            UNION ALL SELECT 'mapping ' || id FROM ont._mapping)
+                            UNION ALL SELECT 'mapping ' || id FROM ont._mapping
+                            UNION ALL SELECT 'edges ' || ontology FROM ont._followed)
 """
 _ANCHORS = """
     SELECT oid::regclass::text FROM pg_class
@@ -22,6 +23,8 @@ _TRIGGERS = """
     SELECT format('%I ON %s', tgname, tgrelid::regclass) FROM pg_trigger
     WHERE tgfoid = 'ont._log_changes'::regproc
         AND split_part(tgname, ' ', 2) NOT IN (SELECT id::text FROM ont._ontology)
+        OR tgfoid = 'ont._follow_write'::regproc
+            AND split_part(tgname, '_', 3) NOT IN (SELECT id::text FROM ont._ontology)
 """
 _FUNCTIONS = """
     SELECT oid::int8, oid::regprocedure::text AS name, pg_get_function_result(oid) AS result,

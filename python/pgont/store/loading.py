@@ -1,6 +1,6 @@
 """Giving an ontology a new version. Afterwards, call `pgont.server.changes.changed`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from urllib.parse import quote
@@ -10,7 +10,7 @@ from pgont.formats.merging import merge
 from pgont.formats.namespaces import home_namespace
 from pgont.model.collector import without_collector
 from pgont.model.document import Document
-from pgont.model.errors import ArgumentError, DuplicateError
+from pgont.model.errors import ArgumentError, DuplicateError, StaleError
 from pgont.model.progress import stage
 from pgont.relational.quoting import json_text
 from pgont.store import (
@@ -28,6 +28,7 @@ from pgont.store import (
 )
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
+from pgont.store.digests import Digest
 from pgont.store.frames import IMPORTED, OWN, SUPPLIED
 from pgont.store.naming import OWN_SCHEME
 
@@ -51,7 +52,9 @@ def create(db: Database, name: str | None) -> Ontology:
     return rebuild(db, ontology, empty(ontology.name))
 
 
-def reserve(db: Database, name: str | None, *, will_import: bool = False) -> tuple[Ontology, bool]:
+def reserve(
+    db: Database, name: str | None, *, will_import: bool = False, may_follow: bool = False
+) -> tuple[Ontology, bool]:
     """Return an ontology once other changes to it have ended, and whether it had to be created."""
     catalog.require_right_to_load(db, name)
     imports.serialise(db, name, will_import=will_import)
@@ -61,7 +64,19 @@ def reserve(db: Database, name: str | None, *, will_import: bool = False) -> tup
         # Another load may create it first. This one then replaces that.
         with suppress(DuplicateError):
             is_new = bool(catalog.create(db, name))
-    return catalog.get_for_change(db, name), is_new
+    ontology = catalog.get_for_change(db, name)
+    if not may_follow and is_following(db, ontology):
+        raise StaleError(
+            f'ontology "{name}" follows a query, and so cannot be loaded',
+            hint="ont_follow gives it another query, and ont_unfollow ends the following.",
+        )
+    return ontology, is_new
+
+
+def is_following(db: Database, ontology: Ontology) -> bool:
+    """Tell whether `ont_follow` keeps an ontology equal to a query."""
+    sql = "SELECT true FROM ont._followed WHERE ontology = $1::int4"
+    return not db.is_hosted and bool(db.value(sql, ontology.id))
 
 
 def from_document(
@@ -93,10 +108,21 @@ def from_edges(db: Database, name: str | None, query: str | None) -> Ontology:
     if is_new:
         # It may also read a view of all ontologies, so the new one has to be whole.
         old = rebuild(db, old, empty(old.name))
+    return from_rows(db, (old, is_new), db.stream_as(db.caller, query))
+
+
+def from_rows(
+    db: Database, reserved: tuple[Ontology, bool], rows: Iterable[Sequence[str | None]]
+) -> Ontology:
+    """Make edges the axioms of a reserved ontology."""
+    old = reserved[0]
     document = empty(old.name)
     with stage(lambda: f"reading the edges: {len(document.axioms):,}"):
-        edges.read(document, db.stream_as(db.caller, query))
-    return replace(db, name, document, (old, is_new))
+        edges.read(document, rows)
+        edges.warn_of_cycle(db, old, edges.cycle_in(document))
+    if not document.declared["Class"]:
+        edges.warn_of_emptying(db, old)
+    return replace(db, old.name, document, reserved, any_order=True)
 
 
 def replace(
@@ -104,8 +130,13 @@ def replace(
     name: str | None,
     document: Document,
     reserved: tuple[Ontology, bool] | None = None,
+    *,
+    any_order: bool = False,
 ) -> Ontology:
-    """Make a document the ontology's axioms, creating it if need be. The document is emptied."""
+    """Make a document the ontology's axioms, creating it if need be. The document is emptied.
+
+    If the ontology has just these statements already, it keeps its edition and its token.
+    """
     # Sets that come with a load lock other ontologies, as imports do.
     is_tied = bool(document.imports or document.sets)
     old, is_new = reserved or reserve(db, name, will_import=is_tied)
@@ -116,9 +147,22 @@ def replace(
     document.prefixes[""] = home_namespace(document) or empty(old.name).prefixes[""]
     checks.warn_of_hidden_hierarchy(db, document)
     datatypes = checks.datatypes_of(document)
-    new = rebuild(db, old, document, report=not is_new, is_load=True)
+    digest = Digest(db, old, document, any_order=any_order)
+    if digest.is_stored():
+        new = _keep(db, old)
+    else:
+        new = rebuild(db, old, document, report=not is_new, is_load=True)
+        digest.store()
     checks.warn_of_datatypes_as_classes(db, new, datatypes)
     return new
+
+
+def _keep(db: Database, ontology: Ontology) -> Ontology:
+    """Say all that a new edition of the same statements would."""
+    integrity.warn(db, ontology.name, integrity.of_ontology(db, ontology))
+    versions.report(db, ontology, ontology.edition)
+    db.execute("UPDATE ont._ontology SET loaded_at = now() WHERE id = $1::int4", ontology.id)
+    return ontology
 
 
 def link_imports(db: Database, ontology: Ontology, iris: list[str]) -> None:

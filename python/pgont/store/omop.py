@@ -3,7 +3,8 @@
 Only the hierarchy is held whole, as numbers. The rest passes through a volume at a time.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, islice
 from typing import Any
 
@@ -43,9 +44,11 @@ def load(
         )
     query = omop_tables.query(db, schema, vocabularies)
     reserved = loading.reserve(db, name)
-    reader = _Reader(db.stream_as(db.caller._replace(generated=True), query))
+    rows = partial(db.stream_as, db.caller._replace(generated=True), query)
+    reader = _Reader(rows())
     with stage(f'reading the vocabulary tables of "{schema}"'):
         document = reader.start()
+    document.volumes = _Volumes(document, rows)
     _require_concepts(db, schema, vocabularies, reader.sizes)
     ontology = loading.replace(db, name, document, reserved)
     if (row := db.rows(_UNDESCRIBED, ontology.edition, CONCEPTS)[0])["n"]:
@@ -64,6 +67,17 @@ def _require_concepts(
         raise DocumentError(message, hint=hint)
     if absent:
         db.warning(message, hint=hint)
+
+
+class _Volumes:
+    """Volumes that are read from the tables again, if a comparison has used them up."""
+
+    def __init__(self, first: Document, rows: Callable[[], _Rows]) -> None:
+        self._unread = [first.volumes]
+        self._rows = rows
+
+    def __iter__(self) -> Iterator[Document]:
+        return iter(self._unread.pop() if self._unread else _Reader(self._rows()).start().volumes)
 
 
 class _Reader:

@@ -25,7 +25,7 @@ def report(db: Database, old: Ontology, edition: int) -> None:
     counts: Counter[str] = Counter()
     firsts: dict[str, Change] = {}
     with stage("comparing with the earlier version"):
-        for each in differences.between(db, old.edition, edition):
+        for each in differences.between(db, old.edition, edition) if edition != old.edition else ():
             counts[each.change] += 1
             if each[:4] <= firsts.get(each.change, each)[:4]:
                 firsts[each.change] = each

@@ -1,0 +1,83 @@
+"""Starting, going on with and ending the following of a query."""
+
+from pgont.following import edits, rows, tables
+from pgont.model.errors import ArgumentError
+from pgont.model.progress import stage
+from pgont.store import catalog, imports, loading
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database, DatabaseError
+
+_NEWEST = """SELECT ont._newest(format(
+    'SELECT ARRAY(SELECT ontology::oid FROM ont._followed WHERE ontology = %s)', $1::int4))"""
+
+
+def start(db: Database, name: str | None, query: str | None) -> Ontology:
+    """Load the rows of a query, and watch its tables."""
+    catalog.require_right_to_load(db, name)
+    if query is None:
+        raise ArgumentError("the query must not be null")
+    old, is_new = loading.reserve(db, name, may_follow=True)
+    if is_new:
+        old = loading.rebuild(db, old, loading.empty(old.name))
+    _forget(db, old.id)
+    tables.set_query(db, old, query.rstrip().rstrip(";"))
+    # Adding a trigger waits for a table's writers, so the rows are read afterwards.
+    if not tables.watch(db, old):
+        db.warning(
+            f'the query that ontology "{old.name}" follows can change with no write to see',
+            detail="It reads a foreign, unlogged or subscribed table, or calls a function that is "
+            "not immutable. Such a change is followed with the next write to one of its tables.",
+            hint="To follow it at once, call ont_follow again.",
+        )
+    path = db.caller.search_path
+    db.execute("INSERT INTO ont._followed VALUES ($1::int4, $2, '')", old.id, path)
+    with stage("reading the edges"):
+        changes = rows.changes(db, old, catalog.owner_of(db, old), path, b"")
+    new = loading.from_rows(db, (old, is_new), changes.rows)
+    rows.store(db, new, changes)
+    return new
+
+
+def stop(db: Database, ontology: Ontology) -> bool:
+    """Leave an ontology as it is, and tell whether it followed a query."""
+    # The tables first, in the order in which writers lock.
+    tables.unwatch(db, ontology.id)
+    catalog.lock(db, ontology)
+    followed = _forget(db, ontology.id)
+    tables.drop_query(db, ontology.id)
+    return followed
+
+
+def _forget(db: Database, ontology_id: int) -> bool:
+    if not db.execute("DELETE FROM ont._followed WHERE ontology = $1::int4", ontology_id):
+        return False
+    db.execute("DELETE FROM ont._followed_edge WHERE ontology = $1::int4", ontology_id)
+    return True
+
+
+def take_turn(db: Database, ontology_id: int) -> str | None:
+    """Wait for an ontology's other editors, and return its name if it follows a query.
+
+    The row is written, not only locked. So of two writers whose rows matter only together, one that
+    cannot see the other's gets a serialisation failure.
+    """
+    sql = "SELECT name FROM ont._ontology JOIN ont._followed ON ontology = id WHERE id = $1::int4"
+    name: str | None = db.value(sql, ontology_id)
+    if name is not None:
+        imports.serialise(db, name)
+        db.execute("UPDATE ont._ontology SET token = token WHERE id = $1::int4", ontology_id)
+    elif db.value(_NEWEST, ontology_id):
+        message = "an ontology has begun to follow this table since the transaction started"
+        raise DatabaseError("40001", message, None, "Try the transaction again.")
+    return name
+
+
+def catch_up(db: Database, ontology: Ontology) -> Ontology:
+    """Make a locked ontology equal to its query. The caller is its owner."""
+    sql = "SELECT search_path, checksums FROM ont._followed WHERE ontology = $1::int4"
+    if (row := db.row(sql, ontology.id)) is None:
+        return ontology
+    changes = rows.changes(db, ontology, db.caller.oid, *row.values())
+    if not changes.buckets:
+        return ontology
+    return edits.apply(db, ontology, rows.store(db, ontology, changes), changes.rows)

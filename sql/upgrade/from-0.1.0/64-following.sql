@@ -1,0 +1,1 @@
+-- @part 48-following.sql
