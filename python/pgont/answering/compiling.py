@@ -6,8 +6,9 @@ from functools import partial
 from typing import NamedTuple
 
 from pgont.answering.logic import patterns as p
-from pgont.answering.logic.atoms import ALIASES, TYPES, positions
-from pgont.answering.logic.resolving import Parameters, Resolver
+from pgont.answering.logic.atoms import ALIASES, TYPES
+from pgont.answering.logic.questions import Question, from_rules
+from pgont.answering.logic.resolving import Parameters
 from pgont.answering.syntax.modes import as_standard, is_standard
 from pgont.answering.syntax.names import constant_of
 from pgont.answering.terms.parameters import Binder
@@ -17,11 +18,8 @@ from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.answering.unfolding.stated import MappingsAlone
-from pgont.formats.rules import parse_rules
-from pgont.mapping import rules
-from pgont.mapping.names import names_in
-from pgont.model.errors import ParseError, UnsupportedError
-from pgont.model.logic import Individual, Parameter, Variable, WrittenRule
+from pgont.model.errors import UnsupportedError
+from pgont.model.logic import Individual
 from pgont.relational import passes
 from pgont.relational.expressions import TRUE
 from pgont.relational.printer import sql_of
@@ -84,10 +82,12 @@ def compile_query(program: Program, request: Request) -> Compiled:
         if not guard or program.db.value_of_texts(guard, parameters.texts(compiled.keys)):
             return compiled
     ambiguities = program.names.ambiguities
-    names, query = parse(program, request, parameters)
+    names, query, helpers, warnings = parse(program, request, parameters)
+    if helpers:
+        raise UnsupportedError("all rules of a query have the same head")
     declared = program.names.declared_ids() if is_sparql(request.query) else {}
     compiled = compile_pattern(unfolder_for(program, request), query, request, declared)
-    compiled = compiled._replace(names=names)
+    compiled = compiled._replace(names=names, warnings=(*warnings, *compiled.warnings))
     if binder:
         compiled = compiled._replace(binder=binder.select(), keys=list(binder.texts))
     # A query that is warned of an ambiguous name is warned each time.
@@ -193,10 +193,8 @@ def _check_form(form: str, is_graph: bool, request: Request) -> None:
         raise UnsupportedError(f"{form} is not supported by ont_graph", hint=hint)
 
 
-def parse(
-    program: Program, request: Request, parameters: Parameters | None = None
-) -> tuple[tuple[str, ...], p.Select]:
-    """Return the names of a query's columns, and what it asks."""
+def parse(program: Program, request: Request, parameters: Parameters | None = None) -> Question:
+    """Return what a query asks."""
     text = request.query
     parameters = parameters or Parameters(program.names, program.comparer, request.params)
     if is_sparql(text):
@@ -205,35 +203,6 @@ def parse(
         resolve = partial(constant_of, names=program.names)
         form, query = queries.parse(text, parameters.get, resolve, reasoning=request.reasoning)
         _check_form(form, query.template is not None, request)
-        return _names(query), query
+        return Question(_names(query), query)
     _check_form("rule syntax", False, request)
-    parsed = parse_rules(text, program.names.is_individual)
-    for rule in parsed:
-        _check_head(rule, parsed[0])
-    program.names.fetch(name.text for rule in parsed for name in names_in(rule.body))
-    names, resolver = tuple(_column_names(parsed)), Resolver(program.names, parameters=parameters)
-    matches = (
-        p.Match(body, positions(len(names)))
-        for rule in parsed
-        for body in resolver.bodies(rule, resolver.arguments(rule.head[0].arguments))
-    )
-    return names, p.Select(p.Union(tuple(matches)), positions(len(names)))
-
-
-def _check_head(rule: WrittenRule, first: WrittenRule) -> None:
-    if len(rule.head) != 1 or rule.equalities:
-        hint = "A query reads: q(x) :- body(x). One that asks yes or no has the head q()."
-        raise ParseError("the head of a query is one atom", detail=rule.text, hint=hint)
-    head, model = rule.head[0], first.head[0]
-    if (head.predicate, len(head.arguments)) != (model.predicate, len(model.arguments)):
-        hint = "Add rules with other heads to the ontology, with ont_rule."
-        raise ParseError("all rules of a query have the same head", detail=rule.text, hint=hint)
-    compared = [side for c in rule.comparisons for side in (c.left, c.right)]
-    rules.require_bound(rule, (*head.arguments, *compared))
-
-
-def _column_names(parsed: Sequence[WrittenRule]) -> Iterator[str]:
-    """Name each column after the first variable that any rule has in its place."""
-    for number, place in enumerate(zip(*(r.head[0].arguments for r in parsed), strict=True), 1):
-        named = (a.name for a in place if isinstance(a, Variable | Parameter))
-        yield next(named, f"column{number}")
+    return from_rules(text, program.names, parameters)

@@ -1,6 +1,5 @@
 """The predicates and terms of rule syntax."""
 
-import itertools
 import re
 
 from pgont.formats.scanning import Scanner
@@ -36,9 +35,12 @@ class TermParser(Scanner):
     def __init__(self, text: str, *, in_mapping: bool) -> None:
         super().__init__(text)
         self.in_mapping = in_mapping
-        self.fresh = itertools.count(1)
+        #: How many variables with no name there have been.
+        self.fresh = 0
         #: The variables of the current rule: name, whether it has a `?`, and position.
         self.variables: list[tuple[str, bool, int]] = []
+        #: Whether a colon ends a name, as it does the tuple of an aggregate.
+        self.stops_at_colon = False
 
     def predicate(self) -> Name | Column | Template | None:
         if self.in_mapping and (column := self.take(_COLUMN)):
@@ -84,7 +86,7 @@ class TermParser(Scanner):
         if number := self.take(_NUMBER):
             kind = "double" if number[3] else "decimal" if number[1] or number[2] else "integer"
             return Literal(number[0], XSD + kind)
-        if curie := self.take(_CURIE):
+        if not self.stops_at_colon and (curie := self.take(_CURIE)):
             return Name(curie[0])
         name = self.take(_NAME)
         if not name or name[0][0].isdigit():
@@ -98,9 +100,13 @@ class TermParser(Scanner):
 
     def variable(self, name: str, at: int, *, marked: bool) -> Variable:
         if name == "_":
-            return Variable(f"_ {next(self.fresh)}")
+            return self.new_variable()
         self.variables.append((name, marked, at))
         return Variable(name)
+
+    def new_variable(self) -> Variable:
+        self.fresh += 1
+        return Variable(f"_ {self.fresh}")
 
     def function(self, name: str, start: int) -> Argument:
         result: NamedTerm | Template

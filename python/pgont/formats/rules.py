@@ -1,22 +1,11 @@
 """The rule syntax: queries, rules and the targets of mappings."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
-from pgont.formats.rule_terms import TermParser
-from pgont.model.errors import LimitError
-from pgont.model.logic import (
-    Atom,
-    Comparison,
-    Name,
-    WrittenRule,
-)
-
-MAX_ATOMS = 500
-
-_OPERATOR = re.compile(r"!=|<>|<=|>=|=|<|>")
-_HEAD_ARROW = re.compile(r":-|:=|<-(?![\d.])")
+from pgont.formats.rule_bodies import HEAD_ARROW, BodyParser
+from pgont.model.logic import Atom, Body, Name, WrittenRule
+from pgont.model.safety import first_unsafe
 
 #: Tells whether a bare name is the id of one of the ontology's individuals.
 IsIndividual = Callable[[str], bool]
@@ -32,7 +21,7 @@ def parse_target(text: str, is_individual: IsIndividual = lambda _: False) -> tu
     return _Parser(text, is_individual, in_mapping=True).target()
 
 
-class _Parser(TermParser):
+class _Parser(BodyParser):
     def __init__(self, text: str, is_individual: IsIndividual, *, in_mapping: bool) -> None:
         super().__init__(text, in_mapping=in_mapping)
         self.is_individual = is_individual
@@ -41,7 +30,7 @@ class _Parser(TermParser):
         while True:
             start = self.skip()
             first = self.conjunction()
-            if self.take(_HEAD_ARROW):
+            if self.take(HEAD_ARROW):
                 head, body = first, self.conjunction()
             elif self.take("->"):
                 body, head = first, self.conjunction()
@@ -59,28 +48,42 @@ class _Parser(TermParser):
         self.take(".")
         if not self.ended():
             self.fail('expected ","')
-        atoms = tuple(part for part in parts if isinstance(part, Atom))
-        if len(atoms) < len(parts):
+        if parts.comparisons:
             self.fail("a target holds only atoms", start, "Put conditions in the source's WHERE.")
         self.check_variables()
-        return atoms
+        return parts.atoms
 
-    def rule(
-        self, head: Sequence[Atom | Comparison], body: Sequence[Atom | Comparison], start: int
-    ) -> WrittenRule:
-        self.check_variables()
-        if list(head) == [Atom(Name("false"), ())]:
-            head = []
-        equalities = tuple(part for part in head if isinstance(part, Comparison))
-        if any(equality.operator != "=" for equality in equalities):
+    def rule(self, head: Body, body: Body, start: int) -> WrittenRule:
+        if head.conditions:
+            hint = "Compute in the body, as in total(t) :- price(p), t = p * 2."
+            self.fail("a head holds only atoms and equations", start, hint)
+        if any(equality.operator != "=" for equality in head.comparisons):
             self.fail('a head can only compare with "="', start)
+        if body.conditions:
+            self.check_safety(head, body, start)
+        self.check_variables()
+        is_false = head.atoms == (Atom(Name("false"), ()),) and not head.comparisons
         return WrittenRule(
-            tuple(part for part in head if isinstance(part, Atom)),
-            equalities,
-            tuple(part for part in body if isinstance(part, Atom)),
-            tuple(part for part in body if isinstance(part, Comparison)),
+            () if is_false else head.atoms,
+            head.comparisons,
+            body.atoms,
+            body.comparisons,
             self.text[start : self.at].strip(),
+            body.conditions,
         )
+
+    def check_safety(self, head: Body, body: Body, start: int) -> None:
+        if not (found := first_unsafe(body, head.arguments)):
+            return
+        name, is_shared = found[0].name, found[1]
+        places = [at for own, _, at in self.variables if own == name]
+        name = name if places else "_"
+        hint = "A string goes in quotes, and an individual after a colon."
+        if is_shared:
+            hint = f'A negation or an aggregate gives no value to "{name}". Add an atom that does.'
+        elif "-" in name:
+            hint = f"To subtract, write {name.replace('-', ' - ')}."
+        self.fail(f'nothing gives the variable "{name}" a value', min(places, default=start), hint)
 
     def check_variables(self) -> None:
         """A constant must not turn into a variable unnoticed."""
@@ -93,29 +96,3 @@ class _Parser(TermParser):
                 self.fail(f'"{name}" is bare, but other variables have a "?"', at, hint)
             if not marked and uses[name] == 1 and self.is_individual(name):
                 self.fail(f'"{name}" is an individual, but would be read as a variable', at, hint)
-
-    def conjunction(self) -> list[Atom | Comparison]:
-        parts = [self.atom_or_comparison()]
-        while self.take(","):
-            parts.append(self.atom_or_comparison())
-            if len(parts) > MAX_ATOMS:
-                raise LimitError(f"a rule, query or target has at most {MAX_ATOMS} atoms")
-        return parts
-
-    def atom_or_comparison(self) -> Atom | Comparison:
-        start = self.skip()
-        predicate = self.predicate()
-        if predicate is not None:
-            if self.take("("):
-                return Atom(predicate, self.arguments())
-            after = self.skip()
-            if self.ended() or _HEAD_ARROW.match(self.text, after) or self.text[after] == ".":
-                if isinstance(predicate, Name) and not self.in_mapping:
-                    return Atom(predicate, ())
-                self.fail('expected "("')
-        self.at = start
-        left = self.argument("an atom")
-        operator = self.take(_OPERATOR)
-        if not operator:
-            self.fail('expected "(" or a comparison')
-        return Comparison(operator[0].replace("<>", "!="), left, self.argument())

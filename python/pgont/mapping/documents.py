@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from pgont.formats import obda, r2rml, standards
-from pgont.formats.rules import MAX_ATOMS
+from pgont.formats.rule_bodies import MAX_ATOMS
 from pgont.formats.source import Source
 from pgont.formats.targets import write_target
 from pgont.formats.triples_maps import MappingDocument, TermMap, TriplesMap

@@ -42,6 +42,8 @@ class _Term(NamedTuple):
 
 
 SAME_AS = Predicate(v.SAME_AS, 2)
+#: What the name of a predicate starts with, if it is among `Names.coded`.
+SET = " set "
 _BUILT_IN = {
     (v.SAME_AS, 2): SAME_AS,
     (v.THING, 1): Predicate(v.THING, 1, graph.THING_NODE),
@@ -171,7 +173,7 @@ class Names:
         )
 
     def asked(self, name: Name, arity: int) -> list[Predicate]:
-        """Return what `find` does for a query, in which a set's name may stand as a class."""
+        """Return what `find` does for a body, in which a set's name may stand as a class."""
         if (found := self.find(name, arity)) or arity != 1:
             return found
         for spelling in dict.fromkeys((*self._spellings(name), self.expand(name))):
@@ -179,7 +181,7 @@ class Names:
                 whole, partly = parts
                 found = [Predicate("", 1, node) for node in whole]
                 if partly or not whole:
-                    found.append(Predicate(f" set {spelling}", 1))
+                    found.append(Predicate(SET + spelling, 1))
                     self.coded[found[-1]] = frozenset(partly)
                 break
         return found

@@ -1,15 +1,25 @@
 """Adding, listing and removing users' rules. The caller checks who may change the ontology."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from pgont.formats.rules import parse_rules
 from pgont.mapping import declaring
 from pgont.mapping.names import Names, names_in
+from pgont.model import safety
 from pgont.model.errors import ParseError, UndefinedError
-from pgont.model.logic import Argument, Comparison, Parameter, Variable, WrittenRule
+from pgont.model.logic import (
+    Aggregation,
+    Argument,
+    Atom,
+    Body,
+    Name,
+    Parameter,
+    Variable,
+    WrittenRule,
+)
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -30,19 +40,21 @@ class _Digested(NamedTuple):
 
     def __repr__(self) -> str:
         parts = ("head", "equalities", "body", "comparisons")
-        return f"Rule({''.join(f'{part}={getattr(self.rule, part)!r}, ' for part in parts)}text='')"
+        spelt = "".join(f"{part}={getattr(self.rule, part)!r}, " for part in parts)
+        return f"Rule({spelt}text=''){self.rule.conditions or ''}"
 
 
 def add(db: Database, ontology: Ontology, text: str, name: str | None = None) -> list[int]:
     """Add the rules that the ontology does not have yet under a name, and return the id of each."""
     names = Names(db, ontology)
     rules = parse_rules(text, names.is_individual)
-    names.fetch(name.text for rule in rules for name in names_in((*rule.head, *rule.body)))
+    names.fetch(name.text for rule in rules for name in names_in((*rule.head, *rule.asked)))
     declaring.declare(db, ontology, names, (atom for rule in rules for atom in rule.head))
     ids, is_changed = [], False
     for rule in rules:
-        compared = _sides((*rule.comparisons, *rule.equalities))
-        _check(rule, compared)
+        _check(rule)
+        for warning in doubts(rule):
+            db.warning(warning)
         digest = declaring.digest(_Digested(rule))
         find = """SELECT id FROM ont._user_rule
             WHERE ontology = $1::int4 AND digest = $2::uuid AND name IS NOT DISTINCT FROM $3"""
@@ -50,7 +62,8 @@ def add(db: Database, ontology: Ontology, text: str, name: str | None = None) ->
             VALUES ($1::int4, $2::uuid, $3, $4::jsonb, $5) RETURNING id"""
         rule_id = db.value(find, ontology.id, digest, name)
         if rule_id is None:
-            meant = declaring.meanings(names, (*rule.head, *rule.body), compared)
+            atoms = [atom for atom in (*rule.head, *rule.asked) if not _is_set(names, atom)]
+            meant = declaring.meanings(names, atoms, rule.arguments)
             (rule_id,) = db.column(insert, ontology.id, digest, rule.text, meant, name)
             is_changed = True
         ids.append(rule_id)
@@ -93,12 +106,7 @@ def ontology_of(db: Database, rule_id: int) -> str:
 
 def require_bound(rule: WrittenRule, needed: Iterable[Argument]) -> None:
     """Raise unless the body gives a value to each of the variables."""
-    bound = {argument for atom in rule.body for argument in atom.arguments}
-    equations = [(c.left, c.right) for c in rule.comparisons if c.operator == "="]
-    for _ in equations:
-        for sides in equations:
-            if any(side in bound or not isinstance(side, Variable) for side in sides):
-                bound.update(sides)
+    bound = safety.bound_by(rule.whole_body)
     for argument in needed:
         if isinstance(argument, Variable) and argument not in bound:
             raise ParseError(
@@ -108,12 +116,26 @@ def require_bound(rule: WrittenRule, needed: Iterable[Argument]) -> None:
             )
 
 
-def _sides(comparisons: Iterable[Comparison]) -> list[Argument]:
-    return [side for comparison in comparisons for side in (comparison.left, comparison.right)]
+def doubts(rule: WrittenRule) -> Iterator[str]:
+    """Yield a warning for each total in which equal values would count once."""
+    for part in (part for body in rule.whole_body.bodies() for part in body.conditions):
+        if isinstance(part, Aggregation) and part.function in ("sum", "avg") and not part.terms[1:]:
+            spelt = "".join(each if isinstance(each, str) else each.name for each in part.wording)
+            yield (
+                f"equal values count once in {spelt}: to count each, list what it belongs to"
+                f" after it, as in {part.function} {{ price, item : ... }}"
+            )
 
 
-def _check(rule: WrittenRule, compared: list[Argument]) -> None:
-    require_bound(rule, compared)
-    arguments = [argument for atom in (*rule.head, *rule.body) for argument in atom.arguments]
-    if any(isinstance(argument, Parameter) for argument in (*arguments, *compared)):
+def _is_set(names: Names, atom: Atom) -> bool:
+    name, arity = atom.predicate, len(atom.arguments)
+    assert isinstance(name, Name)
+    return not names.find(name, arity, {}) and bool(names.asked(name, arity))
+
+
+def _check(rule: WrittenRule) -> None:
+    if len(list(rule.whole_body.bodies())) > 1:
+        raise ParseError("only a query takes negation and aggregates", detail=rule.text)
+    require_bound(rule, Body((), (*rule.comparisons, *rule.equalities), ()).arguments)
+    if any(isinstance(argument, Parameter) for argument in rule.arguments):
         raise ParseError("only a query takes parameters", detail=rule.text)

@@ -1,7 +1,8 @@
 """Mappings, rules and queries in rule syntax, as they are written."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,89 @@ class Comparison:
 
 
 @dataclass(frozen=True)
+class Calculation:
+    """One operation of an expression, which gives a variable its result."""
+
+    result: Argument
+    #: A sign, or one of SPARQL's functions.
+    operator: str
+    operands: tuple[Argument, ...]
+
+
+@dataclass(frozen=True)
+class Membership:
+    """`x in (1, 2)`, or `x in $list`."""
+
+    term: Argument
+    options: tuple[Argument, ...] | Parameter
+
+
+#: A part of a rule as it is written, in which its variables stand apart.
+Wording: TypeAlias = tuple[str | Variable, ...]
+
+
+@dataclass(frozen=True)
+class Negation:
+    """`not (…)`."""
+
+    body: "Body"
+    wording: Wording = field(default=(), compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Aggregation:
+    """`sum { p, o : … }`, which gives a variable its result."""
+
+    result: Variable
+    function: str
+    terms: tuple[Argument, ...]
+    body: "Body"
+    wording: Wording = field(default=(), compare=False, repr=False)
+
+
+Condition: TypeAlias = Calculation | Membership | Negation | Aggregation
+
+
+class Body(NamedTuple):
+    """A conjunction."""
+
+    atoms: tuple[Atom, ...]
+    comparisons: tuple[Comparison, ...]
+    conditions: tuple[Condition, ...]
+
+    @property
+    def arguments(self) -> list[Argument]:
+        """Those outside its negations and aggregates."""
+        found = [argument for atom in self.atoms for argument in atom.arguments]
+        found += (side for each in self.comparisons for side in (each.left, each.right))
+        for condition in self.conditions:
+            match condition:
+                case Calculation(result, _, operands):
+                    found += result, *operands
+                case Membership(term, options):
+                    found += term, *(options if isinstance(options, tuple) else [options])
+                case Aggregation(result):
+                    found.append(result)
+        return found
+
+    def bodies(self) -> Iterator["Body"]:
+        """Yield it, and those within it at any depth."""
+        yield self
+        for condition in self.conditions:
+            if isinstance(condition, Negation | Aggregation):
+                yield from condition.body.bodies()
+
+
+def arguments_within(part: Negation | Aggregation) -> list[Argument]:
+    """Return the arguments of a negation or an aggregate, at any depth."""
+    found = [*(part.terms if isinstance(part, Aggregation) else ()), *part.body.arguments]
+    for condition in part.body.conditions:
+        if isinstance(condition, Negation | Aggregation):
+            found += arguments_within(condition)
+    return found
+
+
+@dataclass(frozen=True)
 class WrittenRule:
     """A rule whose names are not resolved. One with an empty head is a constraint."""
 
@@ -100,6 +184,22 @@ class WrittenRule:
     body: tuple[Atom, ...]
     comparisons: tuple[Comparison, ...]
     text: str
+    conditions: tuple[Condition, ...] = ()
+
+    @property
+    def whole_body(self) -> Body:
+        return Body(self.body, self.comparisons, self.conditions)
+
+    @property
+    def asked(self) -> list[Atom]:
+        """The atoms of its body, those in negations and aggregates too."""
+        return [atom for body in self.whole_body.bodies() for atom in body.atoms]
+
+    @property
+    def arguments(self) -> list[Argument]:
+        """All of its arguments."""
+        found = Body(self.head, self.equalities, ()).arguments
+        return found + arguments_within(Negation(self.whole_body))
 
 
 def columns_of(part: Argument) -> tuple[str, ...]:

@@ -18,6 +18,7 @@ class Mismatches:
 
     def __init__(self) -> None:
         self._failed: dict[Hashable, tuple[str, set[str], set[str]]] = {}
+        self._doubts: dict[Hashable, str] = {}
         self._possible: set[Hashable] = set()
 
     def note(
@@ -38,6 +39,13 @@ class Mismatches:
             for seen, side in zip(names, sides, strict=True):
                 seen.update(map(_name, side))
 
+    def doubt(self, key: Hashable, warning: str | None) -> None:
+        """Note what is wrong with an operation in one branch, or that nothing is."""
+        if warning is None:
+            self._possible.add(key)
+        else:
+            self._doubts[key] = warning
+
     def warnings(self) -> list[str]:
         """Return the messages."""
         found = (
@@ -46,7 +54,8 @@ class Mismatches:
             for key, (operator, *sides) in self._failed.items()
             if key not in self._possible
         )
-        return list(dict.fromkeys(found))
+        doubts = (text for key, text in self._doubts.items() if key not in self._possible)
+        return list(dict.fromkeys((*found, *doubts)))
 
 
 def _name(shape: Shape) -> str:

@@ -21,6 +21,8 @@ Roots: TypeAlias = frozenset[int]
 #: and pairs of terms such that whatever holds of the first holds of the second.
 TYPES = Predicate(" types", 2)
 ALIASES = Predicate(" aliases", 2)
+#: What the name of a predicate starts with, if only one query has it.
+HELPER = " helper "
 
 
 @dataclass(frozen=True)
@@ -74,11 +76,34 @@ KNOWN, UNKNOWN, DISTINCT = "known", "unknown", "distinct"
 PRESENT = "present"
 
 
+#: The first argument is one of the others.
+IN = "in"
+#: None of the queries within holds.
+NOT = "not"
+#: The first argument is the total of the distinct heads of the queries within.
+AGGREGATES = ("count", "sum", "min", "max", "avg")
+_COMPARING = ("=", "!=", "<", "<=", ">", ">=", KNOWN, UNKNOWN, DISTINCT, PRESENT)
+
+
 class Test(NamedTuple):
-    """A comparison."""
+    """A comparison or one of the above. Any other operator computes its first argument."""
 
     operator: str
     arguments: tuple[Argument, ...]
+    #: Their variables are their own, unless they are among the arguments.
+    within: tuple["Query", ...] = ()
+    #: How a negation or an aggregate is written, with `{0}`, `{1}`, … for the arguments.
+    wording: str = ""
+
+    @property
+    def is_comparison(self) -> bool:
+        """Whether it only looks at its arguments."""
+        return self.operator in _COMPARING
+
+    @property
+    def is_calculation(self) -> bool:
+        """Whether it is arithmetic."""
+        return not (self.is_comparison or self.within or self.operator == IN)
 
 
 class Query(NamedTuple):
@@ -87,6 +112,31 @@ class Query(NamedTuple):
     head: tuple[Argument, ...]
     atoms: tuple[Atom, ...]
     tests: tuple[Test, ...] = ()
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether more facts can only give it more answers."""
+        return not any(test.within for test in self.tests)
+
+
+def scheduled(tests: Iterable[Test], bound: set[Variable]) -> tuple[list[Test], list[Test]]:
+    """Order tests so that each finds its operands, and return apart those that never do.
+
+    The cheapest come first. What they give values to is added to `bound`.
+    """
+
+    def is_ready(test: Test) -> bool:
+        known = [a in bound or not isinstance(a, Variable) for a in test.arguments]
+        if test.operator == "=":
+            return any(known)
+        return all(known if test.is_comparison or test.operator == NOT else known[1:])
+
+    ready, waiting = [], sorted(tests, key=lambda t: (t.operator in AGGREGATES, bool(t.within)))
+    while test := next(filter(is_ready, waiting), None):
+        waiting.remove(test)
+        ready.append(test)
+        bound.update(variables_of([test]))
+    return ready, waiting
 
 
 def position(number: int) -> Variable:
@@ -141,7 +191,13 @@ def substitute_in(query: Query, images: Mapping[Argument, Argument]) -> Query:
     return Query(
         tuple(images.get(argument, argument) for argument in query.head),
         tuple(substitute(atom, images) for atom in query.atoms),
-        tuple(Test(t.operator, tuple(images.get(a, a) for a in t.arguments)) for t in query.tests),
+        tuple(
+            test._replace(
+                arguments=tuple(images.get(argument, argument) for argument in test.arguments),
+                within=tuple(substitute_in(inner, images) for inner in test.within),
+            )
+            for test in query.tests
+        ),
     )
 
 

@@ -2,11 +2,21 @@
 
 import itertools
 import json
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from pgont.answering.logic.atoms import Argument, Fixed, Query, Test, atom_of, by_node
+from pgont.answering.logic.atoms import (
+    HELPER,
+    IN,
+    NOT,
+    Argument,
+    Fixed,
+    Query,
+    Test,
+    atom_of,
+    by_node,
+)
 from pgont.answering.terms import literals
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.parameters import Binder, Bound
@@ -55,6 +65,21 @@ class Parameters:
                 self._read[name] = self._term(bound) or bound.pin()
         return self._read.get(name)
 
+    def listed(self, name: str) -> list[Constant] | None:
+        """Return the members of a parameter that is an array. They are always compiled in."""
+        if name not in self._keys:
+            return None
+        given = self._given[key := self._keys[name]]
+        if not isinstance(given, list):
+            raise ArgumentError(f'${name} follows "in", so it must be an array')
+        if self._binder:
+            spelt = _spelling(given)
+            same = (f.cast(each, "jsonb") for each in (self._binder.take(key, spelt), text(spelt)))
+            self._binder.decide(f.EQUALS(*(f.cast(each, "text") for each in same)), verdict=True)
+        self._names.fetch(m["@id"] for m in given if isinstance(m, dict) and _is_id(m))
+        members = (member for member in given if member is not None)
+        return [constant_of(self._names, f"{name}[...]", member) for member in members]
+
     def _term(self, bound: Bound) -> Term | None:
         if isinstance(bound.value, Literal):
             return literals.bound(bound, self._comparer.db)
@@ -84,16 +109,22 @@ def _kind(value: object) -> str:
     return repr({k: _kind(v) if k in ("@id", "@value") else v for k, v in value.items()})
 
 
+def _is_id(value: dict[str, object]) -> bool:
+    return isinstance(value.get("@id"), str)
+
+
+def _as_json(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_json, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)}: {_as_json(v)}" for k, v in value.items()) + "}"
+    return f"{value:f}" if isinstance(value, Decimal) else json.dumps(value, ensure_ascii=False)
+
+
 def _spelling(value: object) -> str:
     if isinstance(value, dict):
         return str(value.get("@id", value.get("@value")))
-    return (
-        f"{value:f}"
-        if isinstance(value, Decimal)
-        else value
-        if isinstance(value, str)
-        else json.dumps(value)
-    )
+    return value if isinstance(value, str) else _as_json(value)
 
 
 def constant_of(names: Names, name: str, value: object) -> Constant:
@@ -126,8 +157,11 @@ class Resolver:
         names: Names,
         meant: Mapping[str, str] | None = None,
         parameters: Parameters | None = None,
+        helpers: Container[tuple[Name, int]] = (),
     ) -> None:
         self._names = names
+        #: The predicates that a query defines for itself, with their arities.
+        self._helpers = helpers
         #: Given for a stored rule, whose predicates may have left the ontology since.
         self._meant = meant
         self._parameters = parameters
@@ -139,8 +173,7 @@ class Resolver:
         if isinstance(argument, Parameter):
             if found := self._parameters and self._parameters.get(argument.name):
                 return found
-            hint = f"""Pass it in params, as in '{{"{argument.name}": 1}}'."""
-            raise ArgumentError(f"no value was given for ${argument.name}", hint=hint)
+            raise _missing(argument.name, "1")
         assert isinstance(argument, Variable | Literal | Individual)
         return argument
 
@@ -152,16 +185,63 @@ class Resolver:
         """Resolve an atom's predicate."""
         name, arity = atom.predicate, len(atom.arguments)
         assert isinstance(name, Name)
+        if (name, arity) in self._helpers:
+            return [Predicate(HELPER + name.text, arity)]
         if self._meant is None:
             found = self._names.asked(name, arity) or self._names.get(name, arity)
         else:
             lost = Predicate(self._meant.get(name.key) or self._names.expand(name), arity)
-            found = self._names.find(name, arity, self._meant) or [lost]
+            found = self._names.find(name, arity, self._meant)
+            found = found or ([] if name.key in self._meant else self._names.asked(name, arity))
+            found = found or [lost]
         return list(map(by_node, found))
 
     def bodies(self, rule: logic.WrittenRule, head: Sequence[Argument]) -> Iterator[Query]:
         """Yield a rule's body as queries with the given head."""
-        tests = tuple(Test(c.operator, self.arguments((c.left, c.right))) for c in rule.comparisons)
-        choices = [atom_of(self.predicates(a), self.arguments(a.arguments)) for a in rule.body]
+        return self._queries(rule.whole_body, tuple(head), set())
+
+    def _queries(
+        self, body: logic.Body, head: tuple[Argument, ...], outer: set[logic.Argument]
+    ) -> Iterator[Query]:
+        scope = outer.union(body.arguments)
+        tests = (
+            *(Test(c.operator, self.arguments((c.left, c.right))) for c in body.comparisons),
+            *(self._test(condition, scope) for condition in body.conditions),
+        )
+        choices = [atom_of(self.predicates(a), self.arguments(a.arguments)) for a in body.atoms]
         for atoms in itertools.product(*choices):
-            yield Query(tuple(head), atoms, tests)
+            yield Query(head, atoms, tests)
+
+    def _test(self, part: logic.Condition, scope: set[logic.Argument]) -> Test:
+        match part:
+            case logic.Calculation(result, operator, operands):
+                return Test(operator, self.arguments((result, *operands)))
+            case logic.Membership(term, Parameter(name)):
+                listed = self._parameters.listed(name) if self._parameters else None
+                if listed is None:
+                    raise _missing(name, "[1, 2]")
+                return Test(IN, (self.argument(term), *listed))
+            case logic.Membership(term, tuple(options)):
+                return Test(IN, self.arguments((term, *options)))
+        assert isinstance(part, logic.Negation | logic.Aggregation)
+        shared = [a for a in logic.arguments_within(part) if isinstance(a, Variable) and a in scope]
+        operator, head = NOT, tuple[logic.Argument, ...]()
+        if isinstance(part, logic.Aggregation):
+            operator, head, shared = part.function, part.terms, [part.result, *shared]
+        arguments = tuple(dict.fromkeys(shared))
+        within = tuple(self._queries(part.body, self.arguments(head), scope))
+        return Test(operator, arguments, within, _pattern(part.wording, arguments))
+
+
+def _pattern(wording: logic.Wording, arguments: tuple[Variable, ...]) -> str:
+    def spelt(piece: str | Variable) -> str:
+        if isinstance(piece, str):
+            return piece.replace("{", "{{").replace("}", "}}")
+        return f"{{{arguments.index(piece)}}}" if piece in arguments else piece.name
+
+    return "".join(map(spelt, wording))
+
+
+def _missing(name: str, example: str) -> ArgumentError:
+    hint = f"""Pass it in params, as in '{{"{name}": {example}}}'."""
+    return ArgumentError(f"no value was given for ${name}", hint=hint)

@@ -28,7 +28,7 @@ from pgont.answering.logic.resolving import Resolver
 from pgont.mapping.names import SAME_AS, Names, names_in
 from pgont.mapping.rules import StoredRule
 from pgont.model.graph import NOTHING_NODE
-from pgont.model.logic import Variable
+from pgont.model.logic import Variable, WrittenRule
 from pgont.store.reader.hierarchy import Axiom, Hierarchy
 
 X, Y, Z = Variable("x"), Variable("y"), Variable("z")
@@ -87,23 +87,27 @@ def from_users(rules: list[StoredRule], names: Names) -> Iterator[Rule]:
     names.fetch(
         stored.names.get(name.key, name.text)
         for stored in rules
-        for name in names_in((*stored.rule.head, *stored.rule.body))
+        for name in names_in((*stored.rule.head, *stored.rule.asked))
     )
     for stored in rules:
-        rule, resolver = stored.rule, Resolver(names, stored.names)
-        facts = tuple(
-            Fact(predicate, resolver.arguments(atom.arguments))
-            for atom in rule.head
-            for predicate in resolver.predicates(atom)
-        )
-        equations = tuple(
-            (resolver.argument(e.left), resolver.argument(e.right)) for e in rule.equalities
-        )
-        used = {*variables_of(facts), *variables_among(side for e in equations for side in e)}
-        for body in resolver.bodies(rule, ()):
-            own = variables_of((*body.atoms, *body.tests))
-            body = body._replace(head=tuple(variable for variable in own if variable in used))
-            yield Rule("rule", rule.text, body, facts, equations, id=stored.id)
+        yield from resolved(stored.rule, Resolver(names, stored.names), stored.id)
+
+
+def resolved(rule: WrittenRule, resolver: Resolver, number: int) -> Iterator[Rule]:
+    """Resolve one rule. It becomes several where a name stands for several predicates."""
+    facts = tuple(
+        Fact(predicate, resolver.arguments(atom.arguments))
+        for atom in rule.head
+        for predicate in resolver.predicates(atom)
+    )
+    equations = tuple(
+        (resolver.argument(e.left), resolver.argument(e.right)) for e in rule.equalities
+    )
+    used = {*variables_of(facts), *variables_among(side for e in equations for side in e)}
+    for body in resolver.bodies(rule, ()):
+        own = variables_of((*body.atoms, *body.tests))
+        body = body._replace(head=tuple(variable for variable in own if variable in used))
+        yield Rule("rule", rule.text, body, facts, equations, id=number)
 
 
 def from_ontology(hierarchy: Hierarchy) -> Iterator[Rule]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from pgont.answering.logic.atoms import TYPES, Roots, class_of, position, property_of
+from pgont.answering.logic.atoms import HELPER, TYPES, Roots, class_of, position, property_of
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.unfolding import producers
 from pgont.answering.unfolding.mappings import Mappings
@@ -68,8 +68,9 @@ class Predicates:
 
     @cached_property
     def predicates(self) -> list[Predicate]:
-        """The predicates that mappings or stores produce."""
-        return list(dict.fromkeys((*self.mappings.by_predicate, *self.stores)))
+        """The predicates that mappings or stores produce, but for a query's helpers."""
+        stored = (each for each in self.stores if not each.iri.startswith(HELPER))
+        return list(dict.fromkeys((*self.mappings.by_predicate, *stored)))
 
     @cached_property
     def classes(self) -> list[int]:

@@ -16,9 +16,10 @@ from pgont.answering.logic.atoms import (
 )
 from pgont.answering.rewriting import existentials, trees
 from pgont.answering.rewriting.equations import solve_equations
-from pgont.answering.unfolding import sharing, tests
+from pgont.answering.unfolding import sharing
 from pgont.answering.unfolding.atoms import AtomUnfolder
 from pgont.answering.unfolding.branches import Branch
+from pgont.answering.unfolding.conditions import Conditions
 from pgont.answering.unfolding.joins import conjoin, simplified
 from pgont.model.logic import Variable
 
@@ -26,27 +27,44 @@ from pgont.model.logic import Variable
 class Unfolder(AtomUnfolder):
     """Turns a program's queries into branches."""
 
-    def query(self, query: Query, mismatches: Mismatches | None = None) -> list[Branch]:
-        """Return the branches of a query. They give terms to `position(0)`, `position(1)`, …"""
-        found = self._solved(solved := solve_equations(query), mismatches)
+    def query(
+        self, query: Query, mismatches: Mismatches | None = None, among: Branch | None = None
+    ) -> list[Branch]:
+        """Return the branches of a query. They give terms to `position(0)`, `position(1)`, …
+
+        `among` has the only terms that are wanted at some positions, whose variables atoms have.
+        """
+        found = self._solved(solved := solve_equations(query), mismatches, among)
         if mismatches and not found and solved != query:
             # An equation that has been solved is no longer a test, which could tell why.
-            self._solved(solve_equations(query, only_needed=True), mismatches)
+            self._solved(solve_equations(query, only_needed=True), mismatches, None)
         return found
 
-    def _solved(self, query: Query, mismatches: Mismatches | None) -> list[Branch]:
-        head, atoms, comparisons = query
-        kept = list(dict.fromkeys((*variables_among(head), *variables_of(comparisons))))
+    def _solved(
+        self, query: Query, mismatches: Mismatches | None, among: Branch | None
+    ) -> list[Branch]:
+        head, atoms, tests = query
+        kept = list(dict.fromkeys((*variables_among(head), *variables_of(tests))))
+        unions = self._unions(atoms, kept)
+        if among:
+            images = [head[positions(len(head)).index(place)] for place in among.terms]
+            unions.append(self._bound([among.in_order(among.terms.values())], images))
+        conditions = Conditions(self.program, self._matches_within, mismatches, stores=self._stores)
+        found = conditions.passing(conjoin(unions, kept, self.comparer), query)
+        found = [self._with_terms(branch, positions(len(head)), head) for branch in found]
+        return simplified(found) if tests or len(unions) > 1 else found
+
+    def _unions(self, atoms: Sequence[Atom], kept: Sequence[Variable]) -> list[list[Branch]]:
+        """Return unions whose join matches the atoms."""
         unknown = self.maybe_unknown(atoms, kept)
         groups = components(dict.fromkeys(atoms), unknown)
-        unions = [
+        return [
             union for group in self._needed(groups) for union in self._component(group, unknown)
         ]
-        found = conjoin(unions, kept, self.comparer)
-        for test in comparisons:
-            found = tests.passing(self.program, found, test, mismatches, stores=self._stores)
-        found = [self._with_terms(branch, positions(len(head)), head) for branch in found]
-        return simplified(found) if comparisons or len(unions) > 1 else found
+
+    def _matches_within(self, atoms: Sequence[Atom], kept: Sequence[Variable]) -> list[Branch]:
+        """Return the matches of the atoms in a negation or an aggregate."""
+        return conjoin(self._unions(atoms, kept), kept, self.comparer)
 
     def maybe_unknown(self, atoms: Sequence[Atom], kept: Iterable[Variable]) -> set[Variable]:
         """Return the variables that can match an individual which an existential makes."""

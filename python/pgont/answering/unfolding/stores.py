@@ -4,6 +4,8 @@ With `parent(<person/{id}>, <person/{father}>)` mapped, `ancestor(x, y) :- paren
 `ancestor` a store with the shape `person/{int8}` at both positions.
 """
 
+from collections.abc import Mapping
+
 from pgont.answering.logic.atoms import (
     ALIASES,
     TYPES,
@@ -13,15 +15,20 @@ from pgont.answering.logic.atoms import (
     Fact,
     Member,
     Query,
+    Test,
     property_of,
+    scheduled,
+    variables_among,
+    variables_of,
 )
 from pgont.answering.logic.rules import Rule
 from pgont.answering.terms import literals, shapes
 from pgont.answering.terms.shapes import BLANK, NODE, NODE_SHAPE, NULL_SHAPE, UNKNOWN, Shape, narrow
+from pgont.answering.unfolding import outcomes
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.predicates import is_keyed
 from pgont.answering.unfolding.producers import Shapes
-from pgont.mapping.names import Predicate
+from pgont.mapping.names import SET, Predicate
 from pgont.model.errors import LimitError
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
@@ -67,12 +74,26 @@ def _may_apply(flow: Flow, rule: Rule) -> bool:
 def _conclude(flow: Flow, rule: Rule, body: dict[Argument, Shapes]) -> None:
     for fact in rule.facts:
         _grow(flow, fact.predicate, [_of_argument(flow, a, body) for a in fact.arguments])
+    flow.mergeable |= _merged_by(flow, rule, body)
+
+
+def may_merge(flow: Flow, rule: Rule) -> bool:
+    """Tell whether a rule's equations can do more than find conflicts."""
+    if not (rule.equations and flow.mergeable and _may_apply(flow, rule)):
+        return False
+    body = _of_body(flow, rule.body)
+    return body is not None and bool(_merged_by(flow, rule, body))
+
+
+def _merged_by(flow: Flow, rule: Rule, body: dict[Argument, Shapes]) -> Shapes:
+    found = _NONE
     for equation in rule.equations:
         equated = _NONE.union(*(_of_argument(flow, side, body) for side in equation))
         if equated == {NODE_SHAPE} and not _reaches_individuals(flow, rule):
             continue
         if rule.merges or any(map(_is_soft, equated)):
-            flow.mergeable |= equated
+            found |= equated
+    return found
 
 
 def _reaches_individuals(flow: Flow, rule: Rule) -> bool:
@@ -101,22 +122,35 @@ def _grow(flow: Flow, predicate: Predicate, more: list[Shapes]) -> None:
     flow.stores[predicate] = tuple(old | new for old, new in zip(held, more, strict=True))
 
 
-def _of_body(flow: Flow, query: Query) -> dict[Argument, Shapes] | None:
+def _of_body(
+    flow: Flow, query: Query, outer: Mapping[Argument, Shapes] = {}
+) -> dict[Argument, Shapes] | None:
     """Return the shapes that a query's variables can have, or None if it cannot hold."""
-    found: dict[Argument, Shapes] = {}
+    found = dict(outer)
     for atom in query.atoms:
         for argument, options in zip(atom.arguments, _of_atom(flow, atom), strict=True):
             if argument in found:
                 both = narrow(options, found[argument])
                 options = narrow(found[argument], options) | both
             found[argument] = options
-    equations = [test for test in query.tests if test.operator == "="]
-    for _ in equations:
-        for test in equations:
-            for one, other in (test.arguments, test.arguments[::-1]):
-                if one not in found and (other in found or not isinstance(other, Variable)):
-                    found[one] = _of_argument(flow, other, found)
-    return found if all(found[variable] for variable in query.head) else None
+    for test in scheduled(query.tests, set(variables_among(found)))[0]:
+        for free in (variable for variable in variables_of([test]) if variable not in found):
+            found[free] = _of_result(flow, test, free, found)
+    return found if all(found[variable] for variable in variables_among(query.head)) else None
+
+
+def _of_result(flow: Flow, test: Test, free: Variable, body: dict[Argument, Shapes]) -> Shapes:
+    """Return the shapes that a test gives a variable."""
+    if test.within:
+        outer = {a: body[a] for a in variables_among(test.arguments[1:])}
+        inner = ((query, _of_body(flow, query, outer)) for query in test.within)  # type: ignore[arg-type]
+        firsts = (_of_argument(flow, query.head[0], own) for query, own in inner if own is not None)
+        return outcomes.of_aggregate(flow.comparer, test.operator, _NONE.union(*firsts))
+    operands = [_of_argument(flow, a, body) for a in test.arguments if a != free]
+    if test.is_calculation:
+        return outcomes.of_calculation(flow.comparer, test.operator, operands)
+    held = _NONE.union(*operands)
+    return held if test.is_comparison else outcomes.of_list(held)
 
 
 def _of_argument(flow: Flow, argument: Argument, body: dict[Argument, Shapes]) -> Shapes:
@@ -126,6 +160,8 @@ def _of_argument(flow: Flow, argument: Argument, body: dict[Argument, Shapes]) -
 
 
 def _of_atom(flow: Flow, atom: Atom) -> list[Shapes]:
+    if isinstance(atom, Fact) and atom.predicate.iri.startswith(SET):
+        return [flow.individuals]
     if isinstance(atom, Fact):
         return [flow.at(atom.predicate, i, asserted=True) for i in range(len(atom.arguments))]
     if isinstance(atom, Edge):

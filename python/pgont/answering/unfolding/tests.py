@@ -1,5 +1,8 @@
 """The tests in a query's body, such as `x = y`, `x != y` and `age > 40`."""
 
+from collections.abc import Sequence
+
+from pgont.answering.expressions import comparisons
 from pgont.answering.expressions.mismatches import Mismatches
 from pgont.answering.logic.atoms import ALIASES, DISTINCT, KNOWN, PRESENT, UNKNOWN, Test
 from pgont.answering.terms import encoding, shapes, values
@@ -8,6 +11,7 @@ from pgont.answering.terms.shapes import Term, narrow
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.program import Program
 from pgont.cache import facts
+from pgont.datatypes import NUMBER, table
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, negation
@@ -47,9 +51,28 @@ def _condition(comparer: Comparer, operator: str, terms: list[Term]) -> Expressi
         return all_of(map(f.IS_NOT_NULL, terms[0].slots))
     if operator == DISTINCT:
         return comparer.different(*terms)
+    if operator in ("=", "!=") and _are_days_and_number(*terms):
+        one, other = map(values.of_term, terms)
+        equal = comparisons.among(one, [other], comparer, is_exact=True)
+        return equal if operator == "=" else negation(equal)
     if operator == "!=":
         return all_of((*map(comparer.known, terms), comparer.different(*terms)))
     return comparer.equal(*terms) if operator == "=" else comparer.in_order(operator, *terms)
+
+
+def is_among(comparer: Comparer, term: Term, options: Sequence[Term]) -> Expression:
+    """Return when a term is one of some constants."""
+    return any_of(_condition(comparer, "=", [term, option]) for option in options)
+
+
+def _are_days_and_number(*terms: Term) -> bool:
+    """The difference of two dates equals its number of days, though it is no number."""
+    one, other = (shapes.members(term.shape) for term in terms)
+    return any(
+        any(shape.datatype == table.DAYS.iri for shape in days)
+        and any(shape.family == NUMBER for shape in numbers)
+        for days, numbers in ((one, other), (other, one))
+    )
 
 
 def _can_be_merged(program: Program, terms: list[Term]) -> bool:

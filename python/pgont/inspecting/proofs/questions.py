@@ -35,7 +35,7 @@ def read_answer(db: Database, text: str | None, names: Sequence[str]) -> Answer:
 
 def questions(prover: Prover, request: Request, answer: Answer) -> Iterator[tuple[Query, Given]]:
     """Yield queries with terms for their heads. The answer holds if one of them does."""
-    names, select = parse(prover.program, request)
+    names, select, *_ = parse(prover.program, request)
     parts = select.pattern.parts if isinstance(select.pattern, p.Union) else ()
     if not (queries := [part.query for part in parts if isinstance(part, p.Match)]):
         yield from _of_triples(prover, select, answer)
