@@ -25,7 +25,7 @@ def cases(folder):
 
 def exceptions(page, heading="Conformance"):
     """The cases in the first column of a section's table."""
-    section = (ROOT / "docs" / page).read_text().partition(f"## {heading}\n")[2].split("\n## ")[0]
+    section = (ROOT / "docs" / page).read_text().partition(f"## {heading}\n")[2].split("\n#")[0]
     cells = re.findall(r"^\|([^|]*)\|", section, re.MULTILINE)
     return {name for cell in cells for name in re.findall(r"`([^`]+)`", cell)}
 
@@ -88,7 +88,7 @@ def test_r2rml(db, shared):
 def test_entailment(db, shared):
     folder = shared / "data/suites/w3c-sparql11-entailment"
     found = failures(db, folder, gives_its_solutions)
-    assert set(found) == exceptions("sparql.md"), found
+    assert set(found) == exceptions("sparql.md", "Entailment"), found
     for case in cases(folder):
         if case["id"] == "owlds01":
             assert not gives_its_solutions(db, folder, case)

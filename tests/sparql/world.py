@@ -24,7 +24,7 @@ ONTOLOGY = f"""
 #: A value of each further datatype: its column's type, its cell, its tag in a mapping, its literal.
 NOTES = [
     ("int2", "-7", "", "-7"),
-    ("float4", "0.25", "", '"0.25"^^xsd:float'),
+    ("float4", "0.25", "", "0.25e0"),
     ("timestamp", "2020-03-01 10:00", "", '"2020-03-01T10:00:00"^^xsd:dateTime'),
     ("timestamptz", "1999-03-01 12:00+05", "", '"1999-03-01T07:00:00Z"^^xsd:dateTime'),
     ("time", "09:30", "", '"09:30:00"^^xsd:time'),

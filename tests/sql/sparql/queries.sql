@@ -88,7 +88,6 @@ SELECT refused(query, code, message) FROM (VALUES
     ('SELECT * { GRAPH ?g { ?s ?p ?o } }', '0A000', 'GRAPH'),
     ('SELECT * { SERVICE <s> { ?s ?p ?o } }', '0A000', 'SERVICE'),
     ('SELECT * { <nobody> :name ?n FILTER(<urn:f>(?n)) }', '0A000', 'urn:f'),
-    ('SELECT * { ?c :name ?n FILTER(REGEX(?n, "a", ?n)) }', '0A000', 'flags'),
     ('SELECT * { ?r owl:onProperty ?p }', '0A000', 'onProperty'),
     ('SELECT * { ?x a [ owl:complementOf :Food ] }', '0A000', 'complementOf'),
     ('SELECT * { ?c :nmae ?n }', '42704', 'nmae'),

@@ -94,10 +94,11 @@ def _best(key: Expression, cases: Sequence[Term], *, highest: bool) -> Iterator[
         yield Term(shape, (f.COLLATE_DEFAULT(function(key)),))
     elif not others and case.shape.sorts[0] not in _WITHOUT_MIN:
         yield Term(case.shape, (function(case.slots[0]),))
-    elif not others and is_string(case):
+    elif not others and is_string(case) and not case.shape.is_open:
         yield Term(case.shape, (f.COLLATE_DEFAULT(function(key)),))
     else:
         # Ties are broken, so that all the cases take the same row.
         order = [f.DESCENDING(key) if highest else key, *(f.IS_NULL(c.slots[0]) for c in cases)]
+        order += (slot for c in cases for slot in c.slots[1:])
         for case in cases:
-            yield Term(case.shape, (f.FIRST(f.ORDERED(case.slots[0], *order)),))
+            yield Term(case.shape, tuple(f.FIRST(f.ORDERED(slot, *order)) for slot in case.slots))

@@ -162,7 +162,8 @@ def same_term(one: Value, other: Value, comparer: Comparer) -> Expression:
     equal = any_of(
         same(a, b)
         for a, b in pairs
-        if a.shape.rdf_datatype == b.shape.rdf_datatype and shapes.overlap(a.shape, b.shape)
+        if shapes.overlap(a.shape, b.shape)
+        and (a.shape.rdf_datatype == b.shape.rdf_datatype or a.shape.is_open or b.shape.is_open)
     )
     both = all_of((one.bound, other.bound))
     return NULL if both == FALSE else when(both, f.COALESCE(equal, FALSE))

@@ -9,22 +9,32 @@ from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from math import prod
 
-from pgont.answering.expressions import strings
+from pgont.answering.expressions import strings, tagging
 from pgont.answering.expressions.strings import Builder, is_simple
 from pgont.answering.syntax.errors import unsupported
-from pgont.answering.terms import encoding, literals, values
+from pgont.answering.terms import encoding, values
 from pgont.answering.terms.literals import as_term, typed
-from pgont.answering.terms.shapes import BLANK, IRI, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term
+from pgont.answering.terms.shapes import (
+    BLANK,
+    IRI,
+    OPEN_DATATYPE,
+    OPEN_LANGUAGE,
+    VALUE,
+    WHOLE_BLANK,
+    WHOLE_IRI,
+    Term,
+    value_term,
+)
 from pgont.answering.terms.values import Value
 from pgont.datatypes import NUMBER, Datatype, numbers, operations, table
 from pgont.datatypes.table import DAY_TIME, DECIMAL, INTEGER
 from pgont.datatypes.times import Moment
 from pgont.model.errors import LimitError, ParseError
-from pgont.model.logic import Individual
+from pgont.model.logic import Literal
 from pgont.model.vocabulary import XSD
 from pgont.relational import functions as f
 from pgont.relational.conditions import when
-from pgont.relational.expressions import FALSE, Expression, text
+from pgont.relational.expressions import FALSE, Expression, integer, text
 from pgont.store.database import Database
 
 ARITHMETIC = ("+", "-", "*", "/")
@@ -119,11 +129,15 @@ def _str(term: Term) -> Term | None:
 
 
 def _lang(term: Term) -> Term | None:
+    if term.shape == OPEN_LANGUAGE:
+        return value_term(f.SUBSTR(term.slots[1], integer(2)))
     tag = when(values.present(term), text(strings.language(term)))
     return value_term(tag) if term.shape.kind == VALUE else None
 
 
 def _datatype(term: Term) -> Term | None:
+    if term.shape == OPEN_DATATYPE:
+        return Term(WHOLE_IRI, term.slots[1:])
     iri = when(values.present(term), text(term.shape.rdf_datatype))
     return Term(WHOLE_IRI, (iri,)) if term.shape.kind == VALUE else None
 
@@ -131,7 +145,8 @@ def _datatype(term: Term) -> Term | None:
 def _iri(term: Term, base: Term) -> Term | None:
     if not is_simple(term):
         return term if term.shape.kind == IRI else None
-    (reference,), iri = term.slots, strings.constant_text(base, "a base")
+    assert isinstance(base.constant, Literal)
+    (reference,), iri = term.slots, base.constant.text
     if not iri:
         return Term(WHOLE_IRI, (reference,))
     # What the base gives a reference that starts in each way.
@@ -142,18 +157,6 @@ def _iri(term: Term, base: Term) -> Term | None:
         if (part := re.match(form, iri))
     )
     return Term(WHOLE_IRI, (f.CONCAT(f.CASE(*starts), reference),))
-
-
-def _strlang(term: Term, tag: Term) -> Term | None:
-    language = strings.constant_text(tag, "the language of STRLANG").lower()
-    is_fit = is_simple(term) and is_simple(tag) and language
-    return value_term(term.slots[0], "@" + language) if is_fit else None
-
-
-def _strdt(term: Term, datatype: Term) -> Term | None:
-    if not isinstance(fixed := strings.constant_of(datatype), Individual):
-        raise unsupported("STRDT with a datatype that is not a constant IRI")
-    return literals.from_text(term.slots[0], fixed.iri) if is_simple(term) else None
 
 
 _FUNCTIONS: dict[str, Builder] = {
@@ -175,8 +178,8 @@ _FUNCTIONS: dict[str, Builder] = {
     "LANG": _lang,
     "DATATYPE": _datatype,
     "IRI": _iri,
-    "STRLANG": _strlang,
-    "STRDT": _strdt,
+    "STRLANG": tagging.with_language,
+    "STRDT": tagging.with_datatype,
     "BNODE": lambda: Term(WHOLE_BLANK, (f.NEW_UUID(),)),
     "UUID": lambda: Term(WHOLE_IRI, (f.CONCAT(text("urn:uuid:"), f.NEW_UUID()),)),
     "STRUUID": lambda: value_term(f.NEW_UUID()),

@@ -1,13 +1,13 @@
 """Values as RDF terms, in the form of SPARQL's JSON results."""
 
 from pgont.answering.terms import encoding, literals, values
-from pgont.answering.terms.shapes import BLANK, IRI, VALUE, Term
+from pgont.answering.terms.shapes import BLANK, IRI, OPEN_LANGUAGE, VALUE, Term
 from pgont.answering.terms.values import Value
 from pgont.datatypes import numbers, table
 from pgont.datatypes.table import DECIMAL, DOUBLE, STRING
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, first_of, negation, when
-from pgont.relational.expressions import TRUE, Expression, null, text
+from pgont.relational.expressions import TRUE, Expression, integer, null, text
 from pgont.store.catalog import Ontology
 
 _TYPES = {IRI: "uri", BLANK: "bnode", VALUE: "literal"}
@@ -42,7 +42,11 @@ def _object(term: Term) -> Expression:
         "type": text(_TYPES[shape.kind]),
         "value": encoding.spell(term),
     }
-    if shape.datatype.startswith("@"):
+    if shape == OPEN_LANGUAGE:
+        fields["xml:lang"] = f.SUBSTR(term.slots[1], integer(2))
+    elif shape.is_open:
+        fields["datatype"] = term.slots[1]
+    elif shape.datatype.startswith("@"):
         fields["xml:lang"] = text(shape.datatype[1:])
     elif shape.kind == VALUE and shape.rdf_datatype != STRING.iri:
         fields["datatype"] = text(shape.rdf_datatype)

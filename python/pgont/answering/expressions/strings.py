@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from pgont.answering.syntax.errors import unsupported
 from pgont.answering.terms import literals
 from pgont.answering.terms.comparing import pinned
 from pgont.answering.terms.parameters import Bound
@@ -12,9 +11,10 @@ from pgont.datatypes import NUMBER, TEXT, numbers, strings
 from pgont.model.errors import ParseError
 from pgont.model.logic import Constant, Literal
 from pgont.model.vocabulary import STRING
+from pgont.relational import expressions
 from pgont.relational import functions as f
-from pgont.relational.conditions import is_present, when
-from pgont.relational.expressions import Expression, Function, integer, text
+from pgont.relational.conditions import all_of, is_present, negation, when
+from pgont.relational.expressions import FALSE, TRUE, Expression, Function, boolean, integer, text
 from pgont.store.database import Database
 
 #: Several terms are cases that exclude each other.
@@ -44,19 +44,24 @@ def constant_of(term: Term) -> Constant | None:
     return term.constant if isinstance(fixed, Term) else fixed  # type: ignore[return-value]
 
 
-def constant_text(term: Term, role: str) -> str:
-    """Return the text of an argument that has to be a constant."""
-    if not isinstance(fixed := constant_of(term), Literal):
-        raise unsupported(f"an expression as {role}", "Use a constant or a parameter.")
-    return fixed.text
-
-
 def _like(model: Term, sql: Expression) -> Term:
+    if model.shape.is_open:
+        return Term(model.shape, (sql, when(is_present(sql), model.slots[1])))
     return value_term(sql, model.shape.datatype if language(model) else STRING)
 
 
-def _are_compatible(one: Term, other: Term) -> bool:
-    return is_string(one) and is_string(other) and language(other) in ("", language(one))
+def _have_one_language(one: Term, other: Term) -> Expression:
+    if language(one) and language(other) and (one.shape.is_open or other.shape.is_open):
+        return f.EQUALS(literals.opened(one)[1], literals.opened(other)[1])
+    return boolean(language(one) == language(other))
+
+
+def _sought(one: Term, other: Term) -> Expression | None:
+    """Return the text of a second argument, which must have no language or that of the first."""
+    if not (is_string(one) and is_string(other)):
+        return None
+    is_compatible = _have_one_language(one, other) if language(other) else TRUE
+    return None if is_compatible == FALSE else when(is_compatible, other.slots[0])
 
 
 def _mapped(function: Function, term: Term) -> Term | None:
@@ -75,14 +80,15 @@ def _hashed(function: Function, term: Term) -> Term | None:
 
 
 def _test(test: Callable[..., Expression], one: Term, other: Term) -> Term | None:
-    return value_term(test(one.slots[0], other.slots[0])) if _are_compatible(one, other) else None
+    sought = _sought(one, other)
+    return None if sought is None else value_term(test(one.slots[0], sought))
 
 
 def _part(is_before: bool, one: Term, other: Term) -> list[Term] | None:
     """Without a match it is the empty string, with no language."""
-    if not _are_compatible(one, other):
+    if (sought := _sought(one, other)) is None:
         return None
-    (whole,), (sought,) = one.slots, other.slots
+    whole = one.slots[0]
     place = f.NULLIF(f.STRPOS(whole, sought), _ZERO)
     part = f.SUBSTR(whole, f.PLUS(place, f.LENGTH(sought)))
     part = f.LEFT(whole, f.MINUS(place, integer(1))) if is_before else part
@@ -102,12 +108,14 @@ def _clamped(number: Expression, least: int) -> Expression:
     return when(is_present(number), f.cast_to("int4")(clamped))
 
 
-def _concat(*parts: Term) -> Term | None:
+def _concat(*parts: Term) -> list[Term] | None:
     if not all(map(is_string, parts)):
         return None
     slots = [part.slots[0] for part in parts] or [_EMPTY]
     whole = f.CONCAT(*slots) if len(slots) > 1 else slots[0]
-    return _like(parts[0], whole) if len(set(map(language, parts))) == 1 else value_term(whole)
+    is_alike = all_of(_have_one_language(parts[0], part) for part in parts[1:]) if parts else FALSE
+    alike = [] if is_alike == FALSE else [_like(parts[0], when(is_alike, whole))]
+    return alike if is_alike == TRUE else [*alike, value_term(when(negation(is_alike), whole))]
 
 
 def _langmatches(tag: Term, wanted: Term) -> Term | None:
@@ -120,29 +128,34 @@ def _langmatches(tag: Term, wanted: Term) -> Term | None:
 
 def regex(db: Database, string: Term, pattern: Term, flags: Term | None = None) -> Term | None:
     """REGEX."""
-    if not is_string(string) or not is_simple(pattern):
+    if not (is_string(string) and is_simple(pattern) and is_simple(flags or pattern)):
         return None
     letters = _checked_flags(db, pattern, flags)
-    if isinstance(pattern.constant, Literal):
-        plain = strings.for_postgres(pattern.constant.text, letters)
+    if isinstance(pattern.constant, Literal) and isinstance(letters, expressions.Constant):
+        plain = strings.for_postgres(pattern.constant.text, letters.text or "")
         if plain is not None:
             return value_term(f.MATCHES(f.COLLATE_DEFAULT(string.slots[0]), text(plain)))
-    return value_term(f.XPATH_MATCHES(string.slots[0], pattern.slots[0], text(letters)))
+    return value_term(f.XPATH_MATCHES(string.slots[0], pattern.slots[0], letters))
 
 
 def replace(
     db: Database, string: Term, pattern: Term, new: Term, flags: Term | None = None
 ) -> Term | None:
     """REPLACE."""
-    if not (is_string(string) and is_simple(pattern) and is_simple(new)):
+    if not (
+        is_string(string) and is_simple(pattern) and is_simple(new) and is_simple(flags or new)
+    ):
         return None
-    letters = text(_checked_flags(db, pattern, flags))
+    letters = _checked_flags(db, pattern, flags)
     return _like(string, f.XPATH_REPLACE(string.slots[0], new.slots[0], pattern.slots[0], letters))
 
 
-def _checked_flags(db: Database, pattern: Term, flags: Term | None) -> str:
+def _checked_flags(db: Database, pattern: Term, flags: Term | None) -> Expression:
     """Raise for a constant or a parameter that is no regular expression."""
-    letters = constant_text(flags, "the flags of a regular expression") if flags else ""
+    given = constant_of(flags) if flags else None
+    if flags and not isinstance(given, Literal):
+        return flags.slots[0]
+    letters = given.text if isinstance(given, Literal) else ""
     if unknown := set(letters) - set("imsxq"):
         raise ParseError(f'"{min(unknown)}" is no flag of a regular expression')
     fixed = pattern.constant
@@ -154,7 +167,7 @@ def _checked_flags(db: Database, pattern: Term, flags: Term | None) -> str:
         if problem:
             detail = f"The expression is: {fixed.text}"
             raise ParseError(f"invalid regular expression: {problem}", detail=detail)
-    return letters
+    return text(letters)
 
 
 FUNCTIONS: dict[str, Builder] = {

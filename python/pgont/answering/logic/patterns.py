@@ -1,5 +1,6 @@
 """What a query asks, whichever syntax it was written in: patterns, paths and expressions."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -257,6 +258,23 @@ def always_bound(pattern: Pattern) -> set[Variable]:
         case Values(variables, rows):
             return {v for i, v in enumerate(variables) if all(row[i] is not None for row in rows)}
     return always_bound(pattern.pattern)
+
+
+def is_set(pattern: Pattern) -> bool:
+    """Tell whether it is sure that no two solutions agree on all the variables."""
+    parts: Sequence[Pattern]
+    match pattern:
+        case Filter(inner) | Bind(inner) | Minus(inner):
+            return is_set(inner)
+        case Optional(left, right):
+            parts = left, right
+        case Join(parts):
+            pass
+        case _:
+            return isinstance(pattern, Basic)
+    uses = Counter(variable for part in parts for variable in in_scope(part))
+    loose = (v for part in parts for v in set(in_scope(part)) - always_bound(part))
+    return all(uses[variable] == 1 for variable in loose) and all(map(is_set, parts))
 
 
 def mentioned(expressions: Iterable[Operand | None]) -> set[Variable]:

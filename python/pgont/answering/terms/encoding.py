@@ -67,6 +67,8 @@ def encode(term: Term, ontology: Ontology) -> Expression:
         return term.slots[0]
     if shape.kind == NODE:
         return f.ENCODE_NODE(term.slots[0], text(ontology.name))
+    if shape.is_open:
+        return f.COLLATE_C(f.CONCAT(text("t"), term.slots[1], text(" "), term.slots[0]))
     before, *after = shape.parts or ("", "")
     if _is_plain(shape):
         return f.COLLATE_C(f.ENCODE(text(tag(shape) + before), term.slots[0], text(after[0])))
@@ -114,15 +116,30 @@ def cases(term: Term, ontology: Ontology) -> Iterator[Term]:
         yield Term(WHOLE_IRI, (f.IRI_OF(term.slots[0], text(ontology.name)),))
     elif shape.kind == ANY:
         for plain in _plain_shapes(shape):
+            if plain.is_open:
+                yield _open_case(term.slots[0], plain)
+                continue
             spelt = text_in(term.slots[0], plain)
             yield Term(plain, (datatypes.named(plain.datatype).unspell(spelt, *plain.sorts),))
+
+
+def _open_case(encoded: Expression, shape: Shape) -> Term:
+    known = "|".join(table.KNOWN)
+    start = "@" if shape == shapes.OPEN_LANGUAGE else f"(?!@|(?:{known}) )"
+    parts = f.REGEXP_MATCH(encoded, text(f"^t({start}[^ ]*) (.*)$"))
+    return Term(
+        shape, tuple(f.COLLATE_DEFAULT(f.element("text")(parts, integer(n))) for n in (2, 1))
+    )
 
 
 def _plain_shapes(shape: Shape) -> list[Shape]:
     """Return one shape for each family of known terms within an encoded one."""
     families: dict[str, set[Shape]] = {}
+    wide = [member for member in shape.within if member.is_open]
     for member in shape.within:
-        if member.kind == VALUE:
+        if member.kind == VALUE and (
+            member in wide or not any(shapes.covers(w, member) for w in wide)
+        ):
             families.setdefault(member.family, set()).add(member)
     plain = [_widest(group) for _, group in sorted(families.items())]
     if individuals := [member for member in shape.within if member.kind in (IRI, NODE)]:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pgont import datatypes
 from pgont.answering.terms import encoding
 from pgont.answering.terms.parameters import Bound
-from pgont.answering.terms.shapes import VALUE, Shape, Term, value_shape, value_term
+from pgont.answering.terms.shapes import VALUE, Shape, Term, overlap, value_shape, value_term
 from pgont.answering.terms.templates import ESCAPED
 from pgont.datatypes import BOOLEAN, NUMBER, TEXT, Datatype, Typed, numbers, operations, table
 from pgont.datatypes.columns import converted as converted
 from pgont.datatypes.times import Duration, Moment, instant
 from pgont.model.logic import Literal
 from pgont.relational import functions as f
-from pgont.relational.conditions import is_present, when
+from pgont.relational.conditions import all_of, is_present, when
 from pgont.relational.expressions import (
     FALSE,
     INTEGERS,
@@ -39,6 +39,13 @@ def typed(term: Term) -> Typed:
 def as_term(value: Typed) -> Term:
     """The reverse."""
     return value_term(value.sql, value.datatype.iri)
+
+
+def opened(term: Term) -> tuple[Expression, ...]:
+    """Return a literal's text, and its datatype or `@` and its language."""
+    if term.shape.is_open:
+        return term.slots
+    return term.slots[0], when(is_present(term.slots[0]), text(term.shape.datatype))
 
 
 def evaluated(expression: Expression, db: Database) -> object:
@@ -111,7 +118,8 @@ def adapt(term: Term, shape: Shape, db: Database) -> Term:
     if fixed and is_moment and shape.sorts not in (term.shape.sorts, ("text",)):
         return Term(shape, (table.DATE_TIME.like(null(*shape.sorts), instant(typed(term))),))
     is_wanted = shape.kind == VALUE and shape.family not in (TEXT, NUMBER, BOOLEAN)
-    if fixed is None or term.shape.family != TEXT or not is_wanted or shape.family[0] == "@":
+    is_wanted = is_wanted and not (shape.is_open or shape.family[0] == "@")
+    if fixed is None or term.shape.family != TEXT or not is_wanted:
         return term
     (sort,) = shape.sorts
     slot: Expression | None = None
@@ -157,11 +165,15 @@ def _read_natively(spelt: str, sort: str, db: Database) -> Constant | None:
 
 def equal(one: Term, other: Term) -> Expression:
     """Return when two values of one family are the same term."""
+    if one.shape.is_open or other.shape.is_open:
+        return all_of(map(f.EQUALS, opened(one), opened(other)))
     return typed(one).datatype.identical(typed(one), typed(other))
 
 
 def compare(operator: str, one: Term, other: Term, db: Database) -> Expression | None:
     """Return when `=`, `<`, `<=`, `>` or `>=` holds of two literals, if they can be compared."""
+    if one.shape.is_open or other.shape.is_open:
+        return equal(one, other) if operator == "=" and overlap(one.shape, other.shape) else None
     one, other = adapt(one, other.shape, db), adapt(other, one.shape, db)
     return operations.compare(operator, typed(one), typed(other))
 

@@ -29,7 +29,7 @@ _FEW = 8
 class Shape(NamedTuple):
     """How to read a term's slots, whose SQL types are its *sorts*.
 
-    - `value`: one slot, with a datatype.
+    - `value`: one slot, with a datatype. An *open* one has its datatype in a second slot.
     - `iri`, `blank`, `unknown`: text, with each slot between two of the parts.
     - `node`: one of the ontology's terms, by its node.
     - `any`: one text slot that encodes a term of any of the shapes `within`; see `encoding`.
@@ -47,6 +47,11 @@ class Shape(NamedTuple):
     def family(self) -> str:
         """What a value has in common with all that it can be compared to."""
         return datatypes.family_of(self.datatype)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it holds literals that differ in their datatype, or in their language."""
+        return self.kind == VALUE and len(self.sorts) == 2
 
     @property
     def rdf_datatype(self) -> str:
@@ -74,6 +79,9 @@ WHOLE_IRI = Shape(IRI, ("text",), ("", ""), shared=True)
 #: An IRI that is none of the ontology's terms.
 OTHER_IRI = WHOLE_IRI._replace(shared=False)
 WHOLE_BLANK = Shape(BLANK, ("text",), ("", ""))
+OPEN_LANGUAGE = Shape(VALUE, ("text", "text"), datatype="@*")
+#: It holds only datatypes of which nothing is known.
+OPEN_DATATYPE = Shape(VALUE, ("text", "text"), datatype="urn:open")
 
 
 def value_shape(sort: str, datatype: str | None = None) -> Shape:
@@ -121,8 +129,17 @@ def overlap(one: Shape, other: Shape) -> bool:
     if one.kind != other.kind:
         return NODE in (one.kind, other.kind) and (one.shared or other.shared)
     if one.kind == VALUE:
-        return one.family == other.family
+        return one.family == other.family or covers(one, other) or covers(other, one)
     return templates.can_spell_the_same(one, other)
+
+
+def covers(wide: Shape, shape: Shape) -> bool:
+    """Tell whether an open shape can hold the literals of another."""
+    if not wide.is_open or shape.kind != VALUE:
+        return False
+    if wide == OPEN_LANGUAGE or shape.datatype.startswith("@"):
+        return wide.datatype[0] == shape.datatype[0]
+    return shape.sorts[0] == "text" and shape.rdf_datatype not in table.KNOWN
 
 
 def _start(shape: Shape) -> str:

@@ -24,6 +24,7 @@ class StrictComparer(Comparer):
     def equal(self, one: Term, other: Term) -> Expression:
         """Return when two terms are the same RDF term."""
         has_literal = VALUE in (one.shape.kind, other.shape.kind)
+        has_literal = has_literal and not (one.shape.is_open or other.shape.is_open)
         if has_literal and datatypes_of(one.shape).isdisjoint(datatypes_of(other.shape)):
             return FALSE
         if one.shape.kind == other.shape.kind and not (one.constant or other.constant):
@@ -33,11 +34,13 @@ class StrictComparer(Comparer):
     def compare(self, operator: str, one: Term, other: Term) -> Expression | None:
         """Return when `=`, `<`, `<=`, `>` or `>=` holds. NULL is SPARQL's type error."""
         one, other = _as_strings(one, other)
-        if one.shape.family != other.shape.family:
-            is_open = _is_unknown(one) or _is_unknown(other)
+        if not shapes.overlap(one.shape, other.shape):
+            is_unknown = _is_unknown(one) or _is_unknown(other)
             has_language = "@" in (one.shape.datatype[0], other.shape.datatype[0])
-            return NULL if operator == "=" and is_open and not has_language else None
+            return NULL if operator == "=" and is_unknown and not has_language else None
         if not _is_unknown(one):
+            if one.shape.is_open or other.shape.is_open:
+                return super().compare(operator, one, other)
             return operations.compare(operator, literals.typed(one), literals.typed(other))
         # Two spellings of what is not understood may still be one value.
         return f.NULLIF(literals.equal(one, other), FALSE) if operator == "=" else None

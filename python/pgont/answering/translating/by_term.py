@@ -9,8 +9,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from pgont.answering.logic.atoms import FIRST, SECOND, Argument, Atom, Edge, Fact
 from pgont.answering.terms.comparing import Comparer
-from pgont.answering.terms.shapes import VALUE
-from pgont.answering.terms.strict import datatypes_of
+from pgont.answering.terms.shapes import VALUE, Shape, members
 from pgont.answering.unfolding.branches import Branch
 from pgont.model.logic import Variable
 from pgont.relational.conditions import all_of
@@ -26,10 +25,10 @@ def matches(
     separated, meant = list(atoms), dict[Variable, Argument]()
     for target, places in _shared_objects(atoms, comparer).items():
         is_variable = isinstance(target, Variable)
-        found = set() if isinstance(target, Variable) else datatypes_of(comparer.term(target).shape)
+        found = set() if isinstance(target, Variable) else _kinds(comparer.term(target).shape)
         for place in places:
             for branch in by_value([_with(atoms[place], FIRST, SECOND)], [SECOND]):
-                found |= datatypes_of(branch.terms[SECOND].shape)
+                found |= _kinds(branch.terms[SECOND].shape)
         for place in places[is_variable:] if len(found) > 1 else ():
             meant[own := Variable(f" object {place}")] = target
             separated[place] = _with(atoms[place], atoms[place].arguments[0], own)
@@ -45,6 +44,11 @@ def matches(
 
     compared = (each for pair in meant.items() for each in pair if isinstance(each, Variable))
     return list(filter(None, map(checked, by_value(separated, {*wanted, *compared}))))
+
+
+def _kinds(shape: Shape) -> set[tuple[str, str]]:
+    """Literals of one kind are the same term just if they are the same value."""
+    return {(each.family, each.rdf_datatype) for each in members(shape) if each.kind == VALUE}
 
 
 def _shared_objects(atoms: Sequence[Atom], comparer: Comparer) -> dict[Argument, list[int]]:

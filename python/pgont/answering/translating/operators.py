@@ -83,6 +83,16 @@ class Translator:
         """Return those of a whole query, in which the variables that are shown are known."""
         return self.branches(pattern, Need(frozenset(kept), frozenset(shown), counted))
 
+    def counts_by_variables(self, pattern: Pattern, shown: frozenset[Variable]) -> bool:
+        """Tell whether the distinct matches of all the variables are the solutions, each once."""
+        if shown.issuperset(p.in_scope(pattern)):
+            return p.is_set(pattern)
+        while isinstance(pattern := self._arranged(pattern), p.Filter):
+            pattern = pattern.pattern
+        return isinstance(pattern, p.Basic) and not self.matcher.needs_existentials(
+            pattern.triples, list(shown)
+        )
+
     def branches(self, pattern: Pattern, need: Need) -> list[Branch]:
         """Return a pattern's solutions. Operators in a row are taken in a loop, however many."""
         operators: list[_Unary] = []

@@ -17,7 +17,7 @@ from pgont.answering.translating.operators import Translator
 from pgont.answering.unfolding.branches import Branch, union_of
 from pgont.answering.unfolding.joins import simplified
 from pgont.answering.unfolding.program import Program
-from pgont.answering.unfolding.subqueries import as_needed
+from pgont.answering.unfolding.subqueries import as_needed, over_query, slots_of, variables_of
 from pgont.datatypes import NUMBER, NUMBERS
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
@@ -73,13 +73,18 @@ def rows(
     program, variables = translator.program, query.variables
     shown = frozenset(variables)
     kept = shown | p.mentioned(key.expression for key in query.order)
-    branches = translator.solutions(query.pattern, kept, shown, counted=counted)
+    # Duplicates are then dropped once, after the filters, and a LIMIT can stop that early.
+    is_set = counted and translator.counts_by_variables(query.pattern, shown)
+    kept = kept.union(p.in_scope(query.pattern)) if is_set else kept
+    branches = translator.solutions(query.pattern, kept, shown, counted=counted and not is_set)
     if as_terms:
         tests = (
             all_of(serializing.is_rdf(b.value(v), program.ontology) for v in variables)
             for b in branches
         )
         branches = list(filter(None, map(Branch.where, branches, tests)))
+    if is_set:
+        branches = _each_once(translator, query, branches)
     is_plain = not (as_terms and variables) and not query.order and not query.is_sliced
     is_plain = is_plain and not counted
     if declared:
@@ -109,6 +114,16 @@ def rows(
         )
     select = select if variables else select_from(select, as_needed(counted))._replace(outputs=())
     return Rows(select, tuple(column.type for column in listed))
+
+
+def _each_once(translator: Translator, query: p.Select, branches: list[Branch]) -> list[Branch]:
+    variables = variables_of(branches)
+    is_unique = len(branches) == 1 and branches[0].is_unique(variables)
+    if query.limit is None or query.order or is_unique or not variables:
+        return translator.assembler.distinct(branches, variables)
+    whole = translator.assembler.united(branches, Duplicates.ANY)
+    own = {variable: whole.value(variable) for variable in variables}
+    return [over_query(_as_found(whole.select(slots_of(own))), own)]
 
 
 def _as_found(select: Select) -> Select:

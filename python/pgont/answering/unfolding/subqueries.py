@@ -205,6 +205,8 @@ class _Layout:
     def _converted(self, term: Term, target: Shape) -> tuple[Expression, ...]:
         if term.shape == target:
             return term.slots
+        if target.is_open:
+            return literals.opened(term)
         if target.kind == VALUE:
             return (literals.as_sort(term, target.sorts[0]),)
         return (
@@ -230,7 +232,7 @@ def _groups(distinct: list[Shape]) -> list[list[Shape]]:
 
 
 def _meet(one: Shape, other: Shape) -> bool:
-    if one.kind == other.kind == VALUE:
+    if one.kind == other.kind == VALUE and not (one.is_open or other.is_open):
         return one.datatype == other.datatype
     return shapes.overlap(one, other)
 
@@ -239,6 +241,8 @@ def _holding(group: list[Shape]) -> Shape:
     kinds = {shape.kind for shape in group}
     if len(group) == 1:
         return group[0]
+    if kinds == {VALUE} and (wide := [shape for shape in group if shape.is_open]):
+        return wide[0]
     if kinds == {VALUE}:
         return group[0]._replace(
             sorts=(literals.common_sort([Term(s, (null(*s.sorts),)) for s in group]),)
