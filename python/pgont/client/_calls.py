@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
+import orjson
+
 from pgont.client._documents import Source, document
 from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Translation
 from pgont.client._values import (
@@ -311,6 +313,16 @@ def sparql(
     statement = "SELECT b::text FROM {0}.ont_sparql(%s, %s, %s::jsonb, %s) AS t(b)"
     arguments = _question(ontology, query, params, reasoning)
     return Stream(statement, arguments, lambda row: from_json(row[0]))
+
+
+def graph(
+    ontology: Name, query: str, params: Params = None, *, reasoning: bool = True
+) -> Stream[tuple[dict[str, str], dict[str, str], dict[str, str]]]:
+    """The triples of a CONSTRUCT or a DESCRIBE, each three terms as `sparql` gives them."""
+    terms = "pg_catalog.concat('[', subject, ',', predicate, ',', object, ']')"
+    statement = f"SELECT {terms} FROM {{0}}.ont_graph(%s, %s, %s::jsonb, %s)"
+    arguments = _question(ontology, query, params, reasoning)
+    return Stream(statement, arguments, lambda row: tuple(orjson.loads(row[0])))
 
 
 def sql(ontology: Name, query: str, params: Params = None, *, reasoning: bool = True) -> Call[str]:

@@ -163,6 +163,7 @@ class Ontology:
     answer = _streaming(_calls.answer)
     query = _streaming(_calls.query)
     sparql = _streaming(_calls.sparql)
+    graph = _streaming(_calls.graph)
 
 
 class AsyncOntology:
@@ -233,3 +234,4 @@ class AsyncOntology:
     answer = _async_streaming(_calls.answer)
     query = _async_streaming(_calls.query)
     sparql = _async_streaming(_calls.sparql)
+    graph = _async_streaming(_calls.graph)

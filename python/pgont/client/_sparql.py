@@ -54,26 +54,17 @@ def _after_braces(tokens: list[_Token], start: int) -> int:
     return len(tokens)
 
 
-def has_template(construct: str) -> bool:
-    tokens = _tokens(construct)
-    return tokens[_first(tokens, "CONSTRUCT") + 1] == "{"
-
-
-def as_select(query: str, variables: Iterable[str], bindings: Bindings, count: str | None) -> str:
-    """The solutions of a CONSTRUCT or a DESCRIBE. `count` is to say how often each occurs."""
+def bound_graph(query: str, bindings: Bindings) -> str:
+    """Do what `bound` does to a CONSTRUCT or a DESCRIBE. A template is no group."""
+    if not bindings:
+        return query
     tokens = _tokens(query)
-    form = _first(tokens, "CONSTRUCT", "DESCRIBE")
-    if tokens[form].upper() == "CONSTRUCT" and tokens[form + 1] == "{":
-        rest = _after_braces(tokens, form + 1)
-    else:
-        rest = _first(tokens, "FROM", "WHERE", "{")
-    # Line breaks stay, so that the server's errors give the right line.
-    breaks = "\n" * _text(tokens[form:rest]).count("\n")
-    names = " ".join(f"?{name}" for name in variables)
-    select = bound(f"SELECT {names} {breaks}{_text(tokens[rest:])}", bindings)
-    if count:
-        select = f"SELECT {names} (COUNT(*) AS ?{count}) {{ {{ {select} }} }} GROUP BY {names}"
-    return f"{_text(tokens[:form])} {select}"
+    form, start = _first(tokens, "CONSTRUCT", "DESCRIBE"), _first(tokens, "{")
+    end = _after_braces(tokens, start)
+    if tokens[form].upper() == "DESCRIBE":
+        return bound(query if tokens[start:] else query + "\n{}", bindings)
+    pattern = tokens[end if start == form + 1 else form + 1 :]
+    return _text(tokens[: form + 1] + tokens[start:end]) + bound(_text(pattern), bindings)
 
 
 def bound(query: str, bindings: Bindings) -> str:

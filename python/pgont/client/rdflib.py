@@ -8,7 +8,6 @@ import psycopg
 from rdflib import RDF, RDFS, XSD, BNode, Graph, Literal, URIRef, Variable
 from rdflib.plugins.sparql.algebra import translateQuery
 from rdflib.plugins.sparql.parser import parseQuery
-from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.plugins.sparql.results.jsonresults import parseJsonTerm
 from rdflib.plugins.sparql.sparql import Query
 from rdflib.query import Result
@@ -24,7 +23,6 @@ __all__ = ["OntStore", "to_graph"]
 
 _PREFIX_USE = re.compile(r"(?<![\w.-])([\w.-]*):")
 _PLAIN_LABEL = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
-_COUNT, _UNBOUND = Variable("_ont_count"), Variable("_ont_unbound")
 _Solution = dict[Variable, Identifier]
 
 
@@ -75,10 +73,8 @@ class OntStore(Store):
         text = self._whole_text(query, initNs, kwargs.get("base"))
         algebra = translateQuery(parseQuery(text)).algebra
         result = Result(algebra.name.removesuffix("Query").upper())
-        if result.type == "CONSTRUCT":
-            result.graph = self._constructed(text, algebra, bindings)
-        elif result.type == "DESCRIBE":
-            result.graph = self._described(text, algebra, bindings)
+        if result.type in ("CONSTRUCT", "DESCRIBE"):
+            result.graph = self._graph(text, bindings)
         elif result.type == "ASK":
             result.askAnswer = bool(self._solutions(_sparql.bound(text, bindings)))
         else:
@@ -103,57 +99,20 @@ class OntStore(Store):
         prologue = "".join(f"PREFIX {prefix}: {URIRef(known[prefix]).n3()} " for prefix in used)
         return (f"BASE {URIRef(base).n3()} " if base else "") + prologue + query
 
-    def _solutions_if_taken(self, select: str) -> list[_Solution]:
+    def _graph(self, text: str, bindings: _sparql.Bindings) -> Graph:
         """rdflib has functions that the server lacks, and lets an unknown name match nothing."""
-        try:
-            with self._ontology.connection.transaction():
-                return self._solutions(select)
-        except (ParseError, UndefinedError, UnsupportedError):
-            raise NotImplementedError from None
-
-    def _constructed(self, text: str, algebra: CompValue, bindings: _sparql.Bindings) -> Graph:
-        template = (
-            (algebra.template or []) if _sparql.has_template(text) else _only_pattern(algebra)
-        )
-        terms = {term for triple in template for term in triple}
-        blanks = [term for term in terms if isinstance(term, BNode)]
-        variables = sorted(term for term in terms if isinstance(term, Variable)) or [_UNBOUND]
-        # Equal solutions count towards a limit, and each has blank nodes of its own.
-        is_counted = blanks or algebra.p.name == "Slice"
-        select = _sparql.as_select(text, variables, bindings, _COUNT if is_counted else None)
-        graph = self._new_graph()
-        for solution in self._solutions_if_taken(select):
-            for _ in range(int(solution.get(_COUNT, 1))):
-                values: dict[Any, Any] = {blank: BNode() for blank in blanks}
-                values.update(solution)
-                for triple in template:
-                    s, p, o = (values.get(term, term) for term in triple)
-                    if not any(isinstance(term, Variable) for term in (s, p, o)):
-                        graph.add((s, p, o))
-        return graph
-
-    def _described(self, text: str, algebra: CompValue, bindings: _sparql.Bindings) -> Graph:
-        resources = {term for term in algebra.PV if not isinstance(term, Variable)}
-        if variables := [term for term in algebra.PV if isinstance(term, Variable)]:
-            if algebra.p is None:
-                raise NotImplementedError
-            count = _COUNT if algebra.p.name == "Slice" else None
-            select = _sparql.as_select(text, variables, bindings, count)
-            for solution in self._solutions_if_taken(select):
-                resources.update(solution[name] for name in variables if name in solution)
-        graph, pending = self._new_graph(), list(resources)
-        while pending:
-            for triple in self._matching((pending.pop(), None, None), facts_only=False):
-                graph.add(triple)
-                if isinstance(triple[2], BNode) and triple[2] not in resources:
-                    resources.add(triple[2])
-                    pending.append(triple[2])
-        return graph
-
-    def _new_graph(self) -> Graph:
         graph = Graph()
         for prefix, namespace in self.namespaces():
             graph.bind(prefix, namespace)
+        query = _sparql.bound_graph(text, bindings)
+        try:
+            with self._ontology.connection.transaction():
+                for subject, predicate, target in self._ontology.graph(
+                    query, reasoning=self._reasoning
+                ):
+                    graph.add((_term(subject), _term(predicate), _term(target)))
+        except (ParseError, UndefinedError, UnsupportedError):
+            raise NotImplementedError from None
         return graph
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
@@ -228,12 +187,3 @@ def _parameter(term: Identifier) -> dict[str, str]:
     if term.language:
         return {"@value": str(term), "@language": term.language}
     return {"@value": str(term), "@type": str(term.datatype or XSD.string)}
-
-
-def _only_pattern(algebra: CompValue) -> Any:
-    """The triples of a CONSTRUCT WHERE, which are also its template."""
-    while algebra.name != "BGP":
-        if algebra.p is None:
-            raise NotImplementedError
-        algebra = algebra.p
-    return algebra.triples

@@ -6,13 +6,14 @@ import sys
 import click
 
 from pgont.client import _building
-from pgont.client._cli import enrichment, installation, ontologies, pictures, queries, sets
+from pgont.client._cli import enrichment, graphs, installation, ontologies, pictures, queries, sets
 from pgont.client._cli.failures import EXIT_CODES, reported
 
 _TOPICS = {
     "Ontologies": ontologies.COMMANDS,
     "Sets": sets.COMMANDS,
     "Queries": queries.COMMANDS,
+    "RDF": graphs.COMMANDS,
     "Enrichment": enrichment.COMMANDS,
     "Pictures": pictures.COMMANDS,
     "Installation": installation.COMMANDS,
@@ -29,7 +30,7 @@ class _Main(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for topic, commands in _TOPICS.items():
             with formatter.section(topic):
-                formatter.write_dl([(f"{c.name:10}", c.get_short_help_str(64)) for c in commands])
+                formatter.write_dl([(f"{c.name:11}", c.get_short_help_str(64)) for c in commands])
         with formatter.section("Exit codes"):
             formatter.write_dl([(str(code), meaning) for code, meaning in EXIT_CODES.items()])
 

@@ -1,0 +1,124 @@
+"""Running the endpoint's queries, each in a read-only transaction on a pooled connection.
+
+Nothing outlasts a transaction, so a pooler may stand in between. If the task of a query is
+cancelled, psycopg cancels its statement.
+"""
+
+import hashlib
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any, NamedTuple
+
+import psycopg
+from psycopg import sql
+from psycopg.pq import TransactionStatus
+from psycopg_pool import AsyncConnectionPool
+
+BATCH_ROWS = 1000
+_MAX_HEADS = 10_000
+_FETCH = f"FETCH {BATCH_ROWS} FROM results"
+#: The server keeps the time too, in case this process cannot tell it to stop.
+_BEGIN = sql.SQL("BEGIN READ ONLY; SET LOCAL statement_timeout = {}; {}")
+_HEAD = sql.SQL("SELECT * FROM ont._sparql_head({})")
+_DECLARE = sql.SQL(
+    "DECLARE results NO SCROLL CURSOR FOR"
+    " SELECT binding::text FROM ont._serve({}, {}, NULL, {}, {}) binding; " + _FETCH
+)
+_Connection = psycopg.AsyncConnection[tuple[Any, ...]]
+
+
+class Limits(NamedTuple):
+    """With 0 seconds or rows, there is no such limit."""
+
+    seconds: float
+    rows: int
+    connections: int
+
+
+class Head(NamedTuple):
+    form: str
+    variables: list[str]
+
+
+class Database:
+    def __init__(self, conninfo: str, limits: Limits, *, reasoning: bool) -> None:
+        self.limits = limits
+        self.reasoning = reasoning
+        self._heads: dict[bytes, Head] = {}
+        self._pool: AsyncConnectionPool[_Connection] = AsyncConnectionPool(
+            conninfo,
+            min_size=1,
+            max_size=limits.connections,
+            open=False,
+            timeout=limits.seconds or 30,
+            kwargs={"autocommit": True, "client_encoding": "UTF8", "prepare_threshold": None},
+        )
+
+    @asynccontextmanager
+    async def opened(self) -> AsyncIterator[None]:
+        async with self._pool:
+            await self._pool.wait()
+            yield
+
+    async def head(self, query: str) -> Head:
+        """Raises for what is no SPARQL query."""
+        key = hashlib.sha256(query.encode()).digest()
+        if key not in self._heads:
+            async with self._begun(_HEAD.format(query)) as (_, rows):
+                if len(self._heads) >= _MAX_HEADS:
+                    self._heads.clear()
+                return self._heads.setdefault(key, Head(*rows[0]))
+        return self._heads[key]
+
+    async def batches(self, query: str, ontology: str) -> AsyncGenerator[list[str], None]:
+        """Yield the bindings as JSON. Only the last batch is not full."""
+        declare = _DECLARE.format(query, ontology, self.reasoning, self.limits.rows)
+        async with self._begun(declare) as (db, rows):
+            while len(rows) == BATCH_ROWS:
+                yield [binding for (binding,) in rows]
+                rows = await _rows(db, _FETCH)
+        yield [binding for (binding,) in rows]
+
+    @asynccontextmanager
+    async def _begun(
+        self, first: sql.Composed
+    ) -> AsyncIterator[tuple[_Connection, list[tuple[Any, ...]]]]:
+        """A transaction, and the rows of its first statements, which take one round trip."""
+        milliseconds = self.limits.seconds and self.limits.seconds * 1000 + 1000
+        statements = _BEGIN.format(min(int(milliseconds), 2**31 - 1), first)
+        for is_last_try in (False, True):
+            async with self._connection() as db:
+                try:
+                    rows = await _rows(db, statements)
+                except psycopg.OperationalError:
+                    if is_last_try or not db.broken:
+                        raise
+                else:
+                    yield db, rows
+                    return
+            # The server has restarted, or has ended idle connections.
+            await self._pool.check()
+
+    @asynccontextmanager
+    async def _connection(self) -> AsyncIterator[_Connection]:
+        db = await self._pool.getconn()
+        try:
+            yield db
+        finally:
+            try:
+                if db.info.transaction_status in (
+                    TransactionStatus.INTRANS,
+                    TransactionStatus.INERROR,
+                ):
+                    with suppress(psycopg.Error):
+                        await db.rollback()
+            finally:
+                await self._pool.putconn(db)
+
+
+async def _rows(db: _Connection, statements: str | sql.Composed) -> list[tuple[Any, ...]]:
+    """Those of the last statement."""
+    cursor = await db.execute(statements)
+    while cursor.nextset():
+        pass
+    return await cursor.fetchall()
