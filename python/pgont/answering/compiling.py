@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -69,6 +70,11 @@ class Compiled(NamedTuple):
     #: What computes the tree's parameters, from the texts of those with the keys.
     binder: Select | None = None
     keys: Sequence[str] = ()
+    #: What it asks, and the program with the rules of its helpers.
+    asked: p.Select | None = None
+    program: Program | None = None
+    #: Whether it reads facts that only that program gives, and so no chase stores.
+    derives_alone: bool = False
 
 
 def compile_query(program: Program, request: Request) -> Compiled:
@@ -82,12 +88,10 @@ def compile_query(program: Program, request: Request) -> Compiled:
         if not guard or program.db.value_of_texts(guard, parameters.texts(compiled.keys)):
             return compiled
     ambiguities = program.names.ambiguities
-    names, query, helpers, warnings = parse(program, request, parameters)
-    if helpers:
-        raise UnsupportedError("all rules of a query have the same head")
-    declared = program.names.declared_ids() if is_sparql(request.query) else {}
-    compiled = compile_pattern(unfolder_for(program, request), query, request, declared)
-    compiled = compiled._replace(names=names, warnings=(*warnings, *compiled.warnings))
+    compiled = _compile_question(program, parse(program, request, parameters), request)
+    if binder and compiled.derives_alone:
+        # The rules that derive take no parameters.
+        return compile_query(program, request._replace(binds=False))
     if binder:
         compiled = compiled._replace(binder=binder.select(), keys=list(binder.texts))
     # A query that is warned of an ambiguous name is warned each time.
@@ -96,6 +100,37 @@ def compile_query(program: Program, request: Request) -> Compiled:
             del program.compiled[next(iter(program.compiled))]
         program.compiled[key] = [compiled, *variants][:_MAX_VARIANTS]
     return compiled
+
+
+def _compile_question(program: Program, question: Question, request: Request) -> Compiled:
+    whole = program.with_helpers(question.helpers) if question.helpers else program
+    if request.reasoning or question.helpers:
+        whole.strata.require()
+    unfolder = unfolder_for(program, request)
+    if question.helpers:
+        compiled = _with_helpers(unfolder, whole, question.select, request)
+    else:
+        declared = program.names.declared_ids() if is_sparql(request.query) else {}
+        compiled = compile_pattern(unfolder, question.select, request, declared)
+    warnings = (*question.warnings, *compiled.warnings)
+    return compiled._replace(
+        names=question.names, warnings=warnings, asked=question.select, program=whole
+    )
+
+
+def _with_helpers(others: Unfolder, whole: Program, query: p.Select, request: Request) -> Compiled:
+    """Unfold them if they can be. If not, their facts have to be derived."""
+    from pgont.answering.unfolding.goals import NeedsFactsError
+    from pgont.answering.unfolding.helpers import HelperInliner
+
+    with suppress(NeedsFactsError):
+        if request.inlines:
+            return compile_pattern(HelperInliner(others, whole), query, request)
+    if not request.reasoning:
+        hint = "Let each rule use the recursion once, and bound what it computes."
+        raise UnsupportedError("helpers like these need reasoning", hint=hint)
+    compiled = compile_pattern(Unfolder(whole, opens=True), query, request)
+    return compiled._replace(derives_alone=bool(compiled.origins.stores))
 
 
 def unfolder_for(program: Program, request: Request) -> Unfolder:

@@ -83,10 +83,13 @@ def standing_alone(program: Program, request: Request, compiled: Compiled) -> Qu
     guard = guard_of(program, compiled.origins)
     if not compiled.origins.stores:
         return with_names(compiled, guard)
-    verdict = Shared(Select((must_derive(program, compiled.origins),)))
-    stored = with_names(compiled, f.CASE(f.WHEN(FALSE, _value(verdict)), f.ELSE(guard)))
     name, types = program.ontology.name, compiled.types
     rows = derived.answers(request.query, name, request.params, types, reasoning=request.reasoning)
+    if compiled.derives_alone:
+        whole = Select(columns(alias := new_alias(), map(null, types)), {alias: rows})
+        return with_names(compiled._replace(tree=whole), guard_of(program, Origins()))
+    verdict = Shared(Select((must_derive(program, compiled.origins),)))
+    stored = with_names(compiled, f.CASE(f.WHEN(FALSE, _value(verdict)), f.ELSE(guard)))
     test = f.CASE(f.WHEN(guard_of(program, Origins()), _value(verdict)))
     own = Select(columns(alias := new_alias(), stored.outputs), {alias: rows}, (test,))
     return Union((stored, own), Duplicates.KEEP)

@@ -9,7 +9,7 @@ from pgont.answering.logic.atoms import FIRST, SECOND, positions, variables_of
 from pgont.answering.logic.rules import Rule
 from pgont.chase.conflicts import MAX_CONFLICTS, Conflict, why_empty
 from pgont.chase.deltas import Delta
-from pgont.chase.steps import Step, encoded
+from pgont.chase.steps import LAST, Step, encoded
 from pgont.chase.workspace import Workspace
 from pgont.model.graph import NOTHING_NODE
 from pgont.relational import functions as f
@@ -47,8 +47,13 @@ class ConstraintStep(Step):
         super().__init__(unfolder.program, branches, ())
         self._constraint = constraint
         self._variables = positions(len(shown))
+        self.priority = 3 if body.is_monotone else LAST
+
+    def is_waiting(self, space: Workspace) -> bool:
+        return not (space.afresh or self._constraint.body.is_monotone)
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
+        delta = delta if self._constraint.body.is_monotone else None
         if branches := space.possible(delta.of(self.branches) if delta else self.branches):
             matches = select_from(encoded(branches, self._variables, self.program))
             kind = self._constraint.kind.replace("rule", "constraint")

@@ -23,7 +23,7 @@ from pgont.chase.conflicts import MAX_CONFLICTS, Conflict
 from pgont.chase.deltas import Delta
 from pgont.chase.functional import groups_of
 from pgont.chase.identities import is_named, is_null
-from pgont.chase.steps import Step, encoded
+from pgont.chase.steps import LAST, Step, encoded
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
@@ -53,8 +53,14 @@ class EqualityStep(Step):
         self._rule = rule
         self._groups = groups_of(unfolder, rule) if branches else None
         self.priority = 1 if writes else 3
+        if not rule.body.is_monotone:
+            self.priority = 3 + program.strata.of[rule] if writes else LAST
+
+    def is_waiting(self, space: Workspace) -> bool:
+        return not (space.afresh or self._rule.body.is_monotone)
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:
+        delta = delta if self._rule.body.is_monotone else None
         branches = space.possible(delta.of(self.branches) if delta else self.branches)
         if not branches:
             return

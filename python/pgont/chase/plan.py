@@ -14,6 +14,7 @@ from pgont.chase.constraints import EmptyClassStep, constraint_steps
 from pgont.chase.equality import EqualityStep, copying_rules
 from pgont.chase.rules import RuleStep
 from pgont.chase.steps import Step
+from pgont.chase.stratified import StratifiedStep
 from pgont.model.collector import building_to_last
 from pgont.model.errors import LimitError
 from pgont.model.searches import components, reachable
@@ -45,6 +46,7 @@ class Plan:
     ) -> None:
         self.program = program
         self._is_whole = whole
+        program.strata.require()
         cycle = termination.find_cycle(program)
         if cycle and max_null_depth is None:
             raise LimitError(
@@ -93,7 +95,8 @@ class Plan:
                 continue
             if rule.facts and all(fact.predicate in flow.stores for fact in rule.facts):
                 bounded = self.bound is not None
-                yield RuleStep(unfolder, rule, depth if self.bound is None else self.bound, bounded)
+                step = RuleStep if rule.body.is_monotone else StratifiedStep
+                yield step(unfolder, rule, depth if self.bound is None else self.bound, bounded)
             if rule.equations:
                 yield EqualityStep(unfolder, rule)
             if rule.is_constraint:

@@ -25,6 +25,7 @@ from pgont.chase.deltas import Delta, tables_of
 from pgont.chase.steps import Step, among, encoded
 from pgont.chase.workspace import Workspace
 from pgont.mapping.names import Predicate
+from pgont.model.errors import LimitError
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational import passes, relations
@@ -42,6 +43,8 @@ from pgont.relational.substitution import over
 
 #: A function takes at most 100 arguments.
 _MAX_ARGUMENTS = 90
+#: How often a recursion may compute values that nothing bounds.
+MAX_ROUNDS = 1_000
 
 
 class _Piece(NamedTuple):
@@ -107,7 +110,18 @@ class RuleStep(Step):
             self._unless_stored(space, p, self._conclusions(p, matches, fired), is_first)
             for p in self._heads
         )
-        space.note(self.writes, space.add(union(news, Duplicates.KEEP), few=few))
+        space.note(self.writes, count := space.add(union(news, Duplicates.KEEP), few=few))
+        if count and self._rule in self.program.strata.endless:
+            self._count_round(space)
+
+    def _count_round(self, space: Workspace) -> None:
+        space.rounds[self] += 1
+        if space.rounds[self] > MAX_ROUNDS:
+            raise LimitError(
+                f"a recursive rule still computes new values after {MAX_ROUNDS:,} rounds",
+                detail=self._rule.text,
+                hint="Bound the value with a comparison, such as n <= 5000.",
+            )
 
     def _matches(self, branches: Sequence[Branch]) -> Shared:
         width = len(self._rule.body.head)

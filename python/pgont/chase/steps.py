@@ -12,6 +12,9 @@ from pgont.relational import functions as f
 from pgont.relational.expressions import texts
 from pgont.relational.relations import Duplicates, Query, Relation, Select, union
 
+#: The priority of a check that has to wait for every stratum.
+LAST = 2**31
+
 
 class Step(ABC):
     """Reads some branches, and writes to some stores. It is compiled once for a program."""

@@ -5,7 +5,8 @@ operation. For derived ones they run as the asker. All see one snapshot.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from pgont.answering import Branch, Program
@@ -44,6 +45,10 @@ class Workspace:
         self.identities = Identities()
         #: The individuals whose stored classes were overdeleted.
         self.to_reclassify: set[str] = set()
+        #: For some steps, what has to wait until the strata below them are complete.
+        self.postponed: dict[object, list[Callable[[], None]]] = {}
+        #: For the steps that might not stop, how often each has added facts.
+        self.rounds = Counter[object]()
         #: By how much the number of stored facts has changed.
         self.growth = 0
         self._analysed = 0

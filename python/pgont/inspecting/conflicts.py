@@ -13,7 +13,7 @@ from pgont.chase.workspace import Workspace
 from pgont.inspecting.reading import is_passing
 from pgont.inspecting.wording import counted, on_one_line, source_name
 from pgont.mapping.relations import unseen_sources
-from pgont.model.errors import LimitError
+from pgont.model.errors import InvalidRecursionError, LimitError
 from pgont.store.checks import Finding
 from pgont.store.database import Database, DatabaseError, undone
 
@@ -25,9 +25,10 @@ def findings(db: Database, program: Program) -> Iterator[Finding]:
     """Yield them. A chase that they need goes to stores of its own, and is undone."""
     try:
         plan = running.plan_of(program, state.find(db, program.ontology.id), automatic=True)
-    except LimitError as error:
+    except (LimitError, InvalidRecursionError) as error:
         message = ". ".join(filter(None, (error.message, error.detail, error.hint)))
-        yield Finding("error", "termination", on_one_line(message))
+        kind = "termination" if isinstance(error, LimitError) else "recursion"
+        yield Finding("error", kind, on_one_line(message))
         yield _unchecked("the rules cannot be chased")
         return
     if plan.bound is not None:

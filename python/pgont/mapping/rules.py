@@ -94,6 +94,12 @@ def of_ontology(db: Database, ontology: Ontology) -> list[StoredRule]:
     ]
 
 
+def may_negate(db: Database, ontology: Ontology) -> bool:
+    """Tell, without parsing them, whether any rule might have negation or an aggregate."""
+    sql = r"SELECT 1 FROM ont._user_rule WHERE ontology = $1::int4 AND rule ~* $2 LIMIT 1"
+    return bool(db.value(sql, ontology.id, r"\mnot\M|[{]"))
+
+
 def ontology_of(db: Database, rule_id: int) -> str:
     """Return the name of a rule's ontology."""
     name = db.value("SELECT ontology FROM ont.rules WHERE id = $1::int4", rule_id)
@@ -134,8 +140,6 @@ def _is_set(names: Names, atom: Atom) -> bool:
 
 
 def _check(rule: WrittenRule) -> None:
-    if len(list(rule.whole_body.bodies())) > 1:
-        raise ParseError("only a query takes negation and aggregates", detail=rule.text)
     require_bound(rule, Body((), (*rule.comparisons, *rule.equalities), ()).arguments)
     if any(isinstance(argument, Parameter) for argument in rule.arguments):
         raise ParseError("only a query takes parameters", detail=rule.text)

@@ -33,6 +33,12 @@ class ParseError(OntError):
     sqlstate = "42601"
 
 
+class InvalidRecursionError(OntError):
+    """A rule depends on its own negation, or on an aggregate of itself."""
+
+    sqlstate = "42P19"
+
+
 class DocumentError(OntError):
     """A document does not parse."""
 

@@ -34,9 +34,9 @@ def statement(
     mappings, stores = map(sorted, compiled.origins)
     write: Callable[[Select], str] = sql_of
     if stores:
-        from pgont.chase import routes
+        from pgont.chase import helpers, routes
 
-        route = routes.provide(db, current, compiled.origins, routes.Route(catch_up))
+        route = helpers.provide(db, current, compiled, routes.Route(catch_up))
         if route is None:
             return None, current.ontology.id, [], stores, [], None, []
         if route.derives:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pgont import answering
 from pgont.answering import Request
-from pgont.chase import routes
+from pgont.chase import helpers, routes
 from pgont.chase.routes import Route
 from pgont.inspecting.proofs import explaining
 from pgont.inspecting.proofs.inferences import Line
@@ -52,8 +52,10 @@ def proof(
     current, request = answering.load(db, name), Request(query, params, inlines=False)
     compiled = answering.compile_query(current, request)
     is_open = Route(way).derives or routes.are_kept(db, current, compiled.origins)
-    if not is_open or (route := routes.provide(db, current, compiled.origins, Route(way))) is None:
+    if not is_open or (route := helpers.provide(db, current, compiled, Route(way))) is None:
         yield _NO_FACTS
         return
     reader = Reader(db, current, derived=route.derives)
-    yield from explaining.explain(db, current, reader, request, compiled, answer)
+    yield from explaining.explain(
+        db, compiled.program or current, reader, request, compiled, answer
+    )

@@ -63,9 +63,13 @@ def add_rules(
     is_in_a_run = _is_changed_since_chase(db, ontology)
     earlier = set(rules.named(db, ontology, _valid_name(name)))
     ids = rules.add(db, ontology, text, name)
-    if replaced := earlier.difference(ids):
-        for rule_id in replaced:
-            rules.remove(db, rule_id)
+    for rule_id in (replaced := earlier.difference(ids)):
+        rules.remove(db, rule_id)
+    if rules.may_negate(db, ontology):
+        from pgont import answering
+
+        answering.load(db, ontology.name).strata.require()
+    if replaced:
         _after_removal(db, ontology)
     elif earlier != set(ids):
         changed(db, ontology, rules=ids if is_in_a_run else ())

@@ -4,11 +4,11 @@ Each predicate, and the classes together, either unfold all the way down to the 
 from their store. Which it is depends on the program alone, so the chase keeps only those stores.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from pgont.answering.logic.atoms import FIRST, SECOND, TYPES, Roots
+from pgont.answering.logic.atoms import FIRST, SECOND, TYPES, Atom, Roots
 from pgont.answering.logic.rules import Rule, X, Y, on_classes
 from pgont.answering.terms import shapes
 from pgont.answering.terms.shapes import NODE_SHAPE, narrow, node_term
@@ -23,6 +23,7 @@ from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.mapping.names import Predicate
 from pgont.model.errors import LimitError
+from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.expressions import integer, integers
 
@@ -100,10 +101,15 @@ class Inliner(Unfolder):
         heads = self.program.concluding.get(predicate, ())
         if any(not set(rule.existentials).isdisjoint(fact.arguments) for rule, fact in heads):
             raise NeedsFactsError
+        if not self.program.strata.endless.isdisjoint(rule for rule, _ in heads):
+            raise NeedsFactsError
         self._spend(len(heads))
         yield from map(Producer.fresh, self._flow.mapped(predicate))
         for rule, fact in heads:
             yield from self.query(rule.body._replace(head=fact.arguments))
+
+    def _matches_within(self, atoms: Sequence[Atom], kept: Sequence[Variable]) -> list[Branch]:
+        return self._closed(super()._matches_within(atoms, kept))
 
     # Rules on classes.
 

@@ -15,7 +15,9 @@ from pgont.answering.unfolding import joins
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.mappings import Mappings
+from pgont.answering.unfolding.reliance import Reliance
 from pgont.answering.unfolding.stores import find_stores
+from pgont.answering.unfolding.strata import Strata, stratify
 from pgont.mapping.names import Names, Predicate
 from pgont.mapping.rules import of_ontology
 from pgont.mapping.sources import Sources
@@ -90,6 +92,24 @@ class Program:
         flow = Flow(self.hierarchy, self.terms, self.mappings, self.comparer, self._salt)
         find_stores(flow, self.rules)
         return flow
+
+    @cached_property
+    def reliance(self) -> Reliance:
+        """What depends on what."""
+        return Reliance(self.flow, self.names, self.rules)
+
+    @cached_property
+    def strata(self) -> Strata:
+        """The order that negation and aggregates ask for."""
+        return stratify(self.rules, self.reliance)
+
+    def with_helpers(self, helpers: Sequence[Rule]) -> "Program":
+        """Return the program with a query's own rules too."""
+        extended = Program(self.db, self.ontology, self.state, self._salt)
+        for part in ("names", "hierarchy", "terms", "comparer", "mappings"):
+            setattr(extended, part, getattr(self, part))
+        extended.rules = [*self.rules, *helpers]
+        return extended
 
     def join(self, *branches: Branch) -> Branch | None:
         """Join branches on the variables that they share."""

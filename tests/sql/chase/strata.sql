@@ -1,0 +1,77 @@
+\ir ../answering/_helpers.sql
+
+CALL axioms('ward', $$
+    EquivalentClasses(:Sick ObjectIntersectionOf(:Person ObjectSomeValuesFrom(:has :Disease)))
+    SubClassOf(:Healthy :Person) DisjointClasses(:Healthy :Sick)
+    SubClassOf(ObjectIntersectionOf(:Healthy :Adult) :Donor)
+    SubClassOf(:Doomed ObjectSomeValuesFrom(:has :Disease))
+$$);
+SELECT ont_configure('ward', '{"inferences": "store"}');
+CREATE TABLE person (id int PRIMARY KEY, age int);
+CREATE TABLE illness (person int, name text);
+INSERT INTO person VALUES (1, 30), (2, 40), (3, 10);
+INSERT INTO illness VALUES (2, 'flu');
+CALL map('ward', 'person', 'Person(<p/{id}>), age(<p/{id}>, {age})',
+    'illness', 'has(<p/{person}>, <d/{name}>), Disease(<d/{name}>)');
+CALL rules('ward', $$
+    Healthy(x) :- Person(x), not Sick(x).
+    Adult(x) :- age(x, a), a - 18 >= 0.
+    spared(x) :- Person(x), not Donor(x).
+    load(x, n) :- Person(x), n = count { d : has(x, d) }.
+    nursedBy(x, n), nurse(n) :- Person(x), not Healthy(x)
+$$);
+CREATE FUNCTION state() RETURNS text LANGUAGE sql AS $$
+    SELECT concat_ws(' | ', ask('q(x) :- Donor(x)'), ask('q(x) :- spared(x)'),
+        ask('q(x, y) :- load(x, y), y > 0'), ask('q(x) :- nursedBy(x, n), nurse(n)'))
+$$;
+CREATE FUNCTION about(term text) RETURNS SETOF tid LANGUAGE sql AS 'SELECT ctid FROM ont._fact WHERE a = term';
+
+SELECT is(state(), 'p/1 | p/2 p/3 | p/2,1 | p/2', 'strata follow classes, which share one store');
+CREATE TABLE untouched AS SELECT about('ip/3');
+INSERT INTO illness VALUES (1, 'flu'), (2, 'gout');
+SELECT is(state(), ' | p/1 p/2 p/3 | p/1,1 p/2,2 | p/1 p/2', 'an insert retracts, and is no conflict with what it retracts');
+DELETE FROM illness WHERE person = 2;
+SELECT is(state(), 'p/2 | p/1 p/3 | p/1,1 | p/1', 'a delete adds');
+SELECT set_eq($$ SELECT about('ip/3') $$, 'TABLE untouched', 'catching up leaves the others alone');
+SELECT is((SELECT stored_facts FROM ont.status), (SELECT count(*) FROM ont._fact), 'and keeps count');
+
+SELECT alike(failure(format('SELECT ont_rule(%L, %L)', 'ward', rule)), error, rule) FROM (VALUES
+    ('Doomed(x) :- Donor(x)', E'42P19 %:\nHealthy(x) :- Person(x), not Sick(x)\nDoomed(x) :- Donor(x) |%'),
+    ('Disease(x) :- spared(x)', '42P19 %'),
+    ('has(x, x) :- load(x, 7)', '42P19 %'),
+    ('Doomed(x) :- age(x, a), a > 99', 'no error')
+) v (rule, error);
+
+SELECT ont_rule('ward', 'false :- has(x, _), not age(x, _)', 'known');
+INSERT INTO illness VALUES (4, 'flu');
+SELECT alike(failure('SELECT state()'), '23000 | <p/4>%', 'a constraint may negate');
+INSERT INTO person VALUES (4, 1);
+SELECT lives_ok('SELECT state()');
+DELETE FROM person WHERE id = 4;
+SELECT alike(failure('SELECT state()'), '23000 %', 'and a delete can break it');
+DELETE FROM illness WHERE person = 4;
+
+CALL rules('ward', 'Donor(x) :- age(x, 77)');
+CALL map('ward', 'SELECT id FROM person WHERE age = 5', 'Healthy(<p/{id}>)');
+SELECT lives_ok('SELECT state()');
+INSERT INTO person VALUES (5, 5);
+INSERT INTO illness VALUES (5, 'flu');
+SELECT alike(failure('SELECT state()'), '23000 | <p/5>%', 'a real clash of classes is found');
+DELETE FROM illness WHERE person = 5;
+
+SELECT ont_add('ward', 'SubClassOf(:Donor :Sick)');
+SELECT alike(failure('SELECT state()'), '42P19 %', 'an axiom can close a cycle');
+SELECT is((SELECT kind FROM ont_check('ward') WHERE kind = 'recursion'), 'recursion');
+SELECT ont_drop_rule(id) FROM ont.rules WHERE rule LIKE 'Healthy%';
+SELECT lives_ok('SELECT state()');
+
+CALL axioms('coded', 'SubClassOf(:Angina :Heart) SubClassOf(:Unstable :Angina) Declaration(Class(:Gout))');
+CREATE TABLE finding (id int, code text);
+INSERT INTO finding VALUES (1, 'Angina'), (2, 'Unstable'), (3, 'Gout');
+CALL map('coded', 'finding', '{code}({id}), found({id})');
+SELECT ont_define_set('chosen', 'Angina, Gout', 'coded', 'list');
+CALL rules('coded', 'picked(x) :- chosen(x). left(x) :- found(x), not chosen(x)');
+SELECT is(ask('q(x, y) :- picked(x), left(y)', 'coded'), '1,2 3,2', 'a rule may name a set');
+SELECT ont_configure('coded', '{"inferences": "store"}');
+SELECT ont_define_set('chosen', 'Unstable', 'coded', 'list');
+SELECT is(ask('q(x, y) :- picked(x), left(y)', 'coded'), '2,1 2,3', 'and follows it');
