@@ -15,10 +15,14 @@ typedef struct Phrase
 	int			rank;			/* a Rank, or RANK_SYNONYM */
 	int32		node;
 	bool		is_obsolete;
+	bool		has_label;
 } Phrase;
 
 /* Visits every name and synonym but the IRIs, in a memory context that is reset for each term. */
 extern void phrases_each(Graph *graph, void (*visit) (const Phrase *phrase, void *state), void *state);
+
+/* The same for some terms, which are in order. */
+extern void phrases_of(Graph *graph, Nodes nodes, void (*visit) (const Phrase *phrase, void *state), void *state);
 
 /* A copy in lower case, whatever the database's locale, and if asked without accents. */
 extern Word fold_case(Word name, bool drops_accents);

@@ -30,26 +30,25 @@ visit_name(Word name, Rank rank, void *argument)
 		visit->visit(&visit->phrase, visit->state);
 }
 
-void
-phrases_each(Graph *graph, void (*visitor) (const Phrase *, void *), void *state)
+static void
+visit_terms(TermScan *scan, void (*visitor) (const Phrase *, void *), void *state)
 {
 	MemoryContext outer = CurrentMemoryContext;
 	MemoryContext memory = AllocSetContextCreate(outer, "ont phrases", ALLOCSET_DEFAULT_SIZES);
-	TermScan	scan;
 
-	term_scan_start(&scan, graph->edition, NOTHING + 1, PG_INT32_MAX);
-	while (table_scan_next(&scan.rows))
+	while (table_scan_next(&scan->rows))
 	{
 		Visit		visit = {.visit = visitor, .state = state};
 		const text *synonym;
 		Texts		synonyms;
 
 		MemoryContextSwitchTo(memory);
-		visit.phrase.node = DatumGetInt32(table_value(&scan.rows, scan.node));
-		visit.phrase.is_obsolete = DatumGetBool(table_value(&scan.rows, scan.obsolete));
-		term_scan_names(&scan, visit_name, &visit);
+		visit.phrase.node = DatumGetInt32(table_value(&scan->rows, scan->node));
+		visit.phrase.is_obsolete = DatumGetBool(table_value(&scan->rows, scan->obsolete));
+		visit.phrase.has_label = table_value(&scan->rows, scan->label) != 0;
+		term_scan_names(scan, visit_name, &visit);
 		visit.phrase.rank = RANK_SYNONYM;
-		for (synonyms = texts_of_array(table_varlena(&scan.rows, scan.synonyms)); (synonym = texts_next(&synonyms));)
+		for (synonyms = texts_of_array(table_varlena(&scan->rows, scan->synonyms)); (synonym = texts_next(&synonyms));)
 		{
 			visit.phrase.name = word_of_text(synonym);
 			visitor(&visit.phrase, state);
@@ -57,8 +56,26 @@ phrases_each(Graph *graph, void (*visitor) (const Phrase *, void *), void *state
 		MemoryContextSwitchTo(outer);
 		MemoryContextReset(memory);
 	}
-	table_scan_close(&scan.rows);
+	table_scan_close(&scan->rows);
 	MemoryContextDelete(memory);
+}
+
+void
+phrases_each(Graph *graph, void (*visitor) (const Phrase *, void *), void *state)
+{
+	TermScan	scan;
+
+	term_scan_start(&scan, graph->edition, NOTHING + 1, PG_INT32_MAX);
+	visit_terms(&scan, visitor, state);
+}
+
+void
+phrases_of(Graph *graph, Nodes nodes, void (*visitor) (const Phrase *, void *), void *state)
+{
+	TermScan	scan;
+
+	term_scan_start_among(&scan, graph->edition, nodes);
+	visit_terms(&scan, visitor, state);
 }
 
 /* Latin, Greek and Cyrillic letters without their accents, which a C locale leaves as they are. */

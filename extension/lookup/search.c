@@ -11,11 +11,8 @@
 
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
-#include "lookup/lookup.h"
-
-#define MAX_QUERY_WORDS 32
+#include "lookup/words.h"
 
 #define SYNONYM_FACTOR 0.95
 #define OBSOLETE_FACTOR 0.5
@@ -26,15 +23,6 @@
 #define LEAST_BEGUN 0.9
 #define MOST_BEGUN 0.99
 
-typedef struct Entry
-{
-	int32		node;
-	int32		first_word;		/* a place in `sequence` */
-	int32		word_count;
-	uint8		rank;
-	bool		is_obsolete;
-} Entry;
-
 /* How a phrase begins with the query. The later, the better. */
 typedef enum Beginning
 {
@@ -44,28 +32,6 @@ typedef enum Beginning
 	BEGUN_AND_ENDED,
 	BEGINNINGS
 } Beginning;
-
-typedef struct Typed
-{
-	Word		words[MAX_QUERY_WORDS];
-	int			count;
-	bool		is_open;		/* nothing follows the last word, so it may go on */
-} Typed;
-
-typedef struct Postings
-{
-	const text *word;
-	Ints		entries;
-} Postings;
-
-typedef struct WordIndex
-{
-	MemoryContext memory;
-	NameTable	words;			/* to a place in `postings` */
-	List	   *postings;
-	List	   *entries;
-	Ints		sequence;		/* the words of each entry in turn, as places in `postings` */
-} WordIndex;
 
 /* How an entry fares with the query. */
 typedef struct Tally
@@ -81,117 +47,6 @@ typedef struct Hit
 	int32		node;
 	float		score;
 } Hit;
-
-static bool
-is_letter(char c)
-{
-	return IS_HIGHBIT_SET(c) || (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9');
-}
-
-/* Takes the next word off a folded phrase. */
-static bool
-next_word(Word *rest, Word *word)
-{
-	const char *end = rest->data + rest->length;
-	const char *at = rest->data;
-
-	while (at < end && !is_letter(*at))
-		at++;
-	for (word->data = at; at < end && is_letter(*at);)
-		at++;
-	word->length = at - word->data;
-	*rest = (Word) {at, end - at};
-	return word->length > 0;
-}
-
-/* A name such as LatinAmerican is read as two words. */
-static Word
-split_at_capitals(Word name)
-{
-	char	   *split = palloc(2 * name.length + 1);
-	int			length = 0;
-
-	for (int i = 0; i < name.length; i++)
-	{
-		if (i > 0 && i + 1 < name.length && name.data[i] >= 'A' && name.data[i] <= 'Z' &&
-			name.data[i - 1] >= 'a' && name.data[i - 1] <= 'z' && name.data[i + 1] >= 'a' && name.data[i + 1] <= 'z')
-			split[length++] = ' ';
-		split[length++] = name.data[i];
-	}
-	return (Word) {split, length};
-}
-
-static void
-add_entry(WordIndex *index, const Phrase *phrase, Word name)
-{
-	Word		rest = fold_case(name, true);
-	MemoryContext outer = MemoryContextSwitchTo(index->memory);
-	Entry	   *entry = palloc(sizeof(Entry));
-	Word		word;
-
-	*entry = (Entry) {phrase->node, index->sequence.count, 0, phrase->rank, phrase->is_obsolete};
-	for (; next_word(&rest, &word); entry->word_count++)
-	{
-		NameSlot   *slot = name_table_find(&index->words, word);
-
-		if (slot == NULL)
-		{
-			Postings   *postings = palloc(sizeof(Postings));
-
-			*postings = (Postings) {keep_word(word, index->memory), {palloc(2 * sizeof(int32)), 0, 2}};
-			slot = name_table_add(&index->words, postings->word, list_length(index->postings));
-			index->postings = lappend(index->postings, postings);
-		}
-		ints_add(&((Postings *) list_nth(index->postings, slot->value))->entries, list_length(index->entries));
-		ints_add(&index->sequence, slot->value);
-	}
-	index->entries = lappend(index->entries, entry);
-	MemoryContextSwitchTo(outer);
-}
-
-static void
-add_phrase(const Phrase *phrase, void *index)
-{
-	Word		split = split_at_capitals(phrase->name);
-
-	if (phrase->rank != RANK_ALIAS)
-		add_entry(index, phrase, phrase->name);
-	if (split.length > phrase->name.length)
-		add_entry(index, phrase, split);
-}
-
-static WordIndex *
-word_index_of(Graph *graph)
-{
-	if (graph->word_index == NULL)
-	{
-		MemoryContext memory = AllocSetContextCreate(CurrentMemoryContext, "ont words", ALLOCSET_DEFAULT_SIZES);
-		WordIndex  *index = MemoryContextAllocZero(memory, sizeof(WordIndex));
-
-		index->memory = memory;
-		name_table_init(&index->words, graph->size, memory);
-		phrases_each(graph, add_phrase, index);
-		MemoryContextSetParent(memory, graph->memory);
-		graph->word_index = index;
-	}
-	return graph->word_index;
-}
-
-/* A code that differs in a digit is another code, not a typo. */
-static int
-allowed_typos(Word typed)
-{
-	for (int i = 0; i < typed.length; i++)
-		if (typed.data[i] >= '0' && typed.data[i] <= '9')
-			return 0;
-	return typed.length >= 7 ? 2 : typed.length >= 4 ? 1 : 0;
-}
-
-static bool
-begins(Word word, Word start)
-{
-	return start.length <= word.length && memcmp(start.data, word.data, start.length) == 0;
-}
 
 /* From 0 to 1. A single letter is taken for a begun word only while it is being typed. */
 static float
@@ -214,47 +69,28 @@ tally_word(const WordIndex *index, const Typed *query, int number, Tally *tallie
 	int			typos = allowed_typos(typed);
 	Ints		found = {0};
 	float		weight;
-	ListCell   *cell;
 
-	foreach(cell, index->postings)
+	for (int place = 0; place < index->word_count; place++)
 	{
-		const Postings *postings = lfirst(cell);
-		float		like = likeness(typed, is_open, typos, word_of_text(postings->word));
+		float		like = likeness(typed, is_open, typos, word_at(index, place));
 
 		CHECK_FOR_INTERRUPTS();
-		for (int i = 0; like > 0 && i < postings->entries.count; i++)
+		for (int i = index->starts[place]; like > 0 && i < index->starts[place + 1]; i++)
 		{
-			Tally	   *tally = &tallies[postings->entries.items[i]];
+			Tally	   *tally = &tallies[index->postings[i]];
 
 			if (tally->last_word != number)
 			{
 				*tally = (Tally) {tally->weight, 0, number, tally->words + 1};
-				ints_add(&found, postings->entries.items[i]);
+				ints_add(&found, index->postings[i]);
 			}
 			tally->best = Max(tally->best, like);
 		}
 	}
-	weight = log(2 + list_length(index->entries) / (1.0 + found.count));
+	weight = log(2 + index->entry_count / (1.0 + found.count));
 	for (int i = 0; i < found.count; i++)
 		tallies[found.items[i]].weight += weight * tallies[found.items[i]].best;
 	return weight;
-}
-
-static Typed
-typed_words(Word query)
-{
-	Word		rest = fold_case(query, true);
-	Typed		typed = {0};
-
-	for (Word word; next_word(&rest, &word); typed.is_open = rest.length == 0)
-	{
-		if (typed.count == MAX_QUERY_WORDS)
-			ereport(ERROR,
-					(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-					 errmsg("a search may have at most %d words", MAX_QUERY_WORDS)));
-		typed.words[typed.count++] = word;
-	}
-	return typed;
 }
 
 static Beginning
@@ -266,8 +102,7 @@ beginning_of(const WordIndex *index, const Entry *entry, const Typed *typed)
 		return NOT_BEGUN;
 	for (int i = 0; i < typed->count; i++)
 	{
-		const Postings *postings = list_nth(index->postings, index->sequence.items[entry->first_word + i]);
-		Word		word = word_of_text(postings->word);
+		Word		word = word_at(index, index->sequence.items[entry->first_word + i]);
 
 		if (word_equal(word, typed->words[i]))
 			continue;
@@ -301,7 +136,7 @@ static float *
 score_terms(Graph *graph, Word query)
 {
 	const WordIndex *index = word_index_of(graph);
-	Tally	   *tallies = palloc0(list_length(index->entries) * sizeof(Tally));
+	Tally	   *tallies = palloc0(index->entry_count * sizeof(Tally));
 	float	   *scores = palloc0(graph->size * sizeof(float));
 	Typed		typed = typed_words(query);
 	float		total = 0;
@@ -310,10 +145,10 @@ score_terms(Graph *graph, Word query)
 
 	for (int number = 1; number <= typed.count; number++)
 		total += tally_word(index, &typed, number, tallies);
-	for (int i = 0; i < list_length(index->entries); i++)
+	for (int i = 0; i < index->entry_count; i++)
 		if (tallies[i].words > 0)
 		{
-			const Entry *entry = list_nth(index->entries, i);
+			const Entry *entry = &index->entries[i];
 			float		score = score_entry(entry, tallies[i].words, tallies[i].weight / total,
 											beginning_of(index, entry, &typed));
 
