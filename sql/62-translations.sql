@@ -138,7 +138,7 @@ BEGIN
 END
 $$;
 
--- A code may be text, a number, or a FHIR Coding or CodeableConcept.
+-- A code may be text, a number, a uuid, or a FHIR Coding or CodeableConcept.
 DO $$
 DECLARE
     f record;
@@ -147,6 +147,7 @@ BEGIN
         SELECT * FROM (VALUES
             ('text', 'ARRAY[$1]'),
             ('numeric', 'ARRAY[pg_catalog.trim_scale($1)::text]'),
+            ('uuid', 'ARRAY[$1::text]'),
             ('jsonb', 'ont._names_in($1)')
         ) AS types (type, names)
     LOOP

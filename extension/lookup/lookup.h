@@ -21,7 +21,7 @@ typedef struct Phrase
 /* Visits every name and synonym but the IRIs, in a memory context that is reset for each term. */
 extern void phrases_each(Graph *graph, void (*visit) (const Phrase *phrase, void *state), void *state);
 
-/* The same for some terms, which are in order. */
+/* The same for some terms, which are in order. Others may be visited too. */
 extern void phrases_of(Graph *graph, Nodes nodes, void (*visit) (const Phrase *phrase, void *state), void *state);
 
 /* A copy in lower case, whatever the database's locale, and if asked without accents. */

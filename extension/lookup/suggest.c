@@ -59,6 +59,7 @@ typedef struct Candidate
 	int32		node;
 	uint32		hash;
 	float		score;
+	int64		order;			/* of its first two words in the alphabet, for ties */
 } Candidate;
 
 typedef struct Ranking
@@ -73,7 +74,9 @@ typedef struct Ranking
 static inline int
 compare_ranks(const Candidate *a, const Candidate *b)
 {
-	return a->score != b->score ? (a->score < b->score ? 1 : -1) : a->node - b->node;
+	if (a->score != b->score)
+		return a->score < b->score ? 1 : -1;
+	return a->order != b->order ? (a->order > b->order ? 1 : -1) : a->node - b->node;
 }
 
 #define ST_SORT sort_by_rank
@@ -233,10 +236,8 @@ has_all_typed(const Question *question, const Entry *entry, const int32 *words)
 }
 
 static Fit
-fit_of(const Question *question, const Entry *entry, bool is_label)
+fit_of(const Question *question, const Entry *entry, const int32 *words, bool is_label)
 {
-	const int32 *words = question->index->sequence.items + entry->first_word;
-
 	if (!begins_with_typed(question, words))
 		return !has_all_typed(question, entry, words) ? NO_FIT : is_label ? INSIDE_LABEL : INSIDE_OTHER_NAME;
 	if (entry->letters == question->letters && !entry->is_code)
@@ -254,6 +255,7 @@ static inline void
 consider(const Question *question, const Entry *entry, Ranking *ranking)
 {
 	const Labels *labels = question->labels;
+	const int32 *words = question->index->sequence.items + entry->first_word;
 	Candidate	candidate = {entry->node, entry->hash};
 	Fit			fit;
 
@@ -262,13 +264,14 @@ consider(const Question *question, const Entry *entry, Ranking *ranking)
 
 	/* Most are too long to get in, however they fit. */
 	candidate.score = score_of(question, entry, entry->letters == question->letters ? IS_LABEL : BEGINS_LABEL);
-	if (compare_ranks(&candidate, &ranking->last) > 0 ||
+	if (candidate.score < ranking->last.score ||
 		graph_is(question->graph, entry->node, KIND_PROPERTY | FLAG_EXCLUDED) ||
 		(question->under && reach_distance(question->under, entry->node) == UNRELATED))
 		return;
-	fit = fit_of(question, entry, labels && labels->texts[entry->node] ? labels->hashes[entry->node] == entry->hash :
+	fit = fit_of(question, entry, words, labels && labels->texts[entry->node] ? labels->hashes[entry->node] == entry->hash :
 				 entry->rank == RANK_LABEL);
 	candidate.score = score_of(question, entry, fit);
+	candidate.order = (int64) words[0] << 32 | (entry->word_count > 1 ? words[1] : 0);
 	if (fit == NO_FIT || compare_ranks(&candidate, &ranking->last) > 0)
 		return;
 	ranking->items[ranking->count++] = candidate;
@@ -318,7 +321,9 @@ typedef struct Spellings
 static Spelling *
 spelling_of(const Spellings *spellings, int32 node)
 {
-	return &spellings->items[nodes_position(ints_view(&spellings->nodes), node)];
+	int			position = nodes_position(ints_view(&spellings->nodes), node);
+
+	return position < 0 ? NULL : &spellings->items[position];
 }
 
 static void
@@ -327,6 +332,8 @@ spell(const Phrase *phrase, void *state)
 	Spellings  *spellings = state;
 	Spelling   *spelling = spelling_of(spellings, phrase->node);
 
+	if (spelling == NULL)
+		return;
 	if (phrase->rank == RANK_ID)
 		spelling->id = keep_word(phrase->name, spellings->memory);
 	if (phrase->rank == RANK_LABEL)

@@ -151,10 +151,10 @@ index_conditions(SupportRequestIndexCondition *request)
 	if (test_may_fold(arguments) && (type.is_array || !gives_own_keys(request, key_type)))
 		return NIL;
 	condition = type.is_array ? overlap_condition(request, arguments, &type) : any_condition(request, arguments, key_type);
-	if (condition == NULL)
+	if (condition == NULL || (is_behind_policy(request->node) && !is_leakproof_condition(condition)))
 		return NIL;
 
-	request->lossy = is_loose(&type, key_type, request->indexcollation);
+	request->lossy = is_behind_policy(request->node) || is_loose(&type, key_type, request->indexcollation);
 	request->index->amcostestimate = estimate_scan_cost;
 	return list_make1(condition);
 }

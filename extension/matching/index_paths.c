@@ -57,9 +57,7 @@ condition_of(const IndexClause *clause)
 bool
 has_keys(const IndexClause *clause)
 {
-	Node	   *test = (Node *) clause->rinfo->clause;
-
-	return is_call_of(test, "_related") || is_call_of(test, "_named_under") || is_call_of(test, "_in");
+	return is_test((Node *) clause->rinfo->clause);
 }
 
 double

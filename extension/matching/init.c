@@ -11,7 +11,7 @@
 #include "index/index.h"
 #include "index/lookahead.h"
 #include "join/join.h"
-#include "matching/search.h"
+#include "matching/planner.h"
 #include "ont.h"
 
 void
@@ -29,6 +29,7 @@ matching_init(void)
 	index_options_init();
 	index_planning_init();
 	lookahead_init();
+	policies_init();
 	join_init();
 	share_init();
 }

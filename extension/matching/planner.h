@@ -21,6 +21,12 @@ signature_of_test(const List *arguments)
 extern Oid	private_function(const char *name);
 extern bool is_call_of(const Node *node, const char *private_name);
 
+static inline bool
+is_test(const Node *node)
+{
+	return is_call_of(node, "_related") || is_call_of(node, "_named_under") || is_call_of(node, "_in");
+}
+
 /* Whether it is a test that may have a column of another table on each side. */
 static inline bool
 is_joining_test(const Node *node)
@@ -61,6 +67,13 @@ extern bool test_may_fold(List *arguments);
 
 /* conditions.c */
 extern List *index_conditions(SupportRequestIndexCondition *request);
+
+/* policies.c */
+extern void policies_init(void);
+
+/* Whether only the test's keys may meet a row before the policies have, and then only by such a condition. */
+extern bool is_behind_policy(const Node *test);
+extern bool is_leakproof_condition(Expr *condition);
 
 /* index_paths.c */
 

@@ -1,6 +1,7 @@
 /*
  * From the values of users' columns to names, and back. A number names the term whose name is that
  * number written plainly: no plus sign, no leading zeros, no zeros at the end of a fraction.
+ * A uuid is written as PostgreSQL prints it.
  */
 #include "postgres.h"
 
@@ -13,6 +14,7 @@
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
 #include "utils/syscache.h"
+#include "utils/uuid.h"
 
 #include "matching/values.h"
 
@@ -47,6 +49,9 @@ kind_of_type(Oid base, ValueKind *kind)
 			return true;
 		case NUMERICOID:
 			*kind = VALUE_NUMERIC;
+			return true;
+		case UUIDOID:
+			*kind = VALUE_UUID;
 			return true;
 	}
 	if (type_is_enum(base))
@@ -84,7 +89,43 @@ value_type_init(ValueType *type, Oid oid)
 		ereport(ERROR,
 				(errcode(ERRCODE_DATATYPE_MISMATCH),
 				 errmsg("a value of type %s cannot name a term", format_type_be(oid)),
-				 errhint("Use a string, an integer, a numeric, an enum or jsonb, or cast the value to text.")));
+				 errhint("Use a string, an integer, a numeric, a uuid, an enum or jsonb, or cast the value to text.")));
+}
+
+static const char hex_digits[] = "0123456789abcdef";
+
+/* Whether a hyphen comes before that byte. */
+static inline bool
+starts_group(int byte)
+{
+	return byte == 4 || byte == 6 || byte == 8 || byte == 10;
+}
+
+static Word
+uuid_spelled(const pg_uuid_t *uuid, char *room)
+{
+	char	   *at = room;
+
+	for (int i = 0; i < UUID_LEN; i++)
+	{
+		if (starts_group(i))
+			*at++ = '-';
+		*at++ = hex_digits[uuid->data[i] >> 4];
+		*at++ = hex_digits[uuid->data[i] & 15];
+	}
+	return (Word) {room, at - room};
+}
+
+static bool
+uuid_of_name(Word name, Datum *value)
+{
+	if (name.length != strlen(UUID_SPELLING))
+		return false;
+	for (int i = 0; i < name.length; i++)
+		if (UUID_SPELLING[i] == '-' ? name.data[i] != '-' : strchr(hex_digits, name.data[i]) == NULL)
+			return false;
+	*value = DirectFunctionCall1(uuid_in, CStringGetDatum(pnstrdup(name.data, name.length)));
+	return true;
 }
 
 Word
@@ -110,6 +151,8 @@ value_spelled(ValueType *type, Datum value)
 			return word_of_string(numeric_normalize(DatumGetNumeric(value)));
 		case VALUE_ENUM:
 			return word_of_string(DatumGetCString(DirectFunctionCall1(enum_out, value)));
+		case VALUE_UUID:
+			return uuid_spelled(DatumGetUUIDP(value), type->digits);
 	}
 	pg_unreachable();
 }
@@ -197,6 +240,8 @@ value_of_name(const ValueType *type, const text *name, Datum *value)
 			return true;
 		case VALUE_ENUM:
 			return enum_of_name(type->base, word, value);
+		case VALUE_UUID:
+			return uuid_of_name(word, value);
 	}
 	pg_unreachable();
 }

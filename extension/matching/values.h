@@ -17,8 +17,11 @@ typedef enum ValueKind
 	VALUE_INT4,
 	VALUE_INT8,
 	VALUE_NUMERIC,
-	VALUE_ENUM
+	VALUE_ENUM,
+	VALUE_UUID
 } ValueKind;
+
+#define UUID_SPELLING "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"
 
 /* All but `is_array` is about the elements, if it is one. */
 typedef struct ValueType
@@ -32,7 +35,7 @@ typedef struct ValueType
 	int16		length;
 	bool		by_value;
 	char		alignment;
-	char		digits[MAXINT8LEN + 1];
+	char		digits[Max(MAXINT8LEN + 1, sizeof(UUID_SPELLING))];
 } ValueType;
 
 /* False if the type cannot name a term. */

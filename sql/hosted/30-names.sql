@@ -55,7 +55,7 @@ BEGIN
         RETURN ARRAY(SELECT unnest(ont._spelt(element)) FROM (SELECT unnest(term) AS element) elements);
     END IF;
     RAISE datatype_mismatch USING MESSAGE = format('a value of type %s cannot name a term', base),
-        HINT = 'Use a string, an integer, a numeric or an enum, or cast the value to text.';
+        HINT = 'Use a string, an integer, a numeric, a uuid or an enum, or cast the value to text.';
 END
 $$;
 

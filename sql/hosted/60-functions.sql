@@ -40,7 +40,13 @@ BEGIN
                 'The preferred label of a term, in the language if it has one in it'),
             ('ont_label', 'term numeric, ontology text, lang text DEFAULT NULL', 'text', 'COST 1000',
                 'ont._label_of(trim_scale(term)::text, ontology COLLATE "C", lang)',
-                'The preferred label of the term that has a numeric code')
+                'The preferred label of the term that has a numeric code'),
+            ('ont_label', 'term uuid, ontology text, lang text DEFAULT NULL', 'text', 'COST 1000',
+                'ont._label_of(term::text, ontology COLLATE "C", lang)',
+                'The preferred label of the term that has a uuid'),
+            ('ont_term', 'name uuid, ontology text', 'text', 'STRICT COST 1000',
+                'ont._term_of(name::text, ontology COLLATE "C")',
+                'The id of the term that has a uuid, or NULL')
         ) AS functions (name, arguments, result, traits, body, comment),
             (VALUES ('text'), ('anyelement')) AS t1 (type1),
             (VALUES ('text'), ('anycompatible')) AS t2 (type2)

@@ -1,0 +1,1 @@
+-- @part 38-uuids.sql
