@@ -32,6 +32,8 @@ CREATE TABLE ont._hidden (
 );
 CREATE INDEX ON ont._hidden (edition, pg_catalog.hashtext(key));
 
+-- What classification does not use in full. A row with an empty reason is a SWRL rule that queries
+-- run, as JSON. See python/pgont/formats/swrl.py.
 CREATE TABLE ont._ignored (
     edition int4 NOT NULL,
     origin  "char",  -- as in _frame, for a statement that is no axiom and so is in no frame

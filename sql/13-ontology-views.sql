@@ -237,7 +237,8 @@ COMMENT ON VIEW ont.annotations IS 'Labels, definitions, cross-references and al
 
 CREATE VIEW ont.ignored AS
     SELECT o.name AS ontology, i.axiom, i.reason
-    FROM ont._ontology o JOIN ont._ignored i USING (edition);
+    FROM ont._ontology o JOIN ont._ignored i USING (edition)
+    WHERE i.reason <> '';
 COMMENT ON VIEW ont.ignored IS 'The axioms that reasoning does not use in full, and why';
 
 GRANT SELECT ON ont.ontologies, ont.terms, ont.relationships, ont.properties, ont.restrictions,

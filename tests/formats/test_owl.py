@@ -26,25 +26,6 @@ def test_one_iri_used_in_three_ways():
     ]
 
 
-RULES = {
-    "functional": """SubClassOf(:A :B)
-        DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:C Variable(:x))))""",
-    "manchester": "Rule: A(?x) -> C(?x)\nClass: A SubClassOf: B",
-    "turtle": """@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
-        :A rdfs:subClassOf :B . :x a swrl:Variable .
-        [] a swrl:Imp ;
-          swrl:body ([a swrl:ClassAtom ; swrl:classPredicate :A ; swrl:argument1 :x]) ;
-          swrl:head ([a swrl:ClassAtom ; swrl:classPredicate :C ; swrl:argument1 :x]) .""",
-}
-
-
-@pytest.mark.parametrize("format", RULES)
-def test_a_swrl_rule_is_set_aside(format):
-    document = read_axioms(RULES[format], None, {"": EX}, lambda _: None)
-    assert said(document) == ["SubClassOf(:A :B)"]
-    assert [reason for _, reason in document.ignored] == ["SWRL rules are not used"]
-
-
 def test_triples_that_spell_no_owl_are_listed():
     document = turtle(
         ":A rdfs:subClassOf :B, [ owl:onProperty :r ], _:x . _:x owl:complementOf _:x ."

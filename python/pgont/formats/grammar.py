@@ -90,7 +90,6 @@ KINDS = {
 
 #: The head of a parenthesised list with no name, as in HasKey.
 GROUP = ""
-RULE_REASON = "SWRL rules are not used"
 
 _SORT_NAMES = {
     "C": "a class expression",

@@ -144,6 +144,10 @@ class _Handler:
         return self._names[name.strip()]
 
     def _value(self, element: _Element) -> Any:
+        value = self._content(element)
+        return ("Variable", value) if element.name == "Variable" else value
+
+    def _content(self, element: _Element) -> Any:
         name, attributes = element.name, element.attributes
         if name in _ENTITIES:
             if "abbreviatedIRI" not in attributes:

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from pgont.formats import grammar
+from pgont.formats import grammar, swrl
 from pgont.formats.grammar import GROUP, MalformedError
 from pgont.formats.rendering import render
 from pgont.model.axioms import Axiom
 from pgont.model.document import ENTITY_KINDS, Document
 from pgont.model.vocabulary import VERSION_INFO
 
-_RULES = ("DLSafeRule", "DescriptionGraphRule")
+_DISABLED = "disabled DLSafeRule"
+_RULES = ("DLSafeRule", _DISABLED, "DescriptionGraphRule")
 #: Constructs that are no part of the model, and so are not held to `grammar.SIGNATURES`.
 _UNCHECKED = frozenset(
     (
@@ -40,6 +41,8 @@ _SETS = frozenset(
 def construct(name: str, arguments: list[Any]) -> Axiom:
     """Make a statement or a part of one, without its annotations."""
     while arguments and type(arguments[0]) is tuple and arguments[0][0] == "Annotation":
+        if name == "DLSafeRule" and swrl.disables(*arguments[0][1:]):
+            name = _DISABLED
         del arguments[0]
     if name == "Annotation":
         _check_annotation(arguments)
@@ -76,8 +79,10 @@ def add(document: Document, statement: Axiom) -> None:
             document.imports.append(iri)
         case ("Vacuous", axiom):
             document.ignored.append((render(axiom, document.prefixes), "it needs two operands"))
-        case (name, *_) if name in _RULES:
-            document.ignored.append((render(statement, document.prefixes), grammar.RULE_REASON))
+        case ("DescriptionGraphRule", *_):
+            document.ignored.append((render(statement, document.prefixes), swrl.NOT_RUN))
+        case (name, *parts) if name in _RULES:
+            swrl.add(document, ("DLSafeRule", *parts), is_enabled=name != _DISABLED)
         case (name, *_) if name in ("Declaration", "Annotation", "AnnotationAssertion", "Import"):
             raise MalformedError(f"this {name} has the wrong arguments")
         case _:

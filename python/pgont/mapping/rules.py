@@ -9,6 +9,7 @@ from pgont.formats.rules import parse_rules
 from pgont.mapping import declaring
 from pgont.mapping.names import Names, names_in
 from pgont.model import safety
+from pgont.model.document import RUNS
 from pgont.model.errors import ParseError, UndefinedError
 from pgont.model.logic import (
     Aggregation,
@@ -22,6 +23,9 @@ from pgont.model.logic import (
 )
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
+
+#: The id of every SWRL rule. None makes an unknown, so they need not be told apart.
+_SWRL_ID = -2
 
 
 @dataclass(frozen=True)
@@ -86,12 +90,22 @@ def remove(db: Database, rule_id: int) -> None:
 
 
 def of_ontology(db: Database, ontology: Ontology) -> list[StoredRule]:
-    """Return an ontology's rules, oldest first."""
+    """Return an ontology's rules, oldest first, and then its SWRL rules."""
     sql = "SELECT id, rule, names FROM ont._user_rule WHERE ontology = $1::int4 ORDER BY id"
-    return [
+    own = (
         StoredRule(row["id"], parse_rules(row["rule"])[0], json.loads(row["names"]))
         for row in db.rows(sql, ontology.id)
-    ]
+    )
+    return [*own, *_of_swrl(db, ontology)]
+
+
+def _of_swrl(db: Database, ontology: Ontology) -> Iterator[StoredRule]:
+    sql = """SELECT DISTINCT axiom FROM ont._ignored WHERE edition = $1::int4 AND reason = $2
+        ORDER BY axiom"""
+    for spelt in db.column(sql, ontology.edition, RUNS):
+        from pgont.formats import swrl
+
+        yield StoredRule(_SWRL_ID, swrl.stored_rule(spelt, ontology.prefixes), {})
 
 
 def may_negate(db: Database, ontology: Ontology) -> bool:

@@ -11,6 +11,8 @@ from pgont.model.releases import Release
 #: a datatype IRI, or `IRI_TAG` when the value is an IRI.
 Annotation: TypeAlias = tuple[str, str, str, str]
 IRI_TAG = "<>"
+#: Stands in place of a reason, beside a SWRL rule that queries run.
+RUNS = ""
 #: How many classes a volume of a document has.
 VOLUME = 10_000
 
@@ -44,7 +46,7 @@ class Document:
     )
     axioms: list[Axiom] = field(default_factory=list)
     annotations: list[Annotation] = field(default_factory=list)
-    #: Statements with no form in the model, such as SWRL rules: the text and the reason.
+    #: Statements that are no axioms: the text, and the reason why it is not used or else `RUNS`.
     ignored: list[tuple[str, str]] = field(default_factory=list)
     #: Doubtful metadata that did not stop the read, each with its file and line.
     doubts: list[str] = field(default_factory=list)

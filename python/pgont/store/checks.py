@@ -84,7 +84,8 @@ def findings(db: Database, ontology: Ontology) -> Iterator[Finding]:
     sql = "SELECT iri FROM ont._import WHERE ontology = $1::int4 AND imported IS NULL ORDER BY iri"
     for iri in db.column(sql, ontology.id):
         yield Finding("warning", "missing import", f"the import <{iri}> is missing")
-    sql = "SELECT axiom, reason FROM ont._ignored WHERE edition = $1::int4 ORDER BY reason, axiom"
+    sql = """SELECT axiom, reason FROM ont._ignored WHERE edition = $1::int4 AND reason <> ''
+        ORDER BY reason, axiom"""
     for row in db.rows(sql, ontology.edition):
         message = f"{row['axiom']} is not fully used: {row['reason']}"
         yield Finding("warning", "incomplete", message)

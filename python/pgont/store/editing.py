@@ -6,7 +6,7 @@ from typing import Any
 from pgont.formats.rendering import render
 from pgont.model.axioms import Axiom
 from pgont.model.collector import without_collector
-from pgont.model.document import Document
+from pgont.model.document import RUNS, Document
 from pgont.model.vocabulary import STANDARD_PREFIXES
 from pgont.reasoner.program import Modularity
 from pgont.store import (
@@ -154,7 +154,9 @@ class _Edit:
                 self._edit(iri).notes = [
                     note for note in self.frame(iri).notes if note not in leaving
                 ]
-        for kind, iris in document.declared.items():
+        # A SWRL rule declares what it names, which other rules may name too.
+        has_rule = any(reason == RUNS for _, reason in document.ignored)
+        for kind, iris in () if has_rule else document.declared.items():
             for iri in iris:
                 # Some syntaxes declare whatever they mention, so a term that has a name stays.
                 if LETTERS[kind] in self.frame(iri).declared and not self.frame(iri).notes:

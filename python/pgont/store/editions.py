@@ -9,7 +9,7 @@ from pgont.formats.names import Shortener
 from pgont.formats.rendering import spell
 from pgont.model import skos
 from pgont.model.axioms import Axiom
-from pgont.model.document import ENTITY_KINDS, Document
+from pgont.model.document import ENTITY_KINDS, RUNS, Document
 from pgont.model.graph import REPLACED_BY
 from pgont.model.progress import stage
 from pgont.model.releases import Release, Rows
@@ -175,7 +175,7 @@ class _Writer:
     def _list_ignored(self, statements: Iterable[tuple[str, str, str]]) -> None:
         """Write rows of `ont._ignored`, each given as an origin, a statement and a reason."""
         number, distinct = self.edition.number, dict.fromkeys(statements)
-        self.edition.ignored += len(distinct)
+        self.edition.ignored += sum(why != RUNS for _, _, why in distinct)
         lines = (f"{number}\t{origin}\t{text(said)}\t{text(why)}" for origin, said, why in distinct)
         self.db.copy("ont._ignored", lines)
 

@@ -24,12 +24,12 @@ SELECT is(ont_label('X:1', 'braces'), 'set {a=b c}', 'what only starts like qual
 
 SELECT load('pun', $$
     SubClassOf(:Eagle :Bird) ClassAssertion(:Species :Eagle) ObjectPropertyAssertion(:Eagle :a :b)
-    ClassAssertion(:Bird _:x) DLSafeRule(Body(ClassAtom(:Bird Variable(:v))) Head(ClassAtom(:Eagle Variable(:v))))
+    ClassAssertion(:Bird _:x) DLSafeRule(Body(ClassAtom(:Bird Variable(:v))) Head(ClassAtom(:Eagle Variable(:w))))
 $$);
 SELECT set_eq($$ SELECT kind FROM ont.terms WHERE term = 'Eagle' $$, '{class,individual,property}'::text[],
     'an IRI keeps each of its uses');
 SELECT is(edges('pun'), 'Eagle is_a Bird, Eagle is_a Species, a Eagle b');
-SELECT alike((SELECT axiom FROM ont.ignored), 'DLSafeRule%', 'a SWRL rule is listed');
+SELECT alike((SELECT axiom FROM ont.ignored), 'DLSafeRule%', 'a SWRL rule that cannot run is listed');
 
 SELECT is((ont_load_edges('deep', 'SELECT n, n - 1 FROM generate_series(1, 5000) n')).terms, 5001::int8);
 SELECT is(ont_distance(5000, 'is_a', 0, 'deep'), 5000, 'a chain may be 5,000 deep');

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from pgont.formats import grammar, statements
+from pgont.formats import grammar, statements, swrl
 from pgont.formats.draft import DEFAULT_BASE, Draft, Lookup, Scope
 from pgont.formats.grammar import GROUP, MalformedError, TooDeepError
 from pgont.formats.manchester.expressions import Expressions
+from pgont.formats.manchester.rules import RuleReader
 from pgont.formats.manchester.tokens import FRAMES, Tokens, unquoted
 from pgont.formats.names import Expander
 from pgont.formats.rendering import render
@@ -156,13 +157,28 @@ class _Reader:
             for key, value in self._annotations():
                 statements.annotate_ontology(self.document, key, value)
         elif keyword == "Rule:":
-            while tokens.kind != "end" and tokens.text not in _STARTS:
-                tokens.take()
-            rule = " ".join(self._text[start : tokens.position].split())
-            self.document.ignored.append((f"Rule: {rule}", grammar.RULE_REASON))
+            self._rule(start)
         else:
             while tokens.kind == "name":
                 tokens.take()
+
+    def _rule(self, start: int) -> None:
+        """One that cannot be read is set aside, since tools differ in how they write rules."""
+        tokens = self._tokens
+        try:
+            notes = list(self._annotations()) if tokens.accept("Annotations:") else []
+            rule = RuleReader(tokens, self._read, self._frames.__contains__).rule()
+            if tokens.kind not in ("end", "keyword"):
+                raise tokens.unexpected('"," or the end of the rule')
+        except TooDeepError:
+            raise
+        except MalformedError as error:
+            while tokens.kind != "end" and tokens.text not in _STARTS:
+                tokens.take()
+            text = " ".join(self._text[start : tokens.position].split())
+            self.document.ignored.append((f"Rule: {text}", f"{swrl.NOT_RUN}: {error}"))
+        else:
+            swrl.add(self.document, rule, is_enabled=not any(swrl.disables(*n) for n in notes))
 
     def _list(self, keyword: str) -> None:
         self._skip_annotations()

@@ -70,7 +70,7 @@ class _Translator:
 
     def translate(self) -> None:
         graph, document, ledger = self._graph, self._document, self._ledger
-        in_rules = swrl.set_aside(graph, document, self._read, ledger)
+        in_rules = swrl.take_rules(graph, document, self._read, ledger)
         state, classes = document.axioms.append, document.declared["Class"]
         for subject, predicate, target in graph.links:
             if predicate == SUBCLASS and target in classes:

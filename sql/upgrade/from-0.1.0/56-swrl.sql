@@ -1,0 +1,1 @@
+-- @define ont.ignored
