@@ -19,6 +19,7 @@ class Reply(NamedTuple):
 
 class Endpoint(NamedTuple):
     port: int
+    process: subprocess.Popen
 
     def url(self, ontology="shop"):
         return f"http://127.0.0.1:{self.port}/{ontology}/sparql"
@@ -47,6 +48,6 @@ def served(conninfo, *options):
     variables = os.environ | {"PYTHONPATH": str(ROOT / "python")}
     with subprocess.Popen([*command, *options], stdout=subprocess.PIPE, env=variables) as process:
         try:
-            yield Endpoint(urlsplit(process.stdout.readline().split()[1]).port)
+            yield Endpoint(urlsplit(process.stdout.readline().split()[1]).port, process)
         finally:
             process.terminate()

@@ -241,6 +241,14 @@ def test_limits_and_rights(endpoint, module_db):
         assert limited.get("ASK { ?x a :Apple }").status == 403
 
 
+def test_a_query_does_not_outlive_the_endpoint(endpoint, module_db):
+    with served(module_db.info.dsn) as doomed, doomed.connect() as connection:
+        connection.request("GET", path_of(SLOW, "odd"))
+        until(module_db, SLEEPING, 1)
+        doomed.process.kill()
+        until(module_db, SLEEPING, 0)
+
+
 # The W3C's cases.
 
 HT, CNT = "http://www.w3.org/2011/http#", "http://www.w3.org/2011/content#"

@@ -37,6 +37,7 @@ _SPARQL = re.compile(
     r"|DESCRIBE(?:\s*[?$*]|\s*<(?!-)|\s+\w|\s+:(?![-=]))"
     r"|(?:INSERT|DELETE)\s*(?:\{|DATA|WHERE)|(?:LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)\s+[\w<]"
     r"|SELECT\s*(?:[?$*]|DISTINCT|REDUCED|\((?![^()]*\)\s*(?::-|:=|<-))))"
+    r"|(?:BASE|PREFIX|SELECT|ASK|CONSTRUCT|DESCRIBE)\s*#[^\r\n]*\s+(?:[{*?$]|WHERE|DISTINCT)"
 )
 
 

@@ -12,7 +12,7 @@ SELECT is(listed(query), expected, query) FROM (VALUES
     ('SELECT DISTINCT ?city { ?c :city ?city }', 'Oslo'),
     ('SELECT ?city { ?c :city ?city } OFFSET 1', 'Oslo'),
     ('SELECT * { {} UNION {} }', '(), ()'),
-    ('ASK { ?c :city ?city }', '()'),
+    (E'ASK # any?\n{ ?c :city ?city }', '()'),
     ('q(city) :- city(c, city)', 'Oslo'),
     -- A triple counts once, however many rows or axioms give it, and so does an existential.
     ('SELECT ?c { ?c a :Client } ORDER BY ?c', 'c/1, c/2, c/3'),
@@ -40,6 +40,9 @@ SELECT is(listed(query), expected, query) FROM (VALUES
 ) AS cases (query, expected);
 SELECT refused('q(c) :- Unheard(c)', '42704', 'Unheard');
 SELECT refused('ASK { _:a :name ?n OPTIONAL { _:a :city ?t } }', '42601', '_:a is in two');
+SELECT refused('ASK { ?c foaf:name ?n }', '42601', 'prefix');
+SELECT is(ont_sparql('SELECT (SUM(?x) AS ?n) { ?c :price ?x FILTER(?x < 0) }', 'shop')->'n'->>'datatype',
+    'http://www.w3.org/2001/XMLSchema#integer', 'the sum of nothing');
 SELECT refused('ASK { ?c', '42601', 'the query ends');
 SELECT refused('ASK FROM <g> {}', '0A000', 'FROM');
 

@@ -26,7 +26,16 @@ _ZERO = integer(0)
 def aggregate(aggregate: Aggregate, value: Value, comparer: Comparer) -> Value:
     """Return any aggregate but COUNT."""
     found = _of_bound(aggregate, value, comparer.ontology)
-    if not comparer.is_strict or aggregate.name == "SAMPLE" or value.certain:
+    if not comparer.is_strict or aggregate.name == "SAMPLE":
+        return found
+    if aggregate.name in ("SUM", "AVG") and any(
+        c.shape.datatype != INTEGER.iri for c in found.cases
+    ):
+        # Of no numbers it is the integer 0.
+        is_empty = f.EQUALS(f.COUNT_ROWS(), _ZERO)
+        zero = values.only_if(is_empty, values.of_term(value_term(_ZERO)))
+        found = values.of_cases((*zero.cases, *values.only_if(negation(is_empty), found).cases))
+    if value.certain:
         return found
     return values.only_if(f.IS_NOT_TRUE(f.BOOL_OR(negation(value.bound))), found)
 

@@ -205,7 +205,7 @@ class Matcher:
             found = self._with_any_class(self.argument(subject), target, wanted)
         else:
             atoms, stated = self._atoms(triple), self._stated(triple)
-            if not atoms and stated is None and not self.comparer.is_strict:
+            if not atoms and stated is None:
                 self._refuse(triple)
             found = [*(b for atom in atoms for b in self._query([atom], wanted)), *(stated or ())]
         kept = [variable for variable in p.variables_in([triple]) if variable in wanted]
@@ -225,6 +225,10 @@ class Matcher:
         name = triple.object if is_class else triple.predicate
         iri = self._iri(name)
         if not isinstance(name, Name) or iri.removeprefix(OWL) in _OPEN_OWL:
+            return
+        if self.comparer.is_strict:
+            # Only a prefix that nothing declares is an error.
+            constant_of(name, self._names)
             return
         if iri.startswith(_STRUCTURE):
             hint = "ont_export gives the stated axioms, and ont_select takes class expressions."

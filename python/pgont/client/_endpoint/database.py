@@ -17,8 +17,11 @@ from psycopg_pool import AsyncConnectionPool
 BATCH_ROWS = 1000
 _MAX_HEADS = 10_000
 _FETCH = f"FETCH {BATCH_ROWS} FROM results"
-#: The server keeps the time too, in case this process cannot tell it to stop.
-_BEGIN = sql.SQL("BEGIN READ ONLY; SET LOCAL statement_timeout = {}; {}")
+#: The server keeps watch too, in case this process cannot tell it to stop.
+_BEGIN = sql.SQL(
+    "BEGIN READ ONLY; SET LOCAL statement_timeout = {};"
+    " SET LOCAL client_connection_check_interval = 500; {}"
+)
 _HEAD = sql.SQL("SELECT * FROM ont._sparql_head({})")
 _DECLARE = sql.SQL(
     "DECLARE results NO SCROLL CURSOR FOR"
