@@ -17,4 +17,5 @@ _PG_init(void)
 	settings_init();
 	matching_init();
 	recursion_init();
+	inlining_init();
 }

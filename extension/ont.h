@@ -7,5 +7,6 @@
 extern void settings_init(void);
 extern void matching_init(void);
 extern void recursion_init(void);
+extern void inlining_init(void);
 
 #endif

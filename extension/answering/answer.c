@@ -19,8 +19,8 @@
 #include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
+#include "answering/answer.h"
 #include "answering/limits.h"
-#include "answering/plans.h"
 #include "answering/rights.h"
 #include "answering/sources.h"
 #include "derived/facts.h"
@@ -37,11 +37,7 @@ PG_FUNCTION_INFO_V1(ont_serve);
 PG_FUNCTION_INFO_V1(ont_derived_answers);
 PG_FUNCTION_INFO_V1(ont_derived_column);
 
-/* The arguments of ont._compile, and its columns. */
-enum
-{
-	QUERY, ONTOLOGY, PARAMS, REASONING, FORM, TYPES, CATCH_UP, ARGUMENTS
-};
+/* The columns of ont._compile. */
 enum
 {
 	SQL = 1, ONTOLOGY_ID, MAPPINGS, STORES, PARAMETERS, BINDER, WARNINGS
@@ -49,14 +45,6 @@ enum
 
 /* The last argument of ont._serve. */
 #define MAX_ROWS 4
-
-typedef struct Request
-{
-	FunctionCallInfo fcinfo;
-	const char *form;
-	const char *catch_up;		/* a Route of python/pgont/chase/routes.py */
-	Jsonb	   *params;
-} Request;
 
 static Datum
 listed_types(TupleDesc columns)
@@ -93,7 +81,7 @@ append_argument(StringInfo question, FunctionCallInfo fcinfo, int number)
 	return value;
 }
 
-static QueryPlan *
+QueryPlan *
 plan_for(const Request *request, ParamListInfo *arguments)
 {
 	FunctionCallInfo fcinfo = request->fcinfo;
@@ -183,7 +171,7 @@ compile(const Request *request, QueryPlan *plan)
 	return selected_text(SQL);
 }
 
-static bool
+bool
 reads_stores(const QueryPlan *plan)
 {
 	return ARR_NDIM(DatumGetArrayTypeP(plan->stores)) > 0;
@@ -204,7 +192,7 @@ is_behind(QueryPlan *plan)
 }
 
 /* The right to run a source is a matter of the catalogs alone. That to read a store is not. */
-static void
+void
 require_rights(QueryPlan *plan)
 {
 	static SPIPlanPtr call = NULL;
@@ -282,7 +270,7 @@ run_again(const Request *request, QueryPlan *plan, ParamListInfo arguments)
 }
 
 /* Checking rights locks the sources, and a table may be altered while that waits. */
-static char *
+char *
 compile_and_lock(const Request *request, QueryPlan *plan)
 {
 	int64		generation = source_generation();
@@ -293,7 +281,8 @@ compile_and_lock(const Request *request, QueryPlan *plan)
 	push_snapshot_with_own_writes();
 	require_rights(plan);
 	PopActiveSnapshot();
-	if (generation == source_generation() || strcmp(request->catch_up, "no") != 0)
+	if (generation == source_generation() ||
+		(strcmp(request->catch_up, "no") != 0 && strcmp(request->catch_up, "ahead") != 0))
 		return sql;
 	plan->rights_changes = 0;
 	return compile(request, plan);

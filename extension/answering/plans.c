@@ -25,6 +25,7 @@
 
 static dlist_head kept = DLIST_STATIC_INIT(kept);	/* the most recently used first */
 static Size kept_bytes = 0;
+static int64 plans_made = 0;
 static uint64 role_changes = 0;
 
 static void
@@ -142,6 +143,7 @@ new_plan(const QueryPlan *wanted)
 
 	*plan = *wanted;
 	plan->memory = memory;
+	plan->serial = ++plans_made;
 	copy_key(&plan->question, memory);
 	copy_key(&plan->ontologies, memory);
 	copy_key(&plan->values, memory);
@@ -217,21 +219,22 @@ replace_twin(QueryPlan *plan)
 	}
 }
 
-void
+bool
 plan_keep(QueryPlan *plan)
 {
 	if (!plan_is_valid(plan))
-		return;
+		return false;
 	if (plan->bytes == 0 && plan->binder != NULL)
 		replace_twin(plan);
 	plan->bytes = MemoryContextMemAllocated(plan->memory, true) + statement_bytes(plan->statement);
 	if (plan->binder != NULL)
 		plan->bytes += MemoryContextMemAllocated(plan->binder->expressions->context, true);
 	if (plan->bytes > MAX_KEPT_BYTES)
-		return;
+		return false;
 	while (kept_bytes + plan->bytes > MAX_KEPT_BYTES)
 		discard(dlist_tail_element(QueryPlan, link, &kept));
 	MemoryContextSetParent(plan->memory, TopMemoryContext);
 	dlist_push_head(&kept, &plan->link);
 	kept_bytes += plan->bytes;
+	return true;
 }

@@ -23,6 +23,7 @@ typedef struct QueryPlan
 	MemoryContext memory;
 	dlist_node	link;
 	Size		bytes;
+	int64		serial;			/* no other plan of the connection has it */
 
 	/* What must be the same for it to be used again. */
 	Key			question;
@@ -56,7 +57,7 @@ extern QueryPlan *plan_take(StringInfo question, text *ontology, Jsonb *params, 
 /* Whether it would still be compiled in the same way. Any look at the catalogs can change that. */
 extern bool plan_is_valid(const QueryPlan *plan);
 
-/* Call this after the statement has run. */
-extern void plan_keep(QueryPlan *plan);
+/* Call this when the plan is no longer in use. Returns false if it is outdated or too large. */
+extern bool plan_keep(QueryPlan *plan);
 
 #endif

@@ -22,6 +22,8 @@ class Route(Enum):
     """The ways, as `extension/answering/answer.c` names them."""
 
     STORED = "no"
+    #: The statement is only being planned, and the SQL is of use if it needs no facts.
+    AHEAD = "ahead"
     #: The chase's lock is held.
     CATCH_UP = "in turn"
     #: C has begun a derivation. The first gives way to a catch-up, if the facts are too many.
@@ -38,6 +40,8 @@ def provide(db: Database, program: Program, origins: Origins, route: Route) -> R
     """Make the facts ready that a query reads, and tell how. With None, try another route."""
     if not origins.stores:
         return Route.STORED
+    if route is Route.AHEAD:
+        return None
     if route is Route.STORED:
         return route if _may_read_stored(db, program, origins) else None
     if route is Route.CATCH_UP:

@@ -1,0 +1,1 @@
+-- @part 45-inlining.sql
