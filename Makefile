@@ -5,7 +5,7 @@ TASKS = help demo test test-18 sanitize lint bench examples
 VENV ?= .venv
 PYTEST = pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 # The tests of what differs between versions of PostgreSQL: the planner, indexes, triggers and catalogs.
-VERSIONED_TESTS = tests/test_pgtap.py tests/matching tests/virtual \
+VERSIONED_TESTS = tests/test_pgtap.py tests/matching tests/virtual tests/inlining \
 	$(addprefix tests/production/test_,cancels.py deriving.py drops.py freshness.py plans.py restores.py)
 WITH = VENV='$(VENV)' $(if $(PG_CONFIG),PG_CONFIG='$(PG_CONFIG)') scripts/with-tools.sh
 

@@ -44,6 +44,7 @@ ROWS = (
         "(answering|npd|virtual_views): ",
     ),
     Row("A point query with a new value each time", "prepared SQL", "compiling: .* point"),
+    Row("A `LIMIT` or a filter around 400,000 answers", "all the answers", "inlining: "),
     Row("SPARQL's functions on values", "hand-written SQL", "values: "),
     Row("Filter by a named set, or compare releases", "a ready table, or a load", "sets: "),
     Row("Filter by OMOP's hierarchy", "a join on `concept_ancestor`", "omop: "),
