@@ -1,4 +1,4 @@
-"""A call of ont_answer or ont_query is planned with its statement, and gives what the call would."""
+"""A call of ont_answer or ont_query is planned with its statement, and gives the same rows."""
 
 import itertools
 import re
