@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from pgont.store.editing import canonical
 from tests.reasoner import generated as g
+from tests.reasoner import horn
 
 # Past the size at which a removal is simply a new edition.
 PADDING = " ".join(f"Declaration(Class(:pad{n}))" for n in range(200))
@@ -26,27 +27,24 @@ def state(db, name):
     if not g.is_consistent(db, name):
         return terms
     ignored = rows("SELECT reason FROM ont.ignored WHERE ontology = %s")
-    return terms, ignored, g.hierarchy(db, name), g.related(db, name)
+    ignored += rows("SELECT complete FROM ont.ontologies WHERE ontology = %s")
+    distances = rows("SELECT relation, term1, term2, distance FROM ont.closure WHERE ontology = %s")
+    return terms, ignored, g.hierarchy(db, name), g.related(db, name), distances
 
 
-def test_an_at_most_one_is_listed_while_an_existential_bears_on_it(db):
+def test_an_at_most_one_on_a_transitive_property_is_listed_while_it_has_existentials(db):
     def listed_after(verb, axiom):
         db.execute(f"SELECT ont_{verb}('edited', %s)", (axiom,))
         return {axiom for (axiom,) in db.execute("SELECT axiom FROM ont.ignored")}
 
-    functional, inverse = "FunctionalObjectProperty(:r)", "InverseFunctionalObjectProperty(:r)"
-    at_most = "SubClassOf(:A ObjectMaxCardinality(1 :s :B))"
-    g.load(db, "edited", f"{PADDING} {functional} {inverse} {at_most} SubObjectPropertyOf(:s :r)")
-    on_the_left = "SubClassOf(ObjectSomeValuesFrom(:r :B) :C)"
+    functional = "FunctionalObjectProperty(:r)"
+    g.load(db, "edited", f"{PADDING} {ROLES} {functional} TransitiveObjectProperty(:r)")
     first, second = (f"SubClassOf(:{name} ObjectSomeValuesFrom(:r :B))" for name in "DE")
-    nested = "ClassAssertion(ObjectSomeValuesFrom(:r ObjectSomeValuesFrom(:s :B)) :a)"
-    assert listed_after("add", on_the_left) == set()
-    assert listed_after("add", first) == {functional}
+    assert listed_after("add", "SubClassOf(ObjectSomeValuesFrom(:r :B) :C)") == set()
     edition = db.execute(EDITION).fetchone()
-    assert listed_after("add", second) == {functional}
+    assert listed_after("add", "SubClassOf(:A ObjectSomeValuesFrom(:s :B))") == set()
     assert db.execute(EDITION).fetchone() == edition
-    assert len(listed_after("add", nested)) == 2
-    assert listed_after("remove", nested) == {functional}
+    assert listed_after("add", first) == listed_after("add", second) == {functional}
     assert listed_after("remove", first) == {functional}
     assert listed_after("remove", second) == set()
 
@@ -93,3 +91,25 @@ def test_edits_agree_with_a_fresh_load(module_db, first, later, data):
         g.load(db, "fresh", PADDING + ROLES + g.spelled(axioms.values()))
         assert state(db, "edited") == state(db, "fresh")
         assert_ins_mirror_outs(db)
+
+
+def check_horn_edits(db, seed):
+    """Return how many of the edits were made in place."""
+    maker = horn.Generator(seed, with_top=False)
+    axioms = {canonical(a): a for a in maker.axioms(assertions=seed % 3 // 2 * 3)}
+    g.load(db, "edited", PADDING + ROLES + g.spelled(axioms.values()))
+    editions = [db.execute(EDITION).fetchone()]
+    for _ in range(5):
+        axiom = maker.pick([*axioms.values(), *(maker.el_axiom() for _ in range(12))])
+        verb = "remove" if axioms.pop(canonical(axiom), None) else "add"
+        db.execute(f"SELECT ont_{verb}('edited', %s)", (g.spelled([axiom]),))
+        axioms |= {canonical(axiom): axiom} if verb == "add" else {}
+        editions.append(db.execute(EDITION).fetchone())
+        g.load(db, "fresh", PADDING + ROLES + g.spelled(axioms.values()))
+        assert state(db, "edited") == state(db, "fresh"), (seed, verb, axiom)
+    assert_ins_mirror_outs(db)
+    return len(editions) - len(set(editions))
+
+
+def test_edits_of_horn_ontologies_agree_with_a_fresh_load(module_db):
+    assert sum(check_horn_edits(module_db, seed) for seed in range(8)) > 15

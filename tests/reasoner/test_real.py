@@ -61,13 +61,13 @@ def test_a_generated_terminology_has_elks_pairs(db, readable_path):
     assert digest(db) == TERMINOLOGY_BY_ELK
 
 
-def test_galen_undoctored_is_within_its_expected_hierarchy(db, shared, load):
+def test_galen_undoctored_has_its_expected_hierarchy(db, shared, load):
     load("large/galen-undoctored.owl.gz")
     expected = axioms_of(shared / "data/ontologies/large/galen-undoctored.hierarchy.ofn.gz")
     above = closure(expected, THING)
     found = pairs(db)
-    assert len(found) > 25_000
-    assert {(a, b) for a, b in found if b not in above(a)} == set()
+    assert found == {(a, b) for a in read_classes(db) for b in above(a) - {a, THING}}
+    assert db.execute("SELECT complete FROM ont.ontologies").fetchall() == [(True,)]
 
 
 @pytest.mark.parametrize(
@@ -107,17 +107,15 @@ def test_nothing_contradicts_konclude(db, load, tmp_path, name):
     assert_within(db, expected, individuals=True)
 
 
-def test_the_family_contradiction_needs_an_axiom_that_is_listed_as_ignored(db, load):
+def test_the_family_ontology_is_inconsistent_by_a_slip(db, load):
     """Someone has a male and a female sex, both unnamed, and may have only one."""
-    both = """
-        SELECT ont_related('robert_david_bright_1965', 'is_a', sex, 'o')
-        FROM unnest(ARRAY['Man', 'Woman']) sex
-    """
     load("classics/family.ttl.gz")
-    assert db.execute(both).fetchall() == [(True,), (True,)]
-    assert ("FunctionalObjectProperty(:hasSex)",) in db.execute("SELECT axiom FROM ont.ignored")
+    assert not g.is_consistent(db, "o")
+    (reason,) = db.execute("SELECT message FROM ont_check('o') WHERE kind = 'inconsistent'")
+    assert FAMILY_SLIP in reason[0]
+    assert "FunctionalObjectProperty(:hasSex)" in reason[0]
     db.execute("SELECT ont_remove('o', %s)", (FAMILY_SLIP,))
-    assert db.execute(both).fetchall() == [(True,), (False,)]
+    assert g.is_consistent(db, "o")
 
 
 def by_iri(db):

@@ -1,6 +1,6 @@
 """Classifying an ontology in memory, and asking what it entails."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise, permutations
 
 from pgont.model import progress
@@ -9,9 +9,11 @@ from pgont.model.axioms import Axiom, Expression
 from pgont.model.errors import UnsupportedError
 from pgont.model.graph import NOTHING_NODE, THING_NODE
 from pgont.model.searches import reachable
+from pgont.reasoner.completeness import list_doubts
 from pgont.reasoner.completion import complete
+from pgont.reasoner.contexts import TooManyContextsError
 from pgont.reasoner.normalise import normalise
-from pgont.reasoner.program import CLASS, Program
+from pgont.reasoner.program import CLASS, Program, Reach
 from pgont.reasoner.saturation import Saturation
 
 _GOAL = "urn:ont:goal"
@@ -22,13 +24,34 @@ CONTRADICTION: Axiom = ("SubClassOf", v.THING, v.NOTHING)
 
 
 def classify(program: Program) -> Saturation:
-    """Derive all that follows for every node of a program."""
+    """Derive all that follows for every node of a program, and list what may be missing."""
+    saturation = _within_reach(program, lambda: _classify(program))
+    list_doubts(saturation)
+    return saturation
+
+
+def _classify(program: Program) -> Saturation:
     saturation = Saturation(program)
     total = len(program.kinds)
-    with progress.stage(lambda: f"classifying: {len(saturation.subsumers):,} of {total:,} nodes"):
+
+    def report() -> str:
+        return f"classifying: {len(saturation.subsumers):,} of {len(program.kinds):,} nodes"
+
+    with progress.stage(report):
         saturation.saturate(range(total))
         complete(saturation)
     return saturation
+
+
+def _within_reach(program: Program, attempt: Callable[[], Saturation]) -> Saturation:
+    """Start again with a lower reach for as long as there are too many contexts."""
+    size, spent = len(program.kinds), program.budget.spent
+    while True:
+        try:
+            return attempt()
+        except TooManyContextsError:
+            program.truncate(size)
+            program.budget.spent, program.reach = spent, Reach(program.reach - 1)
 
 
 def is_consistent(saturation: Saturation) -> bool:
@@ -76,20 +99,28 @@ class Classification:
         return entails(self._axioms, axiom)
 
 
-def entails(axioms: Sequence[Axiom], axiom: Axiom) -> bool:
+def entails(axioms: Sequence[Axiom], axiom: Axiom, reach: Reach = Reach.ALL) -> bool:
     """Tell whether an axiom follows, deriving only what bears on it."""
-    return all(_follows(axioms, *test) for test in _tests(axiom))
+    return all(
+        _follows([*axioms, *given], thing, goal, reach) for given, thing, goal in _tests(axiom)
+    )
 
 
-def _follows(axioms: Sequence[Axiom], given: list[Axiom], thing: str, goal: Expression) -> bool:
-    """Tell whether, with what is given, the thing is in the goal class."""
+def _follows(axioms: list[Axiom], thing: str, goal: Expression, reach: Reach) -> bool:
+    """Tell whether the thing is in the goal class."""
     program = Program()
+    program.reach = reach
     question = ("SubClassOf", ("ObjectIntersectionOf", ("ObjectOneOf", thing), goal), _GOAL)
-    normalise(program, [*axioms, *given, question])
+    normalise(program, [*axioms, question])
     reached = program.classes[_GOAL]
-    saturation = Saturation(program, [reached])
-    saturation.saturate(saturation.index.concrete)
-    complete(saturation)
+
+    def attempt() -> Saturation:
+        saturation = Saturation(program, [reached])
+        saturation.saturate(saturation.index.concrete)
+        complete(saturation)
+        return saturation
+
+    saturation = _within_reach(program, attempt)
     return not is_consistent(saturation) or any(
         reached in saturation.subsumers[node] for node in saturation.index.concrete
     )

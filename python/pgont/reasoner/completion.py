@@ -14,6 +14,7 @@ from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
 from pgont.model.searches import reachable
 from pgont.reasoner.automata import START
 from pgont.reasoner.budget import HEAVY
+from pgont.reasoner.contexts import Contexts
 from pgont.reasoner.paths import compose, follow
 from pgont.reasoner.program import HIDDEN, INDIVIDUAL, VALUE, Rule
 from pgont.reasoner.saturation import Saturation
@@ -24,7 +25,9 @@ T = TypeVar("T", bound=Hashable)
 def complete(saturation: Saturation) -> None:
     """Apply all these rules, and the left-out chains, to a fixed point."""
     rules = _Rules(saturation)
+    contexts = Contexts(saturation)
     steps = (
+        contexts.expand,
         rules.add_loops,
         rules.inherit_assertions,
         lambda: compose(saturation),
@@ -44,6 +47,7 @@ def complete(saturation: Saturation) -> None:
                 changed = True
                 rules.forget_edges()
             saturation.settle()
+    contexts.tidy()
 
 
 class _Rules:
@@ -122,6 +126,11 @@ class _Rules:
             if id(above) not in by_subsumers:
                 by_subsumers[id(above)] = frozenset(concrete.intersection(above))
             things[node] = by_subsumers[id(above)]
+        if THING_NODE in things:
+            # Data is under ⊤ too, but it is none of the individuals that ⊤ is limited to.
+            values = self.program.values
+            for node in reachable((*values, *self.program.data_ranges), self._children):
+                things[node] = frozenset(values.keys() & things.get(node, ()))
         return things
 
     def equate_successors(self) -> bool:

@@ -3,11 +3,23 @@
 from collections.abc import Iterator
 
 from pgont.model.axioms import Axiom, Expression
-from pgont.model.vocabulary import OWL
+from pgont.model.vocabulary import BOOLEAN, OWL, XSD
 from pgont.reasoner.signature import signature
 
 TOP_PROPERTIES = (OWL + "topObjectProperty", OWL + "topDataProperty")
-UNMERGED = "it does not merge the unnamed successors that existentials give"
+CHAINING = ("SubObjectPropertyOf", "TransitiveObjectProperty")
+_BOUNDED_INTEGERS = frozenset(
+    XSD + name
+    for name in (
+        *("long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort"),
+        *("unsignedByte", "positiveInteger", "negativeInteger", "nonPositiveInteger"),
+    )
+)
+#: OWL 2 EL leaves these out, since a value in one may have to be in one of several others.
+BOUNDED_DATATYPES = _BOUNDED_INTEGERS | {BOOLEAN}
+NUMERIC_DATATYPES = _BOUNDED_INTEGERS | {
+    XSD + name for name in ("decimal", "integer", "nonNegativeInteger")
+}
 
 
 def inclusions(axiom: Axiom) -> Iterator[tuple[Expression | None, Expression | None]]:
@@ -51,6 +63,21 @@ def _parts(expression: Expression, on_right: bool) -> Iterator[tuple[Axiom, bool
         yield from _parts(expression[-1], not on_right)
 
 
+def turns_back(axiom: Axiom) -> bool:
+    """Tell whether an axiom reads some property against its direction."""
+    name = axiom[0]
+    if name.startswith(("Inverse", "Symmetric")) or name.endswith(("InverseOf", "AllValuesFrom")):
+        return True
+    inner = (part for part in axiom[1:] if isinstance(part, tuple))
+    return name != "HasKey" and any(map(turns_back, inner))
+
+
+def clause(union: Axiom) -> tuple[list[Expression], list[Expression]]:
+    """Read a union as an implication: the classes that it has complements of, and the others."""
+    body = [part[1] for part in union[1:] if part[0] == "ObjectComplementOf"]
+    return body, [part for part in union[1:] if part[0] != "ObjectComplementOf"]
+
+
 def shortfall(axiom: Axiom) -> str | None:
     """Say what part of an axiom goes unused, if any does."""
     if any(iri in TOP_PROPERTIES for _, iri in signature(axiom)):
@@ -65,9 +92,10 @@ def _unused(expression: Axiom, on_right: bool) -> str | None:
     if constructor.endswith("ValuesFrom") and len(expression) > 3:
         return "a restriction on several data properties is only matched as written"
     if on_right:
-        if constructor.endswith(("UnionOf", "OneOf")) and len(expression) > 2:
+        if constructor.endswith(("UnionOf", "OneOf")) and len(clause(expression)[1]) > 1:
             return "of a choice in a superclass, only what its alternatives share is used"
-        if constructor.endswith("Cardinality") and expression[1] > 1:
+        is_counted = constructor.endswith("Cardinality") and constructor != "ObjectMinCardinality"
+        if is_counted and expression[1] > 1:
             return "successors are not counted beyond one"
     elif constructor.endswith("AllValuesFrom"):
         return "a universal restriction in a subclass is only matched as written"

@@ -11,6 +11,7 @@ from pgont.datatypes import data_ranges
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
+from pgont.reasoner import coverage
 from pgont.reasoner.automata import START
 from pgont.reasoner.program import ANONYMOUS, CONCRETE, VALUE, Key, Link, Program, Rule
 
@@ -27,12 +28,14 @@ class Translator:
         self.program = program
         #: The axiom being translated.
         self.axiom: Axiom = ()
-        #: Set whenever an expression goes beyond OWL 2 EL.
+        #: Set whenever an expression goes beyond OWL 2 EL, or has a loop or an individual.
         self.beyond_el = False
         #: What the existentials met so far became, on the left and on the right. Terminologies
         #: repeat each many times. None is kept that may have to set `beyond_el` again.
         self._markers: dict[Axiom, int] = {}
         self._links: dict[Axiom, Link] = {}
+        #: The nodes that have at least two successors, each with the edge and its axiom.
+        self.plural: list[tuple[int, Link, Axiom]] = []
 
     def thing(self, name: Expression) -> int:
         """Return the node of an individual or a literal."""
@@ -72,9 +75,12 @@ class Translator:
                 self._markers[expression] = known
             return known
         if constructor in _ENUMERATIONS:
+            if constructor == "ObjectOneOf":
+                self.beyond_el = self.program.has_nominals = True
             return self.union([self.thing(member) for member in expression[1:]])
         if constructor in _UNIONS:
             return self.union([self.marker(part, is_data) for part in expression[1:]])
+        self.beyond_el = True
         if constructor == "ObjectHasSelf":
             role = self.program.role(expression[1])
             node = self.program.find(("self", role))
@@ -82,7 +88,6 @@ class Translator:
                 node = self.program.hide(("self", role))
                 self.imply_from_loop(role, node)
             return node
-        self.beyond_el = True
         if constructor in _DATA_RANGES:
             return self._data_range(expression)
         if constructor.endswith("MinCardinality") and expression[1] == 0:
@@ -175,9 +180,11 @@ class Translator:
         """Read any spelling of ∃role.filler. The flag tells whether the filler is a data range."""
         constructor = expression[0]
         if constructor == "ObjectSomeValuesFrom":
+            self.beyond_el |= type(expression[1]) is not str
             return self.program.role(expression[1]), expression[2], False
         if constructor.endswith("HasValue"):
-            role, filler = expression[1], ("ObjectOneOf", expression[2])
+            kind = constructor.removesuffix("HasValue")
+            role, filler = expression[1], (kind + "OneOf", expression[2])
         elif constructor == "DataSomeValuesFrom" and len(expression) == 3:
             _, role, filler = expression
         elif constructor.endswith("MinCardinality") and expression[1] == 1:
@@ -185,11 +192,13 @@ class Translator:
         else:
             return None
         is_data = constructor.startswith("Data")
+        self.beyond_el |= type(role) is not str
         return self.program.role(role, is_data=is_data), filler, is_data
 
     def _data_range(self, expression: Expression) -> int:
         if expression == v.LITERAL:
             return THING_NODE
+        self.beyond_el |= expression in coverage.BOUNDED_DATATYPES
         key = ("data", expression)
         node = self.program.find(key) or self.program.hide(key)
         self.program.data_ranges[node] = expression
@@ -271,10 +280,10 @@ class Translator:
 
     def _tell_beyond_el(self, node: int, expression: Axiom, is_data: bool) -> None:
         constructor = expression[0]
+        self.beyond_el = True
         if constructor == "ObjectHasSelf":
             self.rule("loop", None, (node,), (self.program.role(expression[1]),))
             return
-        self.beyond_el = True
         marker = self.marker(expression, is_data)
         self.program.subsume(node, marker)
         if constructor in (*_UNIONS, *_ENUMERATIONS) and self.program.names[marker][0] == "or":
@@ -282,6 +291,9 @@ class Translator:
         is_data = constructor.startswith("Data")
         if constructor == "ObjectComplementOf":
             self.imply({node} | self.conjuncts(expression[1]), NOTHING_NODE)
+        elif constructor == "ObjectUnionOf" and len((clause := coverage.clause(expression))[1]) < 2:
+            premises = {node}.union(*map(self.conjuncts, clause[0]))
+            self.imply(premises, self.filler(clause[1][0]) if clause[1] else NOTHING_NODE)
         elif constructor.endswith("AllValuesFrom") and len(expression) == 3:
             role = self.program.role(expression[1], is_data=is_data)
             self.imply_from_successor(inverse(role), node, self.filler(expression[2], is_data))
@@ -289,7 +301,10 @@ class Translator:
             _, count, name, filler = expression
             role = self.program.role(name, is_data=is_data)
             if count >= 1 and "Max" not in constructor:
-                self.program.link(node, role, self.filler(filler, is_data))
+                successor = self.filler(filler, is_data)
+                self.program.link(node, role, successor)
+                if count > 1:
+                    self.plural.append((node, (role, successor), self.axiom))
             if count == 1 and "Min" not in constructor:
                 self.rule("at_most", None, (node, self.marker(filler, is_data)), (role,))
             if count == 0 and "Min" not in constructor:

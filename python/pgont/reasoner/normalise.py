@@ -1,7 +1,7 @@
 """Axioms to the normal form."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, combinations, pairwise
+from itertools import combinations, pairwise
 
 from pgont.datatypes import data_ranges
 from pgont.model import graph
@@ -12,7 +12,7 @@ from pgont.reasoner import coverage
 from pgont.reasoner.automata import START
 from pgont.reasoner.data_index import DataIndex
 from pgont.reasoner.expressions import Translator
-from pgont.reasoner.program import CONCRETE, Program, Rule
+from pgont.reasoner.program import Program, Rule
 from pgont.reasoner.role_hierarchy import Inherited
 from pgont.reasoner.signature import signature
 
@@ -31,6 +31,13 @@ HIERARCHY_AXIOMS = frozenset(
 )
 _BOTTOM_PROPERTIES = (v.OWL + "bottomObjectProperty", v.OWL + "bottomDataProperty")
 _WITHOUT_LOGIC = ("SubAnnotationPropertyOf", "AnnotationPropertyDomain", "AnnotationPropertyRange")
+_ON_TERMS = frozenset(
+    (
+        *("SubClassOf", "EquivalentClasses", "DisjointClasses", "SameIndividual"),
+        *("ClassAssertion", "ObjectPropertyAssertion", "DataPropertyAssertion"),
+        "DifferentIndividuals",
+    )
+)
 #: Up to this many classes are made disjoint pair by pair.
 _FEW = 6
 
@@ -124,10 +131,13 @@ class Normaliser(Translator):
             self._translate(axiom)
             if self.beyond_el:
                 self.beyond_el = False
+                program.unusual.append(axiom)
                 for kind, iri in signature(axiom):
                     declare(program, kind, iri)
                 if reason := coverage.shortfall(axiom):
                     program.ignored.append((axiom, reason))
+            elif axiom[0] not in _ON_TERMS:
+                program.unusual.append(axiom)
 
     def finish(self, axioms: Iterable[Axiom]) -> None:
         """Add what follows from the ontology as a whole."""
@@ -139,28 +149,31 @@ class Normaliser(Translator):
         # The domain of a chain's head needs rules only where a first step does not give it.
         domains = Inherited(program.roles, program.domains)
         for role, domain in self._chained_domains:
+            # A range also needs the edges of the left-out chains, which lead the other way.
+            program.roles.automaton(inverse(role))
             firsts = program.roles.automaton(role).moves[START]
             if any(domain not in domains[first] for first in firsts):
                 self.imply_from_successor(role, THING_NODE, domain)
         self._place_data()
-        self._list_unmerged()
+        self._separate_successors()
 
-    def _list_unmerged(self) -> None:
-        """List the axioms that allow one successor, where an existential gives an unnamed one."""
+    def _separate_successors(self) -> None:
+        """Where successors may be merged, give an at-least two of them that are disjoint.
+
+        Two are enough for any number, since what merges two merges all.
+        """
         program = self.program
-        limits = [rule for rule in program.rules if rule.kind == "at_most"]
-        if not limits:
-            return
-        links = chain.from_iterable(program.links.values())
-        to_unnamed = program.roles.above(
-            role for role, filler in links if program.kinds[filler] not in CONCRETE
-        )
-        listed = {axiom for axiom, _ in program.ignored}
-        # One axiom may give many rules, and hashing it would read all of it for each.
-        unmerged = {id(rule.axiom): rule.axiom for rule in limits if rule.roles[0] in to_unnamed}
-        for axiom in unmerged.values():
-            if axiom and axiom not in listed:
-                program.ignored.append((axiom, coverage.UNMERGED))
+        rules = program.rules if self.plural else ()
+        limited = program.roles.below(rule.roles[0] for rule in rules if rule.kind == "at_most")
+        for node, (role, filler), axiom in self.plural:
+            if role in limited or program.has_nominals:
+                self.axiom = axiom
+                keys = [("distinct", filler, role, number) for number in (1, 2)]
+                if program.find(keys[0]) is None:
+                    for key in keys:
+                        program.subsume(program.hide(key), filler)
+                    self.imply({program.hidden[key] for key in keys}, NOTHING_NODE)
+                program.links[node] += [(role, program.hidden[key]) for key in keys]
 
     def _list_top_properties(self, axioms: Iterable[Axiom]) -> None:
         listed = {axiom for axiom, _ in self.program.ignored}

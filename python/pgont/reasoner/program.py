@@ -12,6 +12,10 @@ A hidden node has a *key* that says what it stands for:
     ("filler", parents, links)   a successor, with those told edges
     ("holds", expression)        a successor that needs rules as well
     ("ranged", n, ranges)        a successor of class n, with what the incoming role gives
+    ("successor", conjuncts, roles)
+                                 a successor with what its parent and merging give. If it has
+                                 roles, then a node's edges to it lead to one individual.
+    ("distinct", n, role, i)     one of two successors of class n that cannot be the same
     ("data", range)  ("value", space, canonical form)  ("anonymous", label)
     ("hub", n)                   the middle of a large group of equivalent terms
 """
@@ -44,6 +48,15 @@ class Modularity(IntEnum):
     NONE = 0
     CLASSES = 1
     INDIVIDUALS = 2
+
+
+class Reach(IntEnum):
+    """Which rules tell unnamed successors apart. It is lowered if they come in too many kinds."""
+
+    NONE = 0
+    #: All but those that unroll chains and transitivity.
+    SIMPLE = 1
+    ALL = 2
 
 
 class Rule(NamedTuple):
@@ -105,6 +118,13 @@ class Program:
         self.choices: set[int] = set()
         #: The axioms that are not fully used, with the reason.
         self.ignored: list[tuple[Axiom, str]] = []
+        #: The axioms that `completeness` may have to add to those: all that go beyond classes and
+        #: existentials, but for assertions.
+        self.unusual: list[Axiom] = []
+        self.has_fragile_doubts = False
+        #: Whether an individual stands in a class expression.
+        self.has_nominals = False
+        self.reach = Reach.ALL
 
     def declare(self, kind: int, name: str | Key) -> int:
         """Add a node."""
@@ -121,6 +141,17 @@ class Program:
         """Add a hidden node."""
         node = self.hidden[key] = self.declare(kind, key)
         return node
+
+    def forget(self, node: int) -> None:
+        """Take its meaning from a hidden node that nothing refers to. Its number stays unused."""
+        del self.hidden[self.names[node]]
+        self.names[node], self.parents[node] = ("unused",), ()
+
+    def truncate(self, size: int) -> None:
+        """Drop the hidden nodes that saturation has added to so many."""
+        for key in self.names[size:]:
+            self.hidden.pop(key, None)
+        del self.kinds[size:], self.names[size:], self.parents[size:]
 
     def role(self, expression: Expression, *, is_data: bool = False) -> int:
         """Return the label of a property or of its inverse."""
@@ -167,7 +198,8 @@ class Program:
         concrete = self.kinds.translate(bytes(kind in CONCRETE for kind in range(256)))
         unusual = [rule for rule in self.rules if rule.kind not in ("and", "some", "chain")]
         apart = (rule.roles for rule in unusual if rule.kind == "apart")
-        if any(map(self.roles.shared_subs, apart)) or self.universal_rules():
+        is_global = any(map(self.roles.shared_subs, apart)) or self.universal_rules()
+        if is_global or self.has_fragile_doubts:
             return Modularity.NONE
         if 1 not in concrete:
             return Modularity.CLASSES if unusual or self.data_ranges else Modularity.INDIVIDUALS

@@ -9,9 +9,8 @@ from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
 from pgont.model.searches import reachable
 from pgont.reasoner.program import CONCRETE, HIDDEN, Program
 from pgont.reasoner.role_hierarchy import Inherited
+from pgont.reasoner.successor_rules import SuccessorRules, Table
 
-#: For a subsumer of an edge's filler, the heads that the edge's source gets.
-Table: TypeAlias = dict[int, tuple[int, ...]]
 #: For each partner of one premise, the head and the premises left to check, of the rules with both.
 _Rules: TypeAlias = dict[int, list[tuple[int, tuple[int, ...]]]]
 #: The partners again as a set, which intersects with another twice as fast as a dict's keys.
@@ -86,11 +85,13 @@ class RuleIndex:
         self.concrete = nodes_of_kinds(program, CONCRETE)
         self.tracked = {THING_NODE, NOTHING_NODE, *also_tracked, *uses, *heads, *self.concrete}
         self.tracked.update(program.data_ranges)
+        self.successors = SuccessorRules(program, tables)
+        self.tracked |= self.successors.holders | self.successors.fillers
         alternatives = (node for choice in program.choices for node in program.names[choice][1:])
         self.tracked |= reachable(alternatives, parents.__getitem__)
         # The taxonomy must see each term that a node reaches through nodes that it does not show.
         visible = program.visibility()
-        for node in chain(heads, told, (THING_NODE,)):
+        for node in chain(heads, told, self.successors.fillers, (THING_NODE,)):
             if not visible[node]:
                 self.tracked.update(parents[node])
         #: Whether anything can turn out to be under ⊥.

@@ -19,7 +19,8 @@ from typing import NamedTuple
 
 from pgont.model.graph import THING_NODE
 from pgont.reasoner.program import CONCRETE, PROPERTY, Link, Program
-from pgont.reasoner.rule_index import RuleIndex, Table
+from pgont.reasoner.rule_index import RuleIndex
+from pgont.reasoner.successor_rules import Table
 
 _flatten = chain.from_iterable
 #: From this size on, a set that arrives late is kept as a set, for the nodes of a cycle to share.
@@ -49,10 +50,13 @@ class Saturation:
         self.children: defaultdict[int, list[int]] = defaultdict(list)
         #: Every cycle of subsumptions passes through one of these nodes.
         self.cycle_entries: set[int] = set()
+        #: The nodes that have grown, or been given an edge, since their visit.
+        self.changed: set[int] = set()
         self._sources: defaultdict[int, list[tuple[int, Table]]] = defaultdict(list)
         #: The heads that an edge gives, and the subsumers that its filler then had.
         self._heads: dict[Link, tuple[tuple[int, ...], Collection[int]]] = {}
         self._added: set[tuple[int, int]] = set()
+        self._ranged: set[int] = set()
         self._pending: dict[int, _Inbox] = {}
         self._queue: deque[int] = deque()
         self._spend = program.budget.spend
@@ -65,6 +69,12 @@ class Saturation:
             if node not in subsumers and kinds[node] != PROPERTY and node not in bare:
                 self._run(self._visit(node))
         self.settle()
+
+    def visit(self, nodes: Iterable[int]) -> None:
+        """Give subsumers to the nodes that have none. Those on a cycle need `settle` as well."""
+        for node in nodes:
+            if node not in self.subsumers:
+                self._run(self._visit(node))
 
     def parents(self, node: int) -> Sequence[int]:
         """Return the told and derived parents that a node inherits from."""
@@ -93,17 +103,32 @@ class Saturation:
 
     def add_link(self, node: int, role: int, filler: int, *, exact: bool = False) -> None:
         """Give a visited node a new edge. An exact one gets the role's ranges by its inverse."""
-        self.derived_links[node][role, filler] = None
+        self.changed.add(node)
+        self._add_link(node, (role, filler), exact)
+
+    def add_successor(self, node: int, role: int, context: int) -> None:
+        """Give a visited node an edge to a context, which has the role's ranges already."""
+        self._add_link(node, (role, context), True)
+
+    def _add_link(self, node: int, link: Link, exact: bool) -> None:
+        self.derived_links[node][link] = None
         heads: set[int] = set()
-        self._run(self._follow(node, ((role, filler),), heads, exact))
-        if heads:
+        self._run(self._follow(node, (link,), heads, exact))
+        if heads := heads.difference(self.subsumers[node]):
             self._inbox(node).heads.update(heads)
+
+    def forget(self, node: int) -> None:
+        """Drop a node that no other needs, once nothing more is to be derived."""
+        del self.subsumers[node]
+        self.derived.pop(node, None)
+        self.derived_links.pop(node, None)
 
     def settle(self) -> None:
         """Pass on the differences that cycles and added facts have left."""
         while self._queue:
             node = self._queue.popleft()
             new, heads, parents = self._pending.pop(node)
+            size = len(self.subsumers[node])
             if parents:
                 self._share(node, parents, new)
             known = self.subsumers[node]
@@ -111,6 +136,8 @@ class Saturation:
                 inherited = len(self.derived.get(node, ()))
                 self._run(self._extend(node, known, new, heads, known))
                 self.cycle_entries.update(self.derived.get(node, ())[inherited:])
+            if len(self.subsumers[node]) > size:
+                self.changed.add(node)
 
     def _share(self, node: int, parents: set[int], new: set[int]) -> None:
         """Take a parent's set in place of the node's own, if it holds that. Other sets are new."""
@@ -184,7 +211,7 @@ class Saturation:
                 and not (kinds[node] in CONCRETE and kinds[filler] in CONCRETE)
                 and not ranges.issubset(subsumers[filler])
             ):
-                filler = self._ranged(filler, ranges)
+                filler = self.ranged(filler, ranges)
                 link = role, filler
                 self.derived_links[node][link] = None
                 if filler not in subsumers:
@@ -198,7 +225,8 @@ class Saturation:
                     known = self._heads[link] = given, above
                 heads.update(known[0])
 
-    def _ranged(self, filler: int, ranges: frozenset[int]) -> int:
+    def ranged(self, filler: int, ranges: frozenset[int]) -> int:
+        """Return the node that is under a filler and a role's ranges."""
         program = self.program
         name = program.names[filler]
         if isinstance(name, tuple) and name[0] == "ranged":
@@ -209,7 +237,22 @@ class Saturation:
             node = program.hide(key)
             for parent in (filler, *key[2]):
                 program.subsume(node, parent)
+        self._ranged.add(node)
         return node
+
+    def drop_needless_ranges(self) -> None:
+        """Take back the edges to ranged fillers that came to have the ranges anyway."""
+        names, subsumers = self.program.names, self.subsumers
+        needless = {
+            node
+            for node in self._ranged
+            if set(names[node][2]).issubset(subsumers.get(names[node][1], ()))
+        }
+        for node, links in self.derived_links.items() if needless else ():
+            for role, ranged in [link for link in links if link[1] in needless]:
+                del links[role, ranged]
+                if (plain := (role, names[ranged][1])) not in self.program.links.get(node, ()):
+                    links[plain] = None
 
     def _extend(
         self,

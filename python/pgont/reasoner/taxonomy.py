@@ -11,6 +11,8 @@ from pgont.reasoner.saturation import Saturation
 
 #: Larger groups of equivalent nodes are joined through a hub, not pair by pair.
 MAX_CLIQUE = 32
+#: The fillers that no axiom spells. A term has no edge of its own to the terms over one.
+_DERIVED = ("ranged", "successor")
 
 
 class Taxonomy:
@@ -181,7 +183,7 @@ class Taxonomy:
             if kinds[parent] == HIDDEN:
                 links += told[parent]
         for role, filler in links[:]:
-            if kinds[filler] == HIDDEN and program.names[filler][0] != "ranged":
+            if kinds[filler] == HIDDEN and program.names[filler][0] not in _DERIVED:
                 links += [(role, term) for term in self._terms_over(filler)]
         return links
 

@@ -7,6 +7,7 @@ from pgont.model.axioms import Axiom
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
 from pgont.model.searches import reachable
 from pgont.reasoner import coverage
+from pgont.reasoner.completeness import beyond_horn
 from pgont.reasoner.normalise import Normaliser, declare
 from pgont.reasoner.program import CONCRETE, HIDDEN, PROPERTY, Rule
 from pgont.reasoner.signature import signature
@@ -44,11 +45,7 @@ def translate(program: StoredProgram, axioms: Sequence[Axiom], *, is_removal: bo
             declare(program, kind, iri)
     if PROPERTY in program.kinds[program.stored :]:
         raise NotLocalError
-    # An at-most-one axiom is listed as ignored for as long as an existential bears on it.
-    listed = [
-        each for role in _existential_roles(program, axioms) for each in program.roles.limits(role)
-    ]
-    if listed and (is_removal or not all(listed)):
+    if _may_change_doubts(program, axioms):
         raise NotLocalError
     Normaliser(program).add(axioms)
     if (
@@ -75,13 +72,19 @@ def translate(program: StoredProgram, axioms: Sequence[Axiom], *, is_removal: bo
     return delta
 
 
-def _existential_roles(program: StoredProgram, axioms: Sequence[Axiom]) -> set[int]:
-    return {
+def _may_change_doubts(program: StoredProgram, axioms: Sequence[Axiom]) -> bool:
+    """Tell whether an existential may decide if `completeness` lists some other axiom."""
+    roles = {
         program.role(part[-2], is_data=part[0].startswith("Data"))
         for axiom in axioms
         for part, on_right in coverage.parts(axiom)
         if on_right and part[0].endswith(("SomeValuesFrom", "MinCardinality"))
     }
+    box = program.roles
+    return bool(roles) and (
+        any(box.rows[role].is_data for role in roles)
+        or any(not roles.isdisjoint(labels) for _, labels in beyond_horn(box.special_rules, box))
+    )
 
 
 class Impact:
@@ -140,7 +143,10 @@ class Impact:
         below = self._smallest_subtree(rule.premises)
         if rule.kind == "some":
             roles = self._program.roles.subs(rule.roles[0])
-            return {s for node in below for label, s in pairs(graph.ins[node]) if label in roles}
+            found = {s for node in below for label, s in pairs(graph.ins[node]) if label in roles}
+            # Read backwards, the rule gives the successors of those below a class.
+            back = self._program.roles.rows[inverse(rule.roles[0])]
+            return found | below if back.has_successors or back.has_values else found
         graph.ancestors((THING_NODE, *below))
 
         def parents(node: int) -> list[int]:

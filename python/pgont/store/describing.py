@@ -50,6 +50,10 @@ class Meanings:
                 return _join("and", [*map(self.of, parents), *successors])
             case ("ranged", filler, ranges):
                 return _join("and", [self.of(each) for each in (filler, *ranges) if each])
+            case ("successor", conjuncts, _):
+                return _join("and", [self.of(each) for each in conjuncts])
+            case ("distinct", filler, *_):
+                return self.of(filler)
             case ("opaque" | "holds" | "data", expression):
                 return expression if isinstance(expression, str) else tuple(expression)
             case ("anonymous", label):

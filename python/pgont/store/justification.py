@@ -5,6 +5,7 @@ ever further, until the consequence follows. Only then, if at all, is the whole 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from pgont.formats.names import Shortener
 from pgont.formats.rendering import spell
@@ -17,11 +18,13 @@ from pgont.reasoner.automata import START
 from pgont.reasoner.classification import entails
 from pgont.reasoner.justification import minimise
 from pgont.reasoner.modules import Extractor, signature_of
+from pgont.reasoner.program import Reach
 from pgont.store import stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.describing import Meanings
 from pgont.store.graph import StoredGraph, pairs
+from pgont.store.restoring import reach_of
 
 
 def why(db: Database, ontology: Ontology, axiom: Axiom) -> list[str]:
@@ -54,18 +57,26 @@ def justify(
 ) -> list[Axiom] | None:
     """Return a minimal set of axioms for all the goals, which are about the nodes."""
 
-    def suffice(axioms: list[Axiom]) -> bool:
-        return all(entails(axioms, goal) for goal in goals)
+    seeds, reach = signature_of(goals), reach_of(db, ontology.edition)
 
-    seeds = signature_of(goals)
+    def suffice(axioms: list[Axiom], reach: Reach = reach) -> bool:
+        return all(entails(axioms, goal, reach) for goal in goals)
+
+    def fewest(axioms: list[Axiom]) -> list[Axiom]:
+        """With all rules, which a few axioms can afford, still fewer may do."""
+        kept = minimise(axioms, suffice, seeds)
+        if reach == Reach.ALL:
+            return kept
+        return minimise(kept, partial(suffice, reach=Reach.ALL), seeds)
+
     with stage("looking for the axioms behind it"), without_collector():
         for axioms in _ever_more(db, ontology, nodes):
             module = set(Extractor(axioms).module(seeds))
             # Locality leaves out by convention what is only about individuals and datatypes.
             relevant = [a for a in axioms if a in module or a[0] in _NEVER_IN_MODULES]
             if suffice(relevant):
-                return minimise(relevant, suffice, seeds)
-        return minimise(axioms, suffice, seeds) if suffice(axioms) else None
+                return fewest(relevant)
+        return fewest(axioms) if suffice(axioms) else None
 
 
 _NEVER_IN_MODULES = ("SameIndividual", "DifferentIndividuals", "HasKey", "DatatypeDefinition")

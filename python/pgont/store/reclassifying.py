@@ -10,13 +10,14 @@ from itertools import chain
 
 from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse
 from pgont.model.searches import reachable
+from pgont.reasoner.contexts import Contexts, TooManyContextsError
 from pgont.reasoner.program import CONCRETE, HIDDEN, Modularity, Rule
 from pgont.reasoner.saturation import Saturation
 from pgont.reasoner.taxonomy import Taxonomy
 from pgont.store.database import Database
 from pgont.store.deltas import Delta, Impact, NotLocalError
 from pgont.store.graph import SUBSUMPTIONS, StoredGraph, pairs
-from pgont.store.restoring import StoredProgram
+from pgont.store.restoring import StoredProgram, reach_of
 
 
 def rule_key(rule: Rule) -> tuple[object, ...]:
@@ -42,6 +43,7 @@ class Reclassifier:
     def run(self, added: Delta, removed: Delta) -> dict[int, list[int]]:
         """Return the new `outs` of each node that may have changed."""
         program, graph = self._program, self._graph
+        program.reach = reach_of(self._db, self._edition)
         affected = Impact(program, graph, (added, removed)).affected()
         fresh = affected | set(range(program.stored, len(program.kinds)))
         for node in fresh:
@@ -55,13 +57,34 @@ class Reclassifier:
         if any(key[0] == "hub" for key in program.hidden):
             raise NotLocalError
         size = len(program.kinds)
-        saturation = Saturation(program)
-        saturation.saturate(self._loaded)
+        saturation = self._saturate()
         fresh.update(range(size, len(program.kinds)))
         taxonomy = Taxonomy(saturation)
-        if taxonomy.hubs or not self._is_enough(saturation, fresh):
+        has_rules = any(rule.kind == "some" for rule in (*added.rules, *removed.rules))
+        if taxonomy.hubs or not self._is_enough(saturation, fresh, has_rules):
             raise NotLocalError
         return {node: taxonomy.edges(node) for node in fresh}
+
+    def _saturate(self) -> Saturation:
+        program = self._program
+        program.rules += [rule for rule in program.roles.special_rules if rule.kind == "apart"]
+        saturation = Saturation(program)
+        saturation.saturate(self._loaded)
+        contexts = Contexts(saturation)
+        try:
+            contexts.expand()
+        except TooManyContextsError:
+            raise NotLocalError from None
+        contexts.tidy()
+        return saturation
+
+    def _inherited_roles(self, added: list[Rule]) -> set[int]:
+        """Return the roles whose successors may differ between a node and those below it."""
+        box = self._program.roles
+        limited = (rule.roles[0] for rule in box.special_rules if rule.kind == "at_most")
+        read = box.below(role for rule in added for role in rule.roles)
+        read.update(label for label, role in box.rows.items() if role.watched)
+        return box.below(limited).union(map(inverse, read))
 
     def _tell(self, node: int, edges: list[int]) -> None:
         program = self._program
@@ -74,6 +97,7 @@ class Reclassifier:
         """Load the nodes and rules that the fresh nodes could come to need."""
         program, graph, loaded = self._program, self._graph, self._loaded
         self._waiting += added
+        inherited = self._inherited_roles(added)
         level = {THING_NODE, NOTHING_NODE, *fresh}
         unasked: list[int] = []
         while level:
@@ -84,7 +108,10 @@ class Reclassifier:
                 kind, _, told = row = graph.nodes[node]
                 program.kinds[node] = kind
                 # The taxonomy copies a hidden node's edges to the terms under it.
-                self._tell(node, told if kind == HIDDEN else [])
+                if kind != HIDDEN:
+                    edges = () if kind in CONCRETE else pairs(told)
+                    told = [number for edge in edges if edge[0] in inherited for number in edge]
+                self._tell(node, told)
                 program.parents[node] = tuple(row.parents)
             level = {target for node in level for target in self._targets(node)} - loaded
             if not level:
@@ -117,7 +144,8 @@ class Reclassifier:
         """Give the program the rules that may fire, and return their heads and all domains."""
         program, waiting = self._program, []
         roles = program.roles.above(self._roles)
-        for role in (*roles, *map(inverse, roles)):
+        roles.update([*map(inverse, roles)])
+        for role in roles:
             program.domains[role] = dict.fromkeys(program.roles.rows[role].own_domains)
         heads = {domain for domains in program.domains.values() for domain in domains}
         for rule in self._waiting:
@@ -131,7 +159,7 @@ class Reclassifier:
         self._waiting = waiting
         return heads
 
-    def _is_enough(self, saturation: Saturation, fresh: set[int]) -> bool:
+    def _is_enough(self, saturation: Saturation, fresh: set[int], has_rules: bool) -> bool:
         """Tell whether no rule beyond saturation's own bears on the fresh nodes."""
         program, graph = self._program, self._graph
         sql = "SELECT modularity FROM ont._ontology WHERE edition = $1::int4"
@@ -145,7 +173,11 @@ class Reclassifier:
             for label, _ in pairs(graph.nodes[node].told)
         )
         has_links = not fresh.isdisjoint(program.links) or any(were_linked)
-        if has_links and self._db.value(sql, self._edition):
+        contexts = _contexts(saturation, fresh)
+        if (has_links or has_rules or contexts) and self._db.value(sql, self._edition):
+            return False
+        concrete = saturation.index.concrete
+        if any(not concrete.isdisjoint(saturation.subsumers[node]) for node in contexts):
             return False
         # What a union is under depends on its members, which are below it.
         told = [graph.nodes[node].told[1::2] for node in fresh & graph.nodes.keys()]
@@ -154,9 +186,20 @@ class Reclassifier:
         special = {NOTHING_NODE, *(r.premises[0] for r in program.rules if r.kind == "loop")}
         special |= {node for key, node in program.hidden.items() if key[0] in ("data", "hub")}
         before = graph.ancestors((THING_NODE, *(node for node in fresh if node < program.stored)))
-        now = reachable((THING_NODE, *fresh), saturation.parents)
-        now.update(*(saturation.subsumers.get(node, ()) for node in fresh))
+        now = reachable((THING_NODE, *fresh, *contexts), saturation.parents)
+        now.update(*(saturation.subsumers.get(node, ()) for node in (*fresh, *contexts)))
         return special.isdisjoint(before | now)
+
+
+def _contexts(saturation: Saturation, nodes: set[int]) -> set[int]:
+    """Return where derived edges lead from the nodes, and on from there, but for ranges."""
+
+    def ends(node: int) -> list[int]:
+        return [end for _, end in saturation.derived_links.get(node, ())]
+
+    names = saturation.program.names
+    found = reachable(chain.from_iterable(map(ends, nodes)), ends)
+    return {node for node in found if not names[node] or names[node][0] != "ranged"}
 
 
 def _without(edges: list[int], gone: list[int]) -> list[int]:

@@ -2,9 +2,17 @@
 
 import orjson
 
-from pgont.reasoner.program import HIDDEN, Key, Program
+from pgont.reasoner.completeness import BEYOND_REACH
+from pgont.reasoner.program import HIDDEN, Key, Program, Reach
 from pgont.store.database import Database
 from pgont.store.roles import StoredRoles
+
+
+def reach_of(db: Database, edition: int) -> Reach:
+    """Return the reach that an edition was classified with, which its ignored axioms tell."""
+    sql = "SELECT reason FROM ont._ignored WHERE edition = $1::int4 AND reason = ANY ($2::text[])"
+    reason = db.value(f"{sql} LIMIT 1", edition, list(BEYOND_REACH.values()))
+    return next((reach for reach, why in BEYOND_REACH.items() if why == reason), Reach.ALL)
 
 
 class StoredProgram(Program):
@@ -49,7 +57,9 @@ class StoredProgram(Program):
             if node is None:
                 return None
             self.hidden[key], self.names[node] = node, key
+            # Saturation asks for these as it goes, and visits them at once.
             if key[0] == "ranged":
-                # Saturation asks for these as it goes, and visits them at once.
                 self.parents[node] = tuple(filter(None, (key[1], *key[2])))
+            elif key[0] == "successor":
+                self.parents[node] = key[1]
         return self.hidden[key]

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from pgont.model.graph import inverse
 from pgont.reasoner.automata import Automaton, one_edge
+from pgont.reasoner.program import Rule
 from pgont.reasoner.role_hierarchy import Inherited
 from pgont.reasoner.roles import RoleBox
 from pgont.store.database import Database
@@ -102,11 +103,15 @@ class StoredRoles(RoleBox):
             self._beyond_chains[role] = self._db.execute(sql, self._edition, supers) > 0
         return self._beyond_chains[role]
 
-    def limits(self, role: int) -> list[bool]:
-        """For each axiom that allows one successor by the role, tell whether it is in `ignored`."""
+    @cached_property
+    def special_rules(self) -> list[Rule]:
+        """The rules that count, compare or loop edges."""
         sql = """
-            SELECT axiom IN (SELECT i.axiom FROM ont._ignored i WHERE i.edition = $1::int4)
-            FROM ont._rule
-            WHERE edition = $1 AND kind = 'at_most' AND roles && $2::int4[]
+            SELECT kind, head, premises, roles FROM ont._rule
+            WHERE edition = $1::int4 AND kind NOT IN ('and', 'some')
+                AND kind IN ('at_most', 'apart', 'self', 'loop')
         """
-        return self._db.column(sql, self._edition, self.rows[role].supers)
+        return [
+            Rule(row["kind"], row["head"], tuple(row["premises"]), tuple(row["roles"]))
+            for row in self._db.rows(sql, self._edition)
+        ]
