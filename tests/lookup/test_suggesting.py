@@ -73,7 +73,7 @@ def test_labels_come_first_and_no_properties_or_retired_terms(food):
 
 def test_a_language(food):
     assert food("ka") == ["Kale", "Cheese"]
-    assert food("ka", ", lang => 'de-AT'") == ["Käse", "Kale"]
+    assert food("ka", ", lang => 'de-AT'") == ["Kale", "Käse"]
     assert food("ch", ", lang => 'FR', max_rows => 3") == ["Chou frisé", "Fromage", "Blue cheese"]
     for lang in [*range(20), "de"]:
         assert food("käse", f", lang => '{lang}'") == ["Käse" if lang == "de" else "Cheese"]
