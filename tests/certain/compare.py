@@ -8,10 +8,8 @@ from psycopg.sql import quote
 from tests.certain.generate import SHALLOW
 from tests.certain.values import VALUES, comparable
 from tests.oracle.chase import (
-    CONDITIONS,
     EQUAL,
     TooLargeError,
-    is_variable,
     is_weakly_acyclic,
     variables,
 )
@@ -41,24 +39,6 @@ def as_json(term):
 def certain(model, query):
     rows = set().union(*(model.answers(query.head, body) for body in query.bodies))
     return {tuple(map(as_json, row)) for row in rows}
-
-
-def is_forest(query):
-    """Whether the variables outside the head form trees, directed away from their roots."""
-    for body in query.bodies:
-        parents = {}
-        for predicate, *terms in body:
-            free = [is_variable(term) and term not in query.head for term in terms]
-            if len(terms) == 2 and predicate not in CONDITIONS and any(free):
-                if not free[1] or terms[1] in parents:
-                    return False
-                parents[terms[1]] = terms[0]
-        for node in parents:
-            for _ in parents:
-                node = parents.get(node)
-            if node in parents:
-                return False
-    return True
 
 
 class Trial:
@@ -94,13 +74,11 @@ class Trial:
             return self.fragment == "mixed" and bool(case.rules)
         return not is_weakly_acyclic([rule for rule in case.rules if rule[1][0][0] != EQUAL])
 
-    def is_complete(self, query=None):
+    def is_complete(self):
         """Whether completeness is promised: for a fragment, or by the silence of `ont_check`."""
-        kinds = {"query shape"} if self.fragment == "el" else set()
-        if self.fragment == "mixed":
-            kinds = {kind for (kind,) in self.execute("SELECT kind FROM ont_check('o')")}
-        fits = "query shape" not in kinds or not query or is_forest(query)
-        return fits and "incomplete" not in kinds
+        if self.fragment != "mixed":
+            return True
+        return ("incomplete",) not in self.execute("SELECT kind FROM ont_check('o')").fetchall()
 
     def finds_conflict(self):
         found = False
@@ -152,7 +130,7 @@ class Trial:
                 return
             if found - expected:
                 raise DisagreementError("unsound", found - expected)
-            if expected - found and self.is_complete(query):
+            if expected - found and self.is_complete():
                 raise DisagreementError("incomplete", expected - found)
 
 

@@ -19,6 +19,7 @@ from tests.certain.case import (
     Table,
 )
 from tests.certain.fragments import ARITIES, RELATIONS
+from tests.certain.horn import HornAxioms
 from tests.certain.values import DATATYPES, VALUES
 from tests.oracle.chase import ORDERS, SAME, TooLargeError, is_null, is_variable, variables
 
@@ -32,7 +33,8 @@ class Generator:
         self.fragment = fragment
         self.random = random = Random(f"{fragment} {seed}")
         drawn = random.choices(datatypes, k=random.choice((1, 1, 2)))
-        self.axioms = fragments.Axioms(random, [*{DATATYPES[d].kind: d for d in drawn}.values()])
+        maker = HornAxioms if fragment == "horn" else fragments.Axioms
+        self.axioms = maker(random, [*{DATATYPES[d].kind: d for d in drawn}.values()])
         #: Whether subjects are bare integers and texts, and not IRIs.
         self.plain = random.random() < (0.6 if fragment == "rules" else 0.4)
         self.with_individuals = random.random() < (0.7 if fragment == "rl" else 0.35)

@@ -53,6 +53,62 @@ def case(axioms="", target="", rows=(), query="q(?x) A(?x)", rules=(), changes=(
 
 
 CASES = {
+    "a loop of a row's class starts a chain": case(
+        "sub(A ObjectHasSelf(f)) subrole(chain(f s) r) sub(some(r B) C)",
+        f"A({X}) s({X} {Y}) B({Y})",
+        [(1, 2)],
+        "q(?x ?y) C(?x) r(?x ?y)",
+    ),
+    "a successor gets a class from each of its parent's": case(
+        "sub(A some(r owl:Thing)) sub(B all(r D)) sub(C all(r E))",
+        f"{{code}}({X})",
+        [(n, None, None, code) for n, codes in enumerate(("ABC", "AB", "BC"), 1) for code in codes],
+        "q(?x) r(?x ?y) D(?y) E(?y)",
+    ),
+    "a successor gives its parent a class, because of another": case(
+        "sub(A some(r owl:Thing)) sub(B all(r D)) sub(some(r D) C)",
+        f"A({X}); B({Y})",
+        [(1, 2), (2, 3)],
+        "q(?x) C(?x)",
+    ),
+    "two successors are one, by both of their roles": case(
+        "sub(A some(r D)) sub(B some(s E)) subrole(r f) subrole(s f) functional(f)",
+        f"A({X}); B({Y})",
+        [(1, 2), (2, 3)],
+        "q(?x) r(?x ?y) s(?x ?y) D(?y) E(?y)",
+    ),
+    "a successor is a row": case(
+        "sub(A some(r D)) subrole(r f) functional(f)",
+        f"A({X}) f({X} {Y})",
+        [(1, 2)],
+        "q(?x ?y) r(?x ?y) D(?y)",
+    ),
+    "a successor's successor is the row": case(
+        "sub(A some(inverse(f) B)) sub(B some(s C)) subrole(s f) functional(f)",
+        f"A({X})",
+        [(1,)],
+        "q(?x) C(?x) s(?y ?x)",
+    ),
+    "two paths meet far beneath a row": case(
+        "transitive(r) sub(A some(r B)) sub(B some(r C))",
+        f"r({X} {Y}) A({Y})",
+        [(1, 3), (2, 3), (4, 4)],
+        "q(?x ?z) r(?x ?y) r(?z ?y) C(?y)",
+    ),
+    "a path goes down to an unknown and comes back": case(
+        "subrole(chain(s inverse(s) t) r) sub(A some(s B))",
+        f"A({X}) t({X} {Y})",
+        [(1, 2)],
+        "q(?x ?y) r(?x ?y)",
+    ),
+    "a rule speaks of an axiom's unknown, and an axiom of what it says": case(
+        "sub(A some(r B)) sub(B some(s C)) sub(some(r some(s D)) E)",
+        f"A({X})",
+        [(1,)],
+        "q(?x) E(?x)",
+        ["s(?x ?y) -> D(?y)"],
+        [(None, (2,)), ((1,), None)],
+    ),
     "an ontology that contradicts itself, with no rows": case(
         "NegativeObjectPropertyAssertion(r :j :k) ObjectPropertyAssertion(r :j :k)"
     ),

@@ -19,7 +19,7 @@ from pgont.answering.logic.atoms import (
     positions,
     variables_of,
 )
-from pgont.answering.logic.rules import Rule
+from pgont.answering.logic.rules import WITNESS, Rule
 from pgont.cache import facts as stored
 from pgont.chase.deltas import Delta, tables_of
 from pgont.chase.steps import Step, among, encoded
@@ -79,10 +79,12 @@ class RuleStep(Step):
         self._rule = rule
         self._pieces = list(_pieces(rule))
         self._piece_of = {fact: n for n, piece in enumerate(self._pieces) for fact in piece.facts}
+        # An existential always holds of some unknown individual. Only a stored one is a witness.
+        kept = tuple(rule.existentials) if rule.kind == WITNESS else ()
         #: For each piece, the terms of its frontier for which it holds already.
         self._satisfied = [
             unfolder.query(
-                Query(frontier, tuple(atom_of([a.predicate], a.arguments)[0] for a in facts))
+                Query(frontier + kept, tuple(atom_of([a.predicate], a.arguments)[0] for a in facts))
             )
             for facts, frontier in self._pieces
         ]

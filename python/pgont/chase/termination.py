@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from pgont.answering import Program, shapes
 from pgont.answering.logic.atoms import Argument, Atom, Edge, Fact, Member, property_of
-from pgont.answering.logic.rules import Rule
+from pgont.answering.logic.rules import WITNESS, Rule
 from pgont.mapping.names import Predicate
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
@@ -30,7 +30,7 @@ _Pattern: TypeAlias = tuple[tuple[Argument, ...], list[_Reading] | None]
 
 def find_cycle(program: Program) -> list[Rule]:
     """Return rules that may feed one another for ever, or none."""
-    rules = [rule for rule in program.rules if rule.facts]
+    rules = [rule for rule in program.rules if rule.facts and rule.kind != WITNESS]
     if not any(rule.existentials for rule in rules):
         return []
     bodies = [[p for atom in rule.body.atoms for p in _patterns(program, atom)] for rule in rules]

@@ -1,12 +1,10 @@
 """Why an axiom may leave answers out.
 
-Rewriting treats the individuals that existentials make as trees, in which a successor is all that
-its own class says. Each gap is a way for something else to bear on a successor: its parent
-or a sibling.
+The individuals that existentials make are taken to form trees, in which only its parent and its
+siblings bear on one. Each gap is a way to break out of a tree, or an ontology too large for that.
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from pgont.answering import Program
 from pgont.model import graph
@@ -15,7 +13,8 @@ from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import inverse
 from pgont.reasoner import coverage
 
-_BOTH_WAYS = "paths that turn back among unknown individuals are not followed"
+_TOO_LARGE = "the ontology is too large to follow it among unknown individuals"
+_NOT_SIMPLE = "it is not applied to the paths of chains and transitivity among unknown individuals"
 MERGES = "making individuals the same is not known to be complete together with existentials"
 
 
@@ -25,13 +24,13 @@ class Gaps:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._hierarchy = program.hierarchy
+        self._model = program.model
         self._roles = program.hierarchy.roles
-        #: The roles that some existential gives an edge of.
-        self._downwards = [label for label, role in self._roles.items() if role.has_successors]
 
     def of_axiom(self, axiom: Axiom) -> Iterator[str]:
         """Yield the reasons why an axiom may leave answers out."""
-        if self._downwards:
+        has_unknowns = self._hierarchy.has_existentials
+        if has_unknowns:
             yield from self._of_property_axiom(axiom)
         parts = list(coverage.parts(axiom))
         values = {part[-1] for part, _ in parts if part[0].endswith("SomeValuesFrom")}
@@ -42,10 +41,10 @@ class Gaps:
                 yield "a member of the class is not made the same as the individual that it lists"
             elif on_right and part[0] == "ObjectHasSelf":
                 yield from self._of_loop(self._label(part[1]))
-            elif self._downwards and on_right:
+            elif has_unknowns and on_right:
                 is_range = axiom[0] == "SubClassOf" and axiom[1:] == (v.THING, part)
                 yield from self._of_superclass(part, is_range)
-            elif self._downwards:
+            elif has_unknowns:
                 yield from self._of_subclass(part)
 
     def _of_property_axiom(self, axiom: Axiom) -> Iterator[str]:
@@ -54,6 +53,10 @@ class Gaps:
                 yield from self._of_at_most(self._label(name))
             case ("InverseFunctionalObjectProperty", name):
                 yield from self._of_at_most(inverse(self._label(name)))
+            case ("IrreflexiveObjectProperty" | "AsymmetricObjectProperty", *names):
+                yield from self._of_paths(*map(self._label, names))
+            case ("DisjointObjectProperties", *names):
+                yield from self._of_paths(*map(self._label, names))
             case ("SameIndividual" | "HasKey", *_):
                 yield MERGES
             case ("SymmetricObjectProperty" | "InverseObjectProperties", *names):
@@ -72,9 +75,8 @@ class Gaps:
     def _of_superclass(self, part: Axiom, is_range: bool) -> Iterator[str]:
         constructor = part[0]
         if constructor.endswith("AllValuesFrom") and part[-1] not in (v.THING, v.LITERAL):
-            label = self._label(part[1])
-            if not is_range and any(self._roles[s].has_successors for s in self._on_paths(label)):
-                yield f"it does not reach the unknown {self._successors(label)}"
+            if not is_range and self._model.descends(self._label(part[1])):
+                yield from self._if_too_large()
         elif constructor.endswith("HasValue"):
             yield from self._of_value(self._label(part[1]), part[2])
         elif constructor.endswith("SomeValuesFrom") and part[-1][0].endswith("OneOf"):
@@ -86,10 +88,20 @@ class Gaps:
 
     def _of_subclass(self, part: Axiom) -> Iterator[str]:
         label = self._inverse_in(part)
-        if label is None or part[-1] == v.THING:
-            return
-        if any(self._roles[inverse(s)].has_successors for s in self._on_paths(label)):
-            yield f"it does not reach the unknown {self._successors(inverse(label))}"
+        if label is not None and part[-1] != v.THING and self._model.ascends(label):
+            yield from self._if_too_large()
+        elif part[0] == "ObjectHasSelf":
+            yield from self._of_paths(self._label(part[1]))
+
+    def _if_too_large(self) -> Iterator[str]:
+        if not self._model.is_whole:
+            yield _TOO_LARGE
+
+    def _of_paths(self, *labels: int) -> Iterator[str]:
+        """OWL 2 DL allows such an axiom only on simple roles."""
+        paths = (label for label in labels if not self._hierarchy.is_simple(label))
+        if any(self._model.descends(label) or self._model.ascends(label) for label in paths):
+            yield _NOT_SIMPLE
 
     def _inverse_in(self, part: Axiom) -> int | None:
         """Return the role of an existential on an inverse property."""
@@ -98,65 +110,47 @@ class Gaps:
         return None
 
     def _of_at_most(self, label: int) -> Iterator[str]:
-        role = self._roles[label]
-        if role.has_successors or (role.has_values and self._roles[inverse(label)].has_successors):
-            yield f"it does not merge the unknown {self._successors(label)}"
+        role, descends = self._roles[label], self._model.descends(label)
+        yield from self._of_paths(label)
+        is_named = role.has_values or role.is_data or role.reflexive
+        if is_named and (descends or self._model.ascends(label)):
+            name = role_name(self._program, label)
+            yield f"it does not merge the unknown individuals of existentials on {name} with values"
+        elif descends:
+            yield from self._if_too_large()
 
     def _of_turn(self, below: int, above: int) -> Iterator[str]:
         """One role is included in another that runs the other way."""
         for sub, sup in ((below, above), (inverse(below), inverse(above))):
             if self._roles[sub].has_successors:
                 yield from self._of_way_back(sup)
-        if not self._in_chains.isdisjoint((below, above)):
-            yield _BOTH_WAYS
 
     def _of_way_back(self, label: int) -> Iterator[str]:
         """An unknown individual is reached by the role, and so has the inverse to its parent."""
         if not self._hierarchy.roles_in_rules.isdisjoint(self._roles[inverse(label)].supers):
-            yield "an unknown individual gets no class from the individual that it hangs on"
-        if label in self._in_chains:
-            yield _BOTH_WAYS
+            yield from self._if_too_large()
 
     def _of_chain(self, labels: list[int], head: int) -> Iterator[str]:
-        touched = any(self._roles[end].has_successors for r in labels for end in (r, inverse(r)))
+        touched = any(self._model.descends(end) for r in labels for end in (r, inverse(r)))
         if touched and not self._roles[head].regular:
             yield "it is part of a cycle of chains, which is not followed among unknown individuals"
-        elif len({label & 1 for label in (*labels, head)}) > 1 and head in self._in_chains:
-            yield _BOTH_WAYS
+        elif len({label & 1 for label in (*labels, head)}) > 1:
+            for label in labels:
+                yield from self._of_turn(label, label)
 
     def _of_value(self, label: int, value: Expression) -> Iterator[str]:
         edges = self._hierarchy.value_edges(label)
         if isinstance(value, str):
             node = self._program.terms.with_iris([value], "i").get(value)
             edges = [edge for edge in edges if edge.target == node]
-        if self._hierarchy.holds_unknowns(frozenset(edge.source for edge in edges)):
+        if self._model.holds_unknowns(frozenset(edge.source for edge in edges)):
             yield "the value that it gives an unknown individual is only found if a query names it"
 
     def _of_loop(self, label: int) -> Iterator[str]:
         supers = {*self._roles[label].supers, *self._roles[inverse(label)].supers}
-        kinds = ("chain", "at_most", "key")
-        on_roles = (a.roles for a in self._hierarchy.axioms if a.kind in kinds)
-        if not supers.isdisjoint(self._hierarchy.roles_in_rules.union(*on_roles)):
-            yield "other axioms do not see the edge that it gives a row to itself"
-
-    @cached_property
-    def _in_chains(self) -> frozenset[int]:
-        """The roles, both ways, on the paths of a chain that can pass an unknown individual."""
-        found: set[int] = set()
-        for head in {axiom.head or 0 for axiom in self._hierarchy.axioms if axiom.kind == "chain"}:
-            labels = {end for label in self._on_paths(head) for end in (label, inverse(label))}
-            if any(self._roles[label].has_successors for label in labels):
-                found |= labels
-        return frozenset(found)
-
-    def _on_paths(self, role: int) -> frozenset[int]:
-        """Return the labels of the edges that a path of the role can have."""
-        if self._hierarchy.is_simple(role):
-            return self._hierarchy.subs(role)
-        return frozenset(label for _, label, _ in self._hierarchy.automaton(role).moves)
-
-    def _successors(self, label: int) -> str:
-        return f"individuals that existentials on {role_name(self._program, label)} make"
+        on_roles = (a.roles for a in self._hierarchy.axioms if a.kind in ("at_most", "key"))
+        if not supers.isdisjoint(role for roles in on_roles for role in roles):
+            yield "the edge that it gives an individual to itself merges nothing"
 
     def _label(self, expression: Expression) -> int:
         if isinstance(expression, str):

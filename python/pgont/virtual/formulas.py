@@ -54,6 +54,13 @@ class Formulas:
             ):
                 raise NotLocalError("its paths can lead from the ontology back to rows")
             self.atoms.refuse_inferred(property_of(label))
+        if any(self._hierarchy.own_loops(label) for _, label, _ in automaton.moves):
+            raise NotLocalError("its paths can stay at an individual")
+        labels = {label for _, label, _ in automaton.moves}
+        down = {label for label in labels if self._hierarchy.roles[label].has_successors}
+        up = (label for label in labels if self._hierarchy.roles[inverse(label)].has_successors)
+        if down and any(up) and any(state for state, _, _ in automaton.moves):
+            raise NotLocalError("its paths can turn back among unknown individuals")
         return list(self._paths(automaton, self._subject, 0, frozenset(), ()))
 
     def _paths(
@@ -131,6 +138,8 @@ class Formulas:
             label for edge in rule.edges for label in self._hierarchy.subs(edge.role)
         ):
             role, fillers = self._hierarchy.roles[label], rule.classes(Y)
+            if loops := self._hierarchy.own_loops(label):
+                yield own | {Within(place, roots) for roots in (loops, *fillers)}
             for end, needs in self.atoms.edges(place, label):
                 if role.is_data:
                     above = f.ABOVE(

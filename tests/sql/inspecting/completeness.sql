@@ -26,27 +26,33 @@ SELECT is(gaps($$ SubClassOf(:A ObjectAllValuesFrom(:r :B)) TransitiveObjectProp
 SELECT is_empty($$ SELECT * FROM ont_check('o') $$);
 SELECT is(gaps(:'some' || 'TransitiveObjectProperty(:r) SubClassOf(ObjectSomeValuesFrom(:r :B) :C)'),
     '', 'EL with transitivity');
-SELECT results_eq($$ SELECT severity, kind FROM ont_check('o') $$, $$ VALUES ('notice', 'query shape') $$);
+SELECT is_empty($$ SELECT * FROM ont_check('o') $$);
+
+SELECT is(gaps(:'some' || axioms), '', axioms) FROM (VALUES
+    ('SubClassOf(:C ObjectAllValuesFrom(:r :D))'),
+    ('SubClassOf(ObjectSomeValuesFrom(ObjectInverseOf(:r) :C) :D)'),
+    ('SubClassOf(ObjectSomeValuesFrom(:s :C) :D) InverseObjectProperties(:r :s)'),
+    ('TransitiveObjectProperty(:r) SymmetricObjectProperty(:r)'),
+    ('SubClassOf(ObjectSomeValuesFrom(:s :C) :D) SubClassOf(:E ObjectHasSelf(:s))')
+) cases (axioms);
 
 SELECT is(gaps(:'some' || beside || axiom), axiom, axiom) FROM (VALUES
-    ('', 'FunctionalObjectProperty(:r)'),
-    ('SubObjectPropertyOf(:r :s)', 'FunctionalObjectProperty(:s)'),
-    ('', 'SubClassOf(:C ObjectMaxCardinality(1 :r :B))'),
-    ('', 'SubClassOf(:C ObjectAllValuesFrom(:r :D))'),
-    ('', 'SubClassOf(ObjectSomeValuesFrom(ObjectInverseOf(:r) :C) :D)'),
-    ('SubClassOf(ObjectSomeValuesFrom(:s :C) :D)', 'InverseObjectProperties(:r :s)'),
-    ('TransitiveObjectProperty(:r)', 'SymmetricObjectProperty(:r)'),
+    ('TransitiveObjectProperty(:r)', 'IrreflexiveObjectProperty(:r)'),
     ('', 'SubClassOf(:B ObjectHasValue(:s :a))'),
     ('', 'SubClassOf(:C ObjectOneOf(:a))'),
     ('', 'SubClassOf(:C ObjectUnionOf(:D :E))'),
     ('', 'SameIndividual(:a :b)'),
     ('', 'HasKey(:A (:r) ())'),
-    ('SubClassOf(ObjectSomeValuesFrom(:s :C) :D)', 'SubClassOf(:E ObjectHasSelf(:s))')
+    ('FunctionalObjectProperty(:s)', 'SubClassOf(:E ObjectHasSelf(:s))')
 ) cases (beside, axiom);
 SELECT is(gaps(:'some' || 'SubClassOf(:A ObjectHasValue(:s :a)) SubClassOf(:A ObjectAllValuesFrom(:s :C))'),
     '', 'a value and a restriction that no unknown individual meets');
 
-SELECT is(gaps(:'some', 'C(y) :- r(x, y).'), 'the rule C(y) :- r(x, y)');
-SELECT is(gaps(:'some', 'C(x) :- B(x).'), 'the rule C(x) :- B(x)');
+\set endless 'SubClassOf(:A ObjectSomeValuesFrom(:r :A)) ClassAssertion(:A :a)'
+SELECT is(gaps(:'some' || 'ClassAssertion(:A :a)', 'C(y) :- r(x, y).'), '', 'a rule that sees an unknown individual');
+SELECT is(gaps(:'some' || 'ClassAssertion(:A :a)', 'A(y) :- r(x, y).'), 'the rule A(y) :- r(x, y)',
+    'a rule and an axiom that feed one another');
+SELECT is(gaps(:'endless', 'C(y) :- r(x, y).'), 'the rule C(y) :- r(x, y)');
+SELECT is(gaps(:'endless', 'C(x) :- A(x).'), 'the rule C(x) :- A(x)');
 SELECT is(gaps(:'some', 'C(x) :- r(x, y), B(y). D(x) :- A(x).'), '',
     'rules whose heads cannot be about an unknown individual');

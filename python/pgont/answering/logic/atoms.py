@@ -62,13 +62,26 @@ class Reach:
 
 
 @dataclass(frozen=True)
+class Walk:
+    """A part of a path of the role, of one edge or more, leads from one argument to the other.
+
+    It takes the role's automaton from one of the `starts` to one of the `ends`.
+    """
+
+    role: int
+    starts: frozenset[int]
+    ends: frozenset[int]
+    arguments: tuple[Argument, Argument]
+
+
+@dataclass(frozen=True)
 class Typed:
     """The first argument is in the class that is the second, which may be a hidden one."""
 
     arguments: tuple[Argument, Argument]
 
 
-Atom: TypeAlias = Member | Edge | Fact | Reach | Typed
+Atom: TypeAlias = Member | Edge | Fact | Reach | Walk | Typed
 
 #: Operators beside SQL's. Unlike `!=`, `distinct` also holds between unknown individuals.
 KNOWN, UNKNOWN, DISTINCT = "known", "unknown", "distinct"

@@ -32,6 +32,9 @@ from pgont.model.logic import Variable, WrittenRule
 from pgont.store.reader.hierarchy import Axiom, Hierarchy
 
 X, Y, Z = Variable("x"), Variable("y"), Variable("z")
+#: The kinds of rule that `canonical` makes: what unknown successors give their parent, what a known
+#: individual gets by being such a successor, and an existential whose individuals are stored.
+BY_SUCCESSOR, BY_MERGE, WITNESS = "successor", "merge", "witness"
 
 
 @dataclass(frozen=True, eq=False)

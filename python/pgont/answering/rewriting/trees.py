@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.logic.atoms import Argument, Atom, Edge, Member, Reach, Roots
-from pgont.answering.rewriting.existentials import guarantee
+from pgont.answering.rewriting.existentials import guarantee, may_return
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
-from pgont.store.reader.hierarchy import Hierarchy
 
 #: With so few variables that can be unknown, the rewritings are few too, and each is a plain join.
 _FEW = 4
@@ -29,7 +29,7 @@ class Subtree(NamedTuple):
     guarantee: Atom | None
 
 
-def subtrees(atoms: Sequence[Atom], unknown: set[Variable], h: Hierarchy) -> list[Subtree]:
+def subtrees(atoms: Sequence[Atom], unknown: set[Variable], model: CanonicalModel) -> list[Subtree]:
     """Return those of such a tree, each before its parent's. Other atoms give none."""
     arguments = {argument for atom in atoms for argument in atom.arguments}
     edges = [atom for atom in atoms if isinstance(atom, Edge)]
@@ -47,14 +47,14 @@ def subtrees(atoms: Sequence[Atom], unknown: set[Variable], h: Hierarchy) -> lis
     for parent in order:
         for edge, role, child in around[parent]:
             if child not in seen:
-                if h.loops(role) or h.leads_to_unknowns(inverse(role)):
+                if may_return(role, model):
                     return []
                 seen.add(child)
                 order.append(child)
                 links.append((parent, edge, role, child))
     found, known = [], set[Argument]()
     for parent, edge, role, child in reversed(links if len(links) == len(edges) else []):
-        atom = None if child in known else guarantee({role}, classes[child], parent, h)  # type: ignore[assignment]
+        atom = None if child in known else guarantee({role}, classes[child], parent, model)  # type: ignore[assignment]
         if isinstance(atom, Member | Reach):
             classes[parent].append(atom.roots if isinstance(atom, Member) else atom.roots[0])
         else:

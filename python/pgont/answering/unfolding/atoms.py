@@ -20,6 +20,7 @@ from pgont.answering.logic.atoms import (
     Reach,
     Roots,
     Typed,
+    Walk,
     class_of,
     position,
     property_of,
@@ -29,7 +30,7 @@ from pgont.answering.terms.comparing import among_listed_names, among_names, pin
 from pgont.answering.terms.shapes import NODE_SHAPE, Shape, node_term
 from pgont.answering.unfolding import paths, producers
 from pgont.answering.unfolding.branches import Branch, nest
-from pgont.answering.unfolding.joins import bind, bound, join, simplified
+from pgont.answering.unfolding.joins import bind, bound, conjoin, join, simplified
 from pgont.answering.unfolding.producers import Producer
 from pgont.answering.unfolding.program import Program
 from pgont.mapping.names import SAME_AS, Predicate
@@ -78,7 +79,7 @@ class AtomUnfolder:
         """Return the matches of an atom among known individuals and stored unknowns."""
         match atom:
             case Member(roots):
-                found = self.members(roots)
+                found = self.satisfying(roots)
             case Edge(role, arguments):
                 return self._edges(role, arguments)
             case Fact(predicate) if predicate in self.program.names.coded:
@@ -86,8 +87,10 @@ class AtomUnfolder:
             case Fact(predicate):
                 found = [producer.fresh() for producer in self._producers(predicate)]
             case Reach(role, roots):
-                found = self.members(roots[0]) if roots[0] else []
-                found += paths.reaching(self, self._hierarchy.automaton(role), roots)
+                found = self.satisfying(roots[0]) if roots[0] else []
+                found += paths.reaching(self, role, roots)
+            case Walk():
+                return paths.walking(self, atom)
             case Typed():
                 found = self._typed(None, with_subsumers=True)
         return self._bound(found, atom.arguments)
@@ -106,6 +109,14 @@ class AtomUnfolder:
         return found
 
     # Classes.
+
+    def satisfying(self, roots: Roots) -> list[Branch]:
+        """Return the members of any of the classes and conjunctions of classes, at `FIRST`."""
+        found = []
+        for unions in self.program.model.products(roots):
+            members = list(map(self.members, unions))
+            found += conjoin(members, [FIRST], self.comparer) if members[1:] else members[0]
+        return found
 
     def members(self, roots: Roots) -> list[Branch]:
         """Return the members of any of the classes, at `FIRST`."""
@@ -219,9 +230,8 @@ class AtomUnfolder:
             ]
         else:
             found = paths.connecting(self, role, arguments)
-        if loops := hierarchy.loops(role):
-            twice = (b.in_order([b.terms[FIRST]] * 2) for b in self.members(loops))
-            found += self._bound(twice, arguments)
+        if hierarchy.roles[role].reflexive:
+            found += paths.staying(self, EVERYTHING, arguments)
         return found
 
     def single_edges(self, label: int) -> list[Branch]:
@@ -232,8 +242,10 @@ class AtomUnfolder:
         """Return the single edges that have exactly this label."""
         backwards = arguments[1], arguments[0]
         told = map(Producer.fresh, self._producers(property_of(label)))
+        loops = self._hierarchy.own_loops(label)
         return [
             *self._bound(told, backwards if label & 1 else arguments),
+            *(paths.staying(self, loops, arguments) if loops else ()),
             *self._from_classes(label, arguments),
             *self._from_classes(inverse(label), backwards),
         ]

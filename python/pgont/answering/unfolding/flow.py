@@ -8,7 +8,7 @@ from collections import Counter
 from functools import cached_property
 
 from pgont.answering.logic.atoms import TYPES, Roots, class_of, property_of
-from pgont.answering.logic.rules import X, on_classes
+from pgont.answering.logic.rules import Rule, X, on_classes
 from pgont.answering.terms import shapes
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import NODE, NODE_SHAPE, UNKNOWN, VALUE, Overlaps, narrow
@@ -37,6 +37,8 @@ class Flow(Predicates):
         self._budget = 0
         #: The shapes of the terms that may turn out to be the same as others.
         self.mergeable = _NONE
+        #: Those of the canonical model's rules that the data gives something to do.
+        self.entailed: list[Rule] = []
 
     def forget(self) -> None:
         """Drop all that was worked out from `stores` and `mergeable`, after either has grown."""
@@ -91,6 +93,8 @@ class Flow(Predicates):
             found |= self.individuals
         if roles[inverse(label)].has_values and self.individuals:
             found |= {NODE_SHAPE}
+        if self.hierarchy.own_loops(label):
+            found |= self.individuals | ({NODE_SHAPE} if self.touches_own else _NONE)
         return found
 
     @cached_property

@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 from pgont.answering.logic.atoms import FIRST as START
 from pgont.answering.logic.atoms import SECOND as END
-from pgont.answering.logic.atoms import Argument, Roots
+from pgont.answering.logic.atoms import Argument, Roots, Walk
+from pgont.answering.rewriting.returns import Table, returns
 from pgont.answering.terms import shapes
 from pgont.answering.terms.shapes import Shape, value_term
 from pgont.answering.unfolding.branches import Branch, union_of
@@ -17,7 +18,6 @@ from pgont.relational import functions as f
 from pgont.relational.conditions import negation
 from pgont.relational.expressions import Expression, integer
 from pgont.relational.relations import WORKING, Duplicates, Recursion, Select
-from pgont.store.reader.hierarchy import Automaton
 
 _STATE, _NEXT = Variable(" state"), Variable(" next")
 _NUMBER = shapes.value_shape("int4")
@@ -28,8 +28,8 @@ class Steps(Protocol):
 
     program: Program
 
-    def members(self, roots: Roots) -> list[Branch]:
-        """Return the members of any of the classes."""
+    def satisfying(self, roots: Roots) -> list[Branch]:
+        """Return the members of any of the classes and conjunctions."""
 
     def steps(self, label: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
         """Return the single edges that have exactly this label."""
@@ -43,21 +43,69 @@ class _Move(NamedTuple):
     next: int
 
 
+class _Automaton(NamedTuple):
+    """A role's automaton, with the trips among unknown individuals as further moves."""
+
+    moves: list[tuple[int, int, int]]
+    trips: Table
+
+    @staticmethod
+    def of(role: int, program: Program) -> "_Automaton":
+        """Return a role's."""
+        moves = program.hierarchy.automaton(role).moves
+        return _Automaton(moves, returns(role, program.model).trips)
+
+    def backwards(self) -> "_Automaton":
+        """Return the one that reads paths from their ends."""
+        return _Automaton(
+            [(onward, inverse(label), state) for state, label, onward in self.moves],
+            {(onward, state): roots for (state, onward), roots in self.trips.items()},
+        )
+
+    def unfolded(
+        self, unfolder: Steps, origin: Argument = START, states: frozenset[int] | None = None
+    ) -> list[_Move]:
+        """Return the moves, or only those that leave one term in one of some states."""
+        found = [
+            _Move(state, edges, onward)
+            for state, label, onward in self.moves
+            if states is None or state in states
+            for edges in unfolder.steps(label, (origin, END))
+        ]
+        for (state, onward), roots in self.trips.items():
+            if states is None or state in states:
+                stays = staying(unfolder, roots, (origin, END))
+                found += (_Move(state, edges, onward) for edges in stays)
+        return found
+
+
+def staying(unfolder: Steps, roots: Roots, arguments: Sequence[Argument]) -> list[Branch]:
+    """Return each member of the classes with itself."""
+    twice = (b.in_order([b.terms[START]] * 2) for b in unfolder.satisfying(roots))
+    return bound(twice, arguments, unfolder.program.comparer)
+
+
 def connecting(unfolder: Steps, role: int, arguments: tuple[Argument, Argument]) -> list[Branch]:
     """Return the pairs that a path of the role connects. A constant is the place to start."""
     subject, target = arguments
     if isinstance(subject, Variable) and not isinstance(target, Variable):
         return connecting(unfolder, inverse(role), (target, subject))
-    program = unfolder.program
-    moves, finals = program.hierarchy.automaton(role)
-    origin = START if isinstance(subject, Variable) else subject
-    first = [
-        _Move(0, edges, onward)
-        for state, label, onward in moves
-        if state == 0
-        for edges in unfolder.steps(label, (origin, END))
-    ]
-    further = _usable(first, _moves(unfolder, moves))
+    finals = unfolder.program.hierarchy.automaton(role).finals
+    return walking(unfolder, Walk(role, frozenset((0,)), finals, arguments))
+
+
+def walking(unfolder: Steps, walk: Walk) -> list[Branch]:
+    """Return the pairs that a part of such a path connects."""
+    program, starts, finals, arguments = unfolder.program, walk.starts, walk.ends, walk.arguments
+    automaton = _Automaton.of(walk.role, program)
+    if isinstance(arguments[0], Variable) and not isinstance(arguments[1], Variable):
+        automaton, starts, finals = automaton.backwards(), finals, starts
+        arguments = arguments[1], arguments[0]
+    subject = arguments[0]
+    first = automaton.unfolded(
+        unfolder, START if isinstance(subject, Variable) else subject, starts
+    )
+    further = _usable(first, automaton.unfolded(unfolder))
     if further:
         found = [_search(program, first, further, finals)]
     else:
@@ -69,14 +117,14 @@ def connecting(unfolder: Steps, role: int, arguments: tuple[Argument, Argument])
     return bound(found, arguments, program.comparer)
 
 
-def reaching(unfolder: Steps, automaton: Automaton, roots: Sequence[Roots]) -> list[Branch]:
+def reaching(unfolder: Steps, role: int, roots: Sequence[Roots]) -> list[Branch]:
     """Return the individuals with a path to a member of a class that guarantees the rest of it."""
-    backwards = _moves(unfolder, [(to, inverse(label), at) for at, label, to in automaton.moves])
+    backwards = _Automaton.of(role, unfolder.program).backwards().unfolded(unfolder)
     first = [
         _Move(0, branch.giving({END: branch.terms[START]}), state)
         for state in sorted({move.state for move in backwards})
         if roots[state]
-        for branch in unfolder.members(roots[state])
+        for branch in unfolder.satisfying(roots[state])
     ]
     further = _usable(first, backwards)
     if not further:
@@ -90,14 +138,6 @@ def repeated(program: Program, first: list[Branch], step: list[Branch]) -> list[
     seeds = [_Move(0, edges, 1) for edges in first]
     further = _usable(seeds, [_Move(1, edges, 1) for edges in step])
     return [_search(program, seeds, further, {1})] if further else first
-
-
-def _moves(unfolder: Steps, moves: Iterable[tuple[int, int, int]]) -> list[_Move]:
-    return [
-        _Move(state, edges, onward)
-        for state, label, onward in moves
-        for edges in unfolder.steps(label, (START, END))
-    ]
 
 
 def _usable(first: list[_Move], moves: list[_Move]) -> list[_Move]:

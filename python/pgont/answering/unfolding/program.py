@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from pgont.answering.canonical.model import CanonicalModel
+from pgont.answering.canonical.scope import Signature
+from pgont.answering.canonical.witnesses import Witnesses, witnesses_for
 from pgont.answering.expressions.ranges import within
 from pgont.answering.logic import rules
 from pgont.answering.logic.atoms import Argument, Fact
@@ -29,6 +32,7 @@ from pgont.store import catalog, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.reader.hierarchy import Hierarchy
+from pgont.store.reader.normal_form import NormalForm
 from pgont.store.reader.state import State, default_name, state_of
 from pgont.store.reader.terms import Terms
 
@@ -65,7 +69,7 @@ class Program:
         return self.mappings.sources
 
     @cached_property
-    def rules(self) -> list[Rule]:
+    def stated_rules(self) -> list[Rule]:
         """The users' rules, and the axioms that amount to rules."""
         stored = of_ontology(self.db, self.ontology)
         return [*rules.from_users(stored, self.names), *rules.from_ontology(self.hierarchy)]
@@ -87,16 +91,35 @@ class Program:
         return bool(settings.of(self.db, self.ontology)["inferences"] == "unfold")
 
     @cached_property
+    def model(self) -> CanonicalModel:
+        """The individuals that existentials make."""
+        return CanonicalModel(self.hierarchy, NormalForm(self.db, self.ontology), self._signature)
+
+    def _signature(self) -> Signature:
+        concluded = [fact.predicate for rule in self.stated_rules for fact in rule.facts]
+        return Signature([*self.mappings.by_predicate], concluded, bool(self.mappings.by_column))
+
+    @cached_property
+    def witnesses(self) -> Witnesses:
+        """The existentials whose individuals are stored, for users' rules to see."""
+        return witnesses_for(self.stated_rules, self.model)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """The stated rules, and those that existentials call for."""
+        return [*self.stated_rules, *self.witnesses.rules, *self.flow.entailed]
+
+    @cached_property
     def flow(self) -> Flow:
         """The producers of each predicate."""
         flow = Flow(self.hierarchy, self.terms, self.mappings, self.comparer, self._salt)
-        find_stores(flow, self.rules)
+        find_stores(flow, [*self.stated_rules, *self.witnesses.rules], self.model.rules)
         return flow
 
     @cached_property
     def reliance(self) -> Reliance:
         """What depends on what."""
-        return Reliance(self.flow, self.names, self.rules)
+        return Reliance(self.flow, self.model, self.names, self.rules)
 
     @cached_property
     def strata(self) -> Strata:
@@ -106,9 +129,9 @@ class Program:
     def with_helpers(self, helpers: Sequence[Rule]) -> "Program":
         """Return the program with a query's own rules too."""
         extended = Program(self.db, self.ontology, self.state, self._salt)
-        for part in ("names", "hierarchy", "terms", "comparer", "mappings"):
+        for part in ("names", "hierarchy", "terms", "comparer", "mappings", "model", "witnesses"):
             setattr(extended, part, getattr(self, part))
-        extended.rules = [*self.rules, *helpers]
+        extended.stated_rules = [*self.stated_rules, *helpers]
         return extended
 
     def join(self, *branches: Branch) -> Branch | None:

@@ -7,6 +7,7 @@ from pgont.answering.expressions.mismatches import Mismatches
 from pgont.answering.logic.atoms import (
     Argument,
     Atom,
+    Edge,
     Member,
     Query,
     components,
@@ -14,7 +15,7 @@ from pgont.answering.logic.atoms import (
     variables_among,
     variables_of,
 )
-from pgont.answering.rewriting import existentials, trees
+from pgont.answering.rewriting import climbing, containment, existentials, trees
 from pgont.answering.rewriting.equations import solve_equations
 from pgont.answering.unfolding import sharing
 from pgont.answering.unfolding.atoms import AtomUnfolder
@@ -68,13 +69,13 @@ class Unfolder(AtomUnfolder):
 
     def maybe_unknown(self, atoms: Sequence[Atom], kept: Iterable[Variable]) -> set[Variable]:
         """Return the variables that can match an individual which an existential makes."""
-        return existentials.maybe_unknown(atoms, kept, self._hierarchy)
+        return existentials.maybe_unknown(atoms, kept, self.program.model)
 
     def rewritings(
         self, atoms: Sequence[Atom], seen: Sequence[Variable], unknown: set[Variable]
     ) -> list[existentials.Rewriting]:
         """Return all that atoms can be rewritten to, whatever the data. `seen` are kept."""
-        return existentials.rewritings(atoms, seen, unknown, self._hierarchy)
+        return existentials.rewritings(atoms, seen, unknown, self.program.model)
 
     def _needed(self, groups: Iterable[list[Atom]]) -> Iterator[list[Atom]]:
         """Drop `owl:Thing(x)` where another atom already finds x."""
@@ -97,16 +98,30 @@ class Unfolder(AtomUnfolder):
         seen = [variable for variable in variables_of(atoms) if variable not in unknown]
         if len(seen) == len(variables_of(atoms)):
             return [self.atom(atoms[0])]
-        if subtrees := trees.subtrees(atoms, unknown, self._hierarchy):
+        if subtrees := trees.subtrees(atoms, unknown, self.program.model):
             return self._tree(atoms, subtrees)
         found = []
-        rewritings = existentials.rewritings(atoms, seen, unknown, self._hierarchy, self._has_edges)
-        for rewritten, images in rewritings:
+        for rewritten, images in self._worth_unfolding(atoms, seen, unknown):
             unions = [self.atom(group[0]) for group in self._needed([a] for a in rewritten)]
             for branch in conjoin(unions, variables_among(images), self.comparer):
                 found.append(self._with_terms(branch, seen, images))
         found += sharing.under_other_names(self.program, self.atom, atoms, unknown)
         return [simplified(found)]
+
+    def _worth_unfolding(
+        self, atoms: list[Atom], seen: list[Variable], unknown: set[Variable]
+    ) -> list[existentials.Rewriting]:
+        """Return the rewritings. Where each has recursive queries, it pays to leave some out."""
+        hierarchy, model = self._hierarchy, self.program.model
+        if all(hierarchy.is_simple(atom.role) for atom in atoms if isinstance(atom, Edge)):
+            return existentials.rewritings(atoms, seen, unknown, model, self._has_edges)
+        core = containment.core(existentials.Rewriting(tuple(atoms), tuple(seen)), hierarchy)
+        found = existentials.rewritings(core.atoms, seen, unknown, model, self._has_edges)
+        ancestors = {v for each in found for v in variables_of(each.atoms)} - {*variables_of(atoms)}
+        return [
+            each._replace(atoms=climbing.from_their_ends(each.atoms, ancestors, model))
+            for each in containment.fewest(found, hierarchy)
+        ]
 
     def _tree(self, atoms: list[Atom], subtrees: list[trees.Subtree]) -> list[list[Branch]]:
         below: dict[Argument, list[list[Branch]]] = defaultdict(list)

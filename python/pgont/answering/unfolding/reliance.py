@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.logic.atoms import (
     ALIASES,
     HELPER,
@@ -22,6 +23,7 @@ from pgont.answering.logic.atoms import (
     Query,
     Reach,
     Roots,
+    Walk,
     components,
     property_of,
     variables_among,
@@ -29,6 +31,7 @@ from pgont.answering.logic.atoms import (
 )
 from pgont.answering.logic.rules import Rule, on_classes
 from pgont.answering.rewriting import existentials
+from pgont.answering.rewriting.returns import returns
 from pgont.answering.terms.shapes import NODE_SHAPE, narrow
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.stores import may_merge
@@ -63,8 +66,9 @@ class Needs:
 class Reliance:
     """The dependencies within one program."""
 
-    def __init__(self, flow: Flow, names: Names, rules: list[Rule]) -> None:
+    def __init__(self, flow: Flow, model: CanonicalModel, names: Names, rules: list[Rule]) -> None:
         self._flow = flow
+        self._model = model
         self._names = names
         self._hierarchy = flow.hierarchy
         self._rules = rules
@@ -73,7 +77,7 @@ class Reliance:
     def needs(self, query: Query, outer: Iterable[Argument] = ()) -> Needs:
         """Return what the atoms of a query need. The `outer` variables have values already."""
         kept = variables_among((*query.head, *variables_of(query.tests), *outer))
-        unknown = existentials.maybe_unknown(query.atoms, kept, self._hierarchy)
+        unknown = existentials.maybe_unknown(query.atoms, kept, self._model)
         atoms = set(query.atoms)
         for group in components(query.atoms, unknown):
             if not unknown.isdisjoint(variables_of(group)):
@@ -93,17 +97,21 @@ class Reliance:
         """Return what atoms need where they match known individuals."""
         found, classes = Needs(), set[Roots]()
         for atom in atoms:
-            classes.update(self._read(atom, found))
+            classes.update(map(self._plain, self._read(atom, found)))
         for roots in classes:
             found.add(self._defining(roots))
         if self._can_be_merged(found):
             found.predicates.add(ALIASES)
         return found
 
+    def _plain(self, roots: Roots) -> Roots:
+        """Return the classes, with those of each conjunction in its place."""
+        return frozenset(part for node in roots for part in self._model.parts(node))
+
     def _rewritten(self, atoms: list[Atom], unknown: set[Variable]) -> list[Atom]:
         hierarchy, seen = self._hierarchy, [v for v in variables_of(atoms) if v not in unknown]
         with suppress(LimitError):
-            found = existentials.rewritings(atoms, seen, unknown, hierarchy)
+            found = existentials.rewritings(atoms, seen, unknown, self._model)
             return [atom for each in found for atom in each.atoms]
         return [Member(hierarchy.sources(hierarchy.roles, []), atoms[0].arguments[:1])]  # type: ignore[arg-type]
 
@@ -116,12 +124,11 @@ class Reliance:
             found.classes |= self._names.coded[atom.predicate]
         elif isinstance(atom, Fact):
             found.predicates.add(atom.predicate)
-        elif isinstance(atom, Edge | Reach):
+        elif isinstance(atom, Edge | Reach | Walk):
             yield from filter(None, atom.roots if isinstance(atom, Reach) else ())
-            yield from filter(None, [hierarchy.loops(atom.role)])
-            labels = hierarchy.subs(atom.role)
-            if not hierarchy.is_simple(atom.role):
-                labels = frozenset(label for _, label, _ in hierarchy.automaton(atom.role).moves)
+            labels = hierarchy.on_paths(atom.role)
+            yield from filter(None, map(hierarchy.loops, {atom.role, *labels}))
+            yield from returns(atom.role, self._model).trips.values()
             found.predicates.update(map(property_of, labels))
             yield from self._with_values(way for each in labels for way in (each, inverse(each)))
         else:
@@ -146,7 +153,7 @@ class Reliance:
             found.is_open |= budget < 0
             more = {*self._with_values(r for r in valued if each & hierarchy.domains(inverse(r)))}
             for atom in (atom for rule in rules for atom in on_classes(rule).body.atoms):
-                more.update(self._read(atom, found))
+                more.update(map(self._plain, self._read(atom, found)))
             pending += (new for new in more - seen if new != EVERYTHING)
             seen |= more
         return self._of_classes.setdefault(roots, found)

@@ -27,7 +27,7 @@ def under_other_names(
     # Constants become variables too, so that two different ones can be made one.
     places = [Variable(f" outer {number}") for number in range(len(outer))]
     opened = [substitute(atom, dict(zip(outer, places, strict=True))) for atom in atoms]
-    for rewritten, images in existentials.rewritings(opened, places, unknown, program.hierarchy):
+    for rewritten, images in existentials.rewritings(opened, places, unknown, program.model):
         if len(set(images)) == len(images):
             continue
         unions, ends = list(map(unfold, rewritten)), []

@@ -4,7 +4,7 @@ With `parent(<person/{id}>, <person/{father}>)` mapped, `ancestor(x, y) :- paren
 `ancestor` a store with the shape `person/{int8}` at both positions.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from pgont.answering.logic.atoms import (
     ALIASES,
@@ -37,11 +37,15 @@ from pgont.relational.expressions import null
 _NONE: Shapes = frozenset()
 
 
-def find_stores(flow: Flow, rules: list[Rule]) -> None:
+def find_stores(flow: Flow, rules: list[Rule], entailed: Sequence[Rule]) -> None:
     """Grow a flow's stores and merges until no rule adds to them."""
-    rules = [rule for rule in rules if not rule.is_constraint]
+    rules, idle = [rule for rule in rules if not rule.is_constraint], list(entailed)
     before = None
     while before != (before := (dict(flow.stores), flow.mergeable)):
+        needed = dict.fromkeys(rule for rule in idle if _adds_to_hierarchy(flow, rule))
+        idle = [rule for rule in idle if rule not in needed]
+        flow.entailed += needed
+        rules += (rule for rule in needed if not rule.is_constraint)
         for rule in rules:
             if _may_apply(flow, rule) and (body := _of_body(flow, rule.body)) is not None:
                 _conclude(flow, rule, body)
@@ -52,6 +56,17 @@ def find_stores(flow: Flow, rules: list[Rule]) -> None:
     if len(ids) < len(flow.stores) + 2:
         hint = "Rename one of the predicates that rules produce."
         raise LimitError("two predicates have the same checksum", hint=hint)
+
+
+def _adds_to_hierarchy(flow: Flow, rule: Rule) -> bool:
+    """The reasoner has done all that follows from one class, or from its own individuals."""
+    if rule.edges:
+        role = rule.edges[0].role
+        has_values = flow.hierarchy.roles[role].has_values and flow.individuals
+        return bool(has_values) or any(map(flow.subjects, flow.hierarchy.subs(role)))
+    wanted = flow.reasoned_about | flow.typed_by_rules if rule.body.atoms[1:] else flow.individuals
+    body = _of_body(flow, rule.body) if wanted else None
+    return body is not None and bool(narrow(body[rule.body.head[0]], wanted))
 
 
 def _may_apply(flow: Flow, rule: Rule) -> bool:
@@ -177,7 +192,7 @@ def _ends(flow: Flow, role: int) -> Shapes:
     for label in hierarchy.first_labels(role):
         found |= flow.at(property_of(label), label & 1, asserted=True)
         own = hierarchy.roles[label]
-        if own.has_values or own.has_successors or hierarchy.loops(role):
+        if own.has_values or own.has_successors or hierarchy.loops(label) or hierarchy.loops(role):
             found |= flow.individuals | ({NODE_SHAPE} if hierarchy.has_individuals else _NONE)
         for edge in hierarchy.value_edges(inverse(label)):
             value = edge.literal and literals.from_text(null("text"), edge.literal.datatype)

@@ -38,6 +38,21 @@ def prove(
     prover: Prover, query: Query, binding: Mapping[Argument, str], before: Before
 ) -> list[Inference] | None:
     """Prove the atoms of a query, for one of its bindings."""
+    steps = _prove(prover, query, binding, before)
+    if (
+        steps is None
+        and prover.program.hierarchy.has_existentials
+        and not prover.walker.is_thorough
+    ):
+        prover.walker.is_thorough = True
+        steps = _prove(prover, query, binding, before)
+        prover.walker.is_thorough = False
+    return steps
+
+
+def _prove(
+    prover: Prover, query: Query, binding: Mapping[Argument, str], before: Before
+) -> list[Inference] | None:
     unknown, steps = _unknown(prover, query), dict[Atom, Inference]()
     for atoms in components(query.atoms, unknown):
         if unknown.isdisjoint(variables_of(atoms)):

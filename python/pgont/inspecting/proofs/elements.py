@@ -1,5 +1,6 @@
 """What a proof speaks of: encoded terms, and the individuals that only an existential makes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -22,6 +23,25 @@ class Successor:
     node: int
     #: The class of the parent that has the edge.
     source: int = field(compare=False)
+    #: Further classes, and the negatives of further roles from the parent to it. Each has the
+    #: classes of the parent that it takes.
+    more: Mapping[int, tuple[int, ...]] = field(default_factory=dict, compare=False)
+
+    def has_label(self, label: int) -> bool:
+        """Tell whether the parent has an edge with the label to it."""
+        return label == self.label or -label in self.more
+
+    def kind(self, ancestors: int) -> tuple[object, ...]:
+        """Return what it has in common with those that are like it, up to some ancestors."""
+        own = self.label, self.node, frozenset(self.more)
+        if isinstance(self.parent, Successor) and ancestors:
+            return own, *self.parent.kind(ancestors - 1), self.top
+        return (own, self.top) if ancestors else (own,)
+
+    @property
+    def top(self) -> str:
+        """The known individual that it is beneath."""
+        return self.parent.top if isinstance(self.parent, Successor) else self.parent
 
 
 Element: TypeAlias = str | Successor

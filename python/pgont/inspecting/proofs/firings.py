@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pgont.answering.logic.atoms import (
     Argument,
     Fact,
+    Member,
 )
-from pgont.answering.logic.rules import Rule
+from pgont.answering.logic.rules import BY_MERGE, BY_SUCCESSOR, WITNESS, Rule, X, Y
 from pgont.chase.rules import null_of
 from pgont.inspecting.proofs import bodies, goals
 from pgont.inspecting.proofs.inferences import Claim, Goal, Inference
@@ -14,6 +15,7 @@ from pgont.inspecting.proofs.lookups import Before, Given, Having
 from pgont.inspecting.proofs.prover import Prover
 from pgont.inspecting.wording import on_one_line
 from pgont.model import graph
+from pgont.model.graph import THING_NODE
 from pgont.model.logic import Variable
 from pgont.relational.expressions import Expression
 
@@ -61,7 +63,40 @@ def concluded(
     prover: Prover, rule: Rule, fact: Fact, terms: Mapping[Argument, str], premises: list[Inference]
 ) -> Inference:
     """Return the step that gives a fact of a rule's head."""
-    return Inference([claim_of(prover, fact, terms)], *reason(rule), premises)
+    claims = [claim_of(prover, fact, terms)]
+    if rule.kind in (BY_SUCCESSOR, BY_MERGE):
+        return Inference(claims, "axiom", _compiled(rule, fact, premises), premises)
+    return Inference(claims, *reason(rule), premises)
+
+
+def _compiled(rule: Rule, fact: Fact, premises: list[Inference]) -> Goal:
+    """Return what a rule that the ontology entails says of the classes that its premises have."""
+    members = [
+        (atom, step)
+        for atom, step in zip(rule.body.atoms, premises, strict=True)
+        if isinstance(atom, Member)
+    ]
+
+    def goal() -> Goal:
+        # A stored premise has no claim until the proof is finished.
+        own, others = (
+            [step.claims[-1].predicate.node or 0 for atom, step in members if v in atom.arguments]
+            for v in (X, Y)
+        )
+        if rule.kind == BY_SUCCESSOR:
+            return goals.subsumed(own, fact.predicate.node or 0)
+        edge = own, rule.edges[0].role, min(others, default=THING_NODE)
+        if len(fact.arguments) == 1:
+            return goals.of_neighbour(*edge, fact.predicate.node or 0)
+        return goals.to_neighbour(*edge, _role_of(fact))
+
+    nodes = tuple(root for atom, _ in members for root in sorted(atom.roots))
+    return Goal(lambda meanings: goal().axiom(meanings), nodes)
+
+
+def _role_of(fact: Fact) -> int:
+    """Return the role that a fact gives `X`."""
+    return graph.role(fact.predicate.node or 0) + (fact.arguments[0] != X)
 
 
 def reason(rule: Rule) -> tuple[str, str | Goal]:
@@ -69,6 +104,10 @@ def reason(rule: Rule) -> tuple[str, str | Goal]:
     roles = [edge.role for edge in rule.edges]
     if rule.kind == "self":
         return "axiom", goals.by_loop(roles[0], rule.facts[0].predicate.node or 0)
+    if rule.kind == WITNESS:
+        ((source,),), (edge, *member) = rule.classes(X), rule.facts
+        filler = member[0].predicate.node if member else None
+        return "axiom", goals.with_edge(source, _role_of(edge), filler or THING_NODE)
     if rule.kind == "chain":
         (fact,) = rule.facts
         backwards = fact.arguments != rule.body.head

@@ -4,19 +4,45 @@ from collections.abc import Sequence
 
 from pgont.inspecting.proofs.inferences import Goal
 from pgont.model.axioms import Axiom, Expression
+from pgont.model.graph import inverse
 from pgont.model.logic import Literal
 from pgont.store.describing import Meanings
+
+#: A class that no axiom speaks of, to follow one individual by.
+_MARK = "urn:ont:mark"
 
 
 def subsumed(classes: Sequence[int], above: int) -> Goal:
     """Whatever is in all the classes is in another."""
 
-    def axiom(m: Meanings) -> Axiom:
-        below = [m.of(node) for node in classes]
-        both: Expression = below[0] if len(below) == 1 else ("ObjectIntersectionOf", *below)
-        return "SubClassOf", both, m.of(above)
+    return Goal(lambda m: ("SubClassOf", _all_of(m, classes), m.of(above)), (*classes, above))
 
-    return Goal(axiom, (*classes, above))
+
+def of_neighbour(classes: Sequence[int], label: int, filler: int, above: int) -> Goal:
+    """A member of the filler, to which a member of all the classes has an edge, is in a class."""
+
+    def axiom(m: Meanings) -> Axiom:
+        if m.is_data(label):
+            both = "DataIntersectionOf", *(m.of(node) for node in (filler, above) if node)
+            return "SubClassOf", _all_of(m, classes), m.some(label, both if filler else both[1])
+        below = "ObjectIntersectionOf", m.of(filler), m.some(inverse(label), _all_of(m, classes))
+        return "SubClassOf", below, m.of(above)
+
+    return Goal(axiom, (*classes, filler, above))
+
+
+def to_neighbour(classes: Sequence[int], label: int, filler: int, role: int) -> Goal:
+    """Such an edge is one of another role too."""
+
+    def axiom(m: Meanings) -> Axiom:
+        end: Expression = _MARK
+        marked: Expression = "ObjectIntersectionOf", m.of(filler), end
+        if m.is_data(label):
+            marked = "DataIntersectionOf", m.of(filler), end
+        given = m.some(label, marked if filler else end)
+        return "SubClassOf", ("ObjectIntersectionOf", _all_of(m, classes), given), m.some(role, end)
+
+    return Goal(axiom, (*classes, filler))
 
 
 def by_edge(label: int, filler: int | Literal, above: int) -> Goal:
@@ -54,6 +80,11 @@ def included(labels: Sequence[int], role: int) -> Goal:
         return f"Sub{'Data' if m.is_data(role) else 'Object'}PropertyOf", chain, m.role(role)
 
     return Goal(axiom)
+
+
+def _all_of(meanings: Meanings, classes: Sequence[int]) -> Expression:
+    parts = [meanings.of(node) for node in classes or (0,)]
+    return parts[0] if len(parts) == 1 else ("ObjectIntersectionOf", *parts)
 
 
 def _filler(meanings: Meanings, filler: int | Literal) -> Expression:

@@ -14,7 +14,7 @@ from pgont.answering.logic.atoms import (
 )
 from pgont.inspecting.proofs import goals
 from pgont.inspecting.proofs.elements import Element, Elements, Successor
-from pgont.inspecting.proofs.inferences import Claim, Inference, all_of, has_edge, is_in
+from pgont.inspecting.proofs.inferences import Claim, Goal, Inference, all_of, has_edge, is_in
 from pgont.inspecting.proofs.lookups import Before, Found, Lookups
 from pgont.inspecting.proofs.walks import Hop, Walker
 from pgont.mapping.names import Predicate
@@ -88,12 +88,21 @@ class Prover:
         """Prove that an element is in one of the classes."""
         if isinstance(element, str):
             return next(filter(None, self._memberships(roots, element, before)), None)
-        is_member = self._hierarchy.is_under(element.node, roots)
-        return (
-            self.raised(self._made(element, before), element.node, roots, element)
-            if is_member
-            else None
-        )
+        if self._hierarchy.is_under(element.node, roots):
+            return self.raised(self._made(element, before), element.node, roots, element)
+        if not (found := roots & element.more.keys()):
+            return None
+        root = min(found, key=lambda node: (len(element.more[node]), node))
+        goal = goals.of_neighbour(element.more[root], element.label, element.node, root)
+        return self._from_parent(is_in(root, element), goal, element, root, before)
+
+    def _from_parent(
+        self, claim: Claim, goal: Goal, element: Successor, fact: int, before: Before
+    ) -> Inference | None:
+        """Prove what an unknown individual has because of its parent's classes."""
+        members = (self.member(frozenset([n]), element.parent, before) for n in element.more[fact])
+        steps = all_of((self._made(element, before), *members))
+        return Inference([claim], "axiom", goal, steps) if steps else None
 
     def _memberships(
         self, roots: Roots, element: str, before: Before
@@ -173,10 +182,18 @@ class Prover:
     def edge(self, hop: Hop, before: Before) -> Inference | None:
         """Prove a single edge with exactly this label."""
         ways = hop, Hop(inverse(hop.label), hop.target, hop.subject)
-        for label, subject, target in ways:
-            if isinstance(target, Successor) and (target.parent, target.label) == (subject, label):
-                return self._made(target, before)
         claim = has_edge(*hop)
+        for label, subject, end in ways:
+            if isinstance(end, Successor) and end.parent == subject and end.has_label(label):
+                if label == end.label:
+                    return self._made(end, before)
+                goal = goals.to_neighbour(end.more[-label], end.label, end.node, label)
+                return self._from_parent(claim, goal, end, -label, before)
+        for source in (
+            sorted(self._hierarchy.own_loops(hop.label)) if ways[0][1:] == ways[1][1:] else ()
+        ):
+            if member := self.member(frozenset([source]), hop.subject, before):
+                return Inference([claim], "axiom", goals.with_loop(source, hop.label), [member])
         if step := self.fact(property_of(hop.label), claim.elements, before):
             return step
         for label, subject, target in ways:

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pgont.answering import Program
+from pgont.answering.logic.atoms import Roots
 from pgont.inspecting.proofs.elements import Element, Elements, Successor
 from pgont.inspecting.proofs.lookups import Before, Lookups
 from pgont.model.graph import THING_NODE, UNDER, inverse
 from pgont.store.graph import StoredGraph, pairs
 
 _CLASSES = b"ch"
+#: A thorough search takes unknown individuals for alike only if so many ancestors are.
+_ANCESTORS = 2
 
 
 class Hop(NamedTuple):
@@ -26,7 +29,10 @@ class Walker:
 
     def __init__(self, program: Program, lookups: Lookups, elements: Elements) -> None:
         self._hierarchy = program.hierarchy
+        self._model = program.model
         self._lookups = lookups
+        #: Whether to try unknown individuals that look like some that have been tried.
+        self.is_thorough = False
         self._elements = elements
         self._graph = StoredGraph(program.db, program.ontology.edition)
         self._told: dict[tuple[str, Before], set[int]] = {}
@@ -35,7 +41,7 @@ class Walker:
     def classes(self, element: Element, before: Before) -> frozenset[int]:
         """Return all classes of an element."""
         if isinstance(element, Successor):
-            return self._hierarchy.above(element.node)
+            return self._hierarchy.above(element.node).union(n for n in element.more if n >= 0)
         self.fetch_classes([element], before)
         told = {THING_NODE, *self._told[element, before]}
         return frozenset().union(*map(self._hierarchy.above, told))
@@ -51,6 +57,7 @@ class Walker:
         """Yield the edges that an element's classes give it: class, label and target."""
         nodes = self._graph.nodes
         self._graph.fetch(classes := sorted(self.classes(element, before)))
+        yield from self._in_contexts(element, frozenset(classes))
         edges = [
             (n, label, to) for n in classes for label, to in pairs(nodes[n].outs) if label > UNDER
         ]
@@ -58,18 +65,28 @@ class Walker:
         for source, label, target in sorted(
             edges, key=lambda e: (nodes[e[2]].kind, nodes[e[0]].kind)
         ):
-            if nodes[target].kind in _CLASSES:
+            if nodes[target].kind not in _CLASSES:
+                if nodes[source].kind in _CLASSES:
+                    yield source, label, self._elements.of_node(target)
+            elif not self._model.contexts:
                 yield source, label, Successor(element, label, target, source)
-            elif nodes[source].kind in _CLASSES:
-                yield source, label, self._elements.of_node(target)
+
+    def _in_contexts(self, element: Element, classes: Roots) -> Iterator[tuple[int, int, Element]]:
+        for (source, label, filler), more in self._model.successors(classes | {THING_NODE}):
+            successor = Successor(element, label, filler, source, more)
+            for each in (label, *(-key for key in more if key < 0)):
+                yield source, each, successor
+
+    def _kind(self, successor: Successor) -> tuple[object, ...]:
+        return successor.kind(_ANCESTORS * self.is_thorough)
 
     def descendants(self, elements: Iterable[Element], before: Before) -> Iterator[Successor]:
         """Yield one unknown individual of each kind that lies beneath the elements."""
         pending, seen = list(elements), set()
         for element in pending:
-            for _, label, target in self.guaranteed(element, before):
-                if isinstance(target, Successor) and (label, target.node) not in seen:
-                    seen.add((label, target.node))
+            for _, _, target in self.guaranteed(element, before):
+                if isinstance(target, Successor) and self._kind(target) not in seen:
+                    seen.add(self._kind(target))
                     pending.append(target)
                     yield target
 
@@ -88,6 +105,8 @@ class Walker:
         if known := self._paths.get((role, start, end, before)):
             return known
         unknowns = isinstance(start, Successor) or isinstance(end, Successor)
+        # A path between known individuals may pass through unknown ones.
+        unknowns |= self.is_thorough and self._model.descends(role) and self._model.ascends(role)
         walk = self._walk(role, start, before, unknowns=unknowns, wanted=end)
         return next((path for _, path in walk), None)
 
@@ -104,7 +123,7 @@ class Walker:
         is_simple = self._hierarchy.is_simple(role)
         moves, finals = self._hierarchy.automaton(role)
         came: dict[tuple[Element, int], tuple[Hop, int]] = {}
-        kinds: set[tuple[int, int, int]] = set()
+        kinds: set[tuple[object, int]] = set()
         level: dict[int, list[Element]] = {0: [start]}
         while level:
             reached, level = level, defaultdict(list)
@@ -113,10 +132,11 @@ class Walker:
                 hops = [] if is_simple else self._in_data(label, elements, before)
                 for hop in (*hops, *(self._in_model(label, elements, before) if unknowns else ())):
                     end = hop.target
-                    if isinstance(end, Successor) and not _leads_to(end, wanted):
-                        if (end.label, end.node, onward) in kinds:
+                    is_down = isinstance(end, Successor) and end.parent == hop.subject
+                    if is_down and isinstance(end, Successor) and not _leads_to(end, wanted):
+                        if (self._kind(end), onward) in kinds:
                             continue
-                        kinds.add((end.label, end.node, onward))
+                        kinds.add((self._kind(end), onward))
                     if (end, onward) not in came:
                         came[end, onward] = hop, state
                         level[onward].append(end)
@@ -132,8 +152,10 @@ class Walker:
     def _in_model(self, label: int, elements: list[Element], before: Before) -> Iterator[Hop]:
         self.fetch_classes(elements, before)
         for element in elements:
-            if isinstance(element, Successor) and element.label == inverse(label):
+            if isinstance(element, Successor) and element.has_label(inverse(label)):
                 yield Hop(label, element, element.parent)
+            if self._hierarchy.own_loops(label) & self.classes(element, before):
+                yield Hop(label, element, element)
             for _, other, target in self.guaranteed(element, before):
                 if other == label:
                     yield Hop(label, element, target)

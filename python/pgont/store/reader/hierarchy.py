@@ -156,6 +156,12 @@ class Hierarchy:
             return self.subs(role)
         return frozenset(label for state, label, _ in self.automaton(role).moves if state == 0)
 
+    def on_paths(self, role: int) -> frozenset[int]:
+        """Return the labels of the edges that a path of the role can have."""
+        if self.is_simple(role):
+            return self.subs(role)
+        return frozenset(label for _, label, _ in self.automaton(role).moves)
+
     def leads_to_unknowns(self, role: int) -> bool:
         """Tell whether a path of the role can end at an individual that an existential makes."""
         last = map(inverse, self.first_labels(inverse(role)))
@@ -167,6 +173,10 @@ class Hierarchy:
             return EVERYTHING
         labels = self.subs(role) | self.subs(inverse(role)) if self._loops else ()
         return frozenset(a.premises[0] for a in self._loops if a.roles[0] in labels)
+
+    def own_loops(self, label: int) -> Roots:
+        """Return the classes whose members have an edge with exactly this label to themselves."""
+        return frozenset(a.premises[0] for a in self._loops if a.roles[0] | 1 == label | 1)
 
     @cached_property
     def _loops(self) -> list[Axiom]:

@@ -1,0 +1,97 @@
+"""Letting users' rules see the individuals that existentials make.
+
+With `Doctor ⊑ ∃treats.Patient`, the rule `Ill(y) :- treats(x, y)` says something of an individual
+that is in no table. So the axiom becomes a rule too, and the chase stores a null as its *witness*.
+That is done only for the existentials that some rule's conclusion is about, and those above them.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from pgont.answering.canonical.model import CanonicalModel
+from pgont.answering.canonical.scope import TooLargeError
+from pgont.answering.canonical.summary import Summary
+from pgont.answering.logic.atoms import (
+    Edge,
+    Fact,
+    Member,
+    Query,
+    class_of,
+    property_of,
+    variables_of,
+)
+from pgont.answering.logic.rules import WITNESS, Rule, X
+from pgont.model.graph import THING_NODE
+from pgont.model.logic import Variable
+from pgont.model.searches import components, reachable
+from pgont.store.reader.normal_form import Link
+
+#: Every program with rules pays for the search, so it gives up early.
+MAX_CLASSES, MAX_WITNESSES = 2_000, 100
+
+
+class Witnesses(NamedTuple):
+    """The axioms that become rules."""
+
+    rules: Sequence[Rule] = ()
+    #: The users' rules that match their nulls.
+    seeing: frozenset[Rule] = frozenset()
+    #: The users' rules that are sure to be applied to all that they match.
+    complete: frozenset[Rule] = frozenset()
+
+
+def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
+    """Return those that some rules need, but for any that might make nulls without end."""
+    users = [rule for rule in rules if rule.id]
+    if not model.hierarchy.has_existentials or not any(map(_open_variables, users)):
+        return Witnesses(complete=frozenset(users))
+    try:
+        applied = [rule for rule in rules if rule.facts or (rule.id and rule.equations)]
+        summary = Summary(model.hierarchy, model.scope(MAX_CLASSES), applied)
+        needed = {rule: _links_behind(summary, rule) for rule in users}
+    except TooLargeError:
+        return Witnesses()
+    kept = set[int]().union(*needed.values()) - _on_cycles(summary)
+    if len(kept) > MAX_WITNESSES:
+        return Witnesses()
+    links = sorted(link for element in kept if isinstance(link := summary.makers[element], Link))
+    return Witnesses(
+        list(map(_as_rule, links)),
+        frozenset(rule for rule in users if needed[rule] & kept),
+        frozenset(rule for rule in users if needed[rule] <= kept),
+    )
+
+
+def _open_variables(rule: Rule) -> set[Variable]:
+    """Return the variables of the conclusion that nothing confines to tables and stores."""
+    body = rule.body
+    others = (atom for atom in body.atoms if not isinstance(atom, Edge | Member))
+    confined = variables_of((*others, *body.tests))
+    return {v for v in variables_of(body.atoms) if v in body.head and v not in confined}
+
+
+def _links_behind(summary: Summary, rule: Rule) -> set[int]:
+    """Return the existentials' elements that a conclusion can be about, with their ancestors."""
+
+    def of_axioms(elements: Iterable[int]) -> list[int]:
+        return [element for element in elements if isinstance(summary.makers[element], Link)]
+
+    variables = _open_variables(rule)
+    matches = summary.matches(rule.body.atoms) if variables else ()
+    matched = of_axioms(match[variable] for match in matches for variable in variables)
+    return reachable(matched, lambda element: of_axioms(summary.made_from[element]))
+
+
+def _on_cycles(summary: Summary) -> set[int]:
+    made_from = summary.made_from
+    groups = components(range(len(summary.makers)), lambda element: sorted(made_from[element]))
+    return {e for group in groups for e in group if len(group) > 1 or e in made_from[e]}
+
+
+def _as_rule(link: Link) -> Rule:
+    source, role, filler = link
+    # The name tells its nulls from those of other existentials.
+    null = Variable(f"{source} {role} {filler}")
+    facts = [Fact(property_of(role), (null, X) if role & 1 else (X, null))]
+    facts += [Fact(class_of(filler), (null,))] if filler != THING_NODE else []
+    return Rule(WITNESS, "", Query((X,), (Member(frozenset((source,)), (X,)),)), tuple(facts))

@@ -1,0 +1,95 @@
+"""What an ontology's axioms tell, in normal form, read a few classes at a time."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from pgont.model.graph import UNDER
+from pgont.store import long_axioms
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+from pgont.store.graph import StoredGraph, pairs
+from pgont.store.reader.hierarchy import Axiom
+
+
+class Link(NamedTuple):
+    """source ⊑ ∃role.filler."""
+
+    source: int
+    role: int
+    filler: int
+
+
+class NormalForm:
+    """One edition's existentials and rules on classes."""
+
+    def __init__(self, db: Database, ontology: Ontology) -> None:
+        self._db = db
+        self._edition = ontology.edition
+        self._graph = StoredGraph(db, ontology.edition)
+
+    def links(self, nodes: Iterable[int]) -> list[Link]:
+        """Return the existentials and values of the nodes, but no edge between two individuals."""
+        rows = self._graph.nodes
+        self._graph.fetch(wanted := sorted(nodes))
+        found = [Link(n, *edge) for n in wanted for edge in pairs(rows[n].told) if edge[0] > UNDER]
+        self._graph.fetch(link.filler for link in found)
+        return [
+            link
+            for link in dict.fromkeys(found)
+            if self.is_class(link.source) or self.is_class(link.filler)
+        ]
+
+    def has_links(self, labels: Iterable[int]) -> bool:
+        """Tell whether an edge with one of the labels is told."""
+        sql = """SELECT 1 FROM ont._node,
+                LATERAL (SELECT (coalesce(told, outs))[:] OFFSET 0) c (edges),
+                generate_series(1, cardinality(edges), 2) i
+            WHERE edition = $1::int4 AND outs && $2::int4[] AND edges[i] = ANY ($2) LIMIT 1"""
+        return bool(self._db.value(sql, self._edition, list(labels)))
+
+    def is_class(self, node: int) -> bool:
+        """Tell whether an end of one of the `links` is a class, and not an individual or value."""
+        return self._graph.nodes[node].kind in b"ch"
+
+    def rules_from(self, nodes: Iterable[int]) -> list[Axiom]:
+        """Return the rules on classes whose first premise is one of the nodes."""
+        sql = """SELECT DISTINCT ON (1, 2, 3, 4) kind, head, premises, roles, axiom
+            FROM unnest($2::int4[]) p, LATERAL (SELECT * FROM ont._rule
+                WHERE edition = $1::int4 AND premises[1] = p OFFSET 0) r
+            WHERE kind IN ('and', 'some') ORDER BY 1, 2, 3, 4, 5"""
+        rules = (Axiom(**row) for row in self._db.rows(sql, self._edition, list(nodes)))
+        return [r._replace(axiom=self._texts.get(r.axiom or "", r.axiom)) for r in rules]
+
+    @cached_property
+    def _texts(self) -> dict[str, str]:
+        return long_axioms.texts(self._db, self._edition)
+
+    def classes(self, limit: int) -> list[int]:
+        """Return the named classes, up to a limit."""
+        sql = "SELECT node FROM ont._term WHERE edition = $1::int4 AND kind = 'c' LIMIT $2::int4"
+        return self._db.column(sql, self._edition, limit)
+
+    def asserted_roles(self) -> list[int]:
+        """Return the roles that the ontology's own individuals have."""
+        sql = "SELECT DISTINCT role FROM ont._assertion WHERE edition = $1::int4 AND role > 3"
+        return self._db.column(sql, self._edition)
+
+    def asserted_classes(self) -> list[int]:
+        """Return their classes, and those of them that have an existential of their own."""
+        sql = """SELECT object FROM ont._assertion WHERE edition = $1::int4 AND role = 0
+            UNION SELECT n.node FROM ont._node n,
+                LATERAL (SELECT (coalesce(told, outs))[:] OFFSET 0) c (edges),
+                generate_series(1, cardinality(edges), 2) i
+            WHERE n.edition = $1 AND n.kind IN ('i', 'a') AND edges[i] > 3
+                AND (SELECT kind FROM ont._node WHERE edition = $1 AND node = edges[i + 1])
+                    IN ('c', 'h')"""
+        return self._db.column(sql, self._edition)
+
+    def things_in_rules(self) -> list[int]:
+        """Return the individuals, values and data ranges that something follows from."""
+        sql = """SELECT node FROM ont._data_range WHERE edition = $1::int4
+            UNION SELECT node FROM ont._node WHERE edition = $1 AND kind IN ('i', 'a', 'v')
+                AND node IN (SELECT unnest(premises) FROM ont._rule
+                    WHERE edition = $1 AND kind IN ('and', 'some', 'at_most'))"""
+        return self._db.column(sql, self._edition)
