@@ -114,14 +114,27 @@ CREATE TABLE ont._view (
     ontology int4 NOT NULL,
     relation regclass NOT NULL,
     query    text,  -- null for a virtual view
-    is_early boolean NOT NULL DEFAULT true  -- made by 0.1.0, whose column types it keeps
+    is_early boolean NOT NULL DEFAULT true,  -- made by 0.1.0, whose column types it keeps
+    names     jsonb NOT NULL DEFAULT '{}',  -- as those of a mapping
+    -- What its answers rest on. See python/pgont/chase/footprints.py.
+    mappings  int4[],
+    footprint text,
+    as_owner  boolean NOT NULL DEFAULT false,
+    own_sql   text  -- a digest, if the view holds the SQL itself, so as to read with its owner's rights
+);
+
+-- The ontologies whose views a transaction will compile later. No row outlives its transaction.
+CREATE TABLE ont._postponed (
+    ontology    int4 NOT NULL,
+    transaction xid8 NOT NULL,
+    work        jsonb NOT NULL
 );
 
 CREATE FUNCTION @extschema@.ont_create_view(name text, query text, ontology text DEFAULT NULL)
     RETURNS regclass
     LANGUAGE ont_python VOLATILE PARALLEL UNSAFE AS $$
-    from pgont.server import answers
-    return answers.create_view(name, query, ontology)
+    from pgont.server import views
+    return views.create(name, query, ontology)
 $$;
-COMMENT ON FUNCTION @extschema@.ont_create_view IS
+COMMENT ON FUNCTION @extschema@.ont_create_view(text, text, text) IS
     'Make a view of the answers to a query, which follows the ontology and its mappings';

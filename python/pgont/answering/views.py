@@ -1,29 +1,57 @@
 """Views of queries. `pgont.store.views` keeps them."""
 
+import json
+from typing import NamedTuple
+
 from pgont.answering import compiling, statements
 from pgont.answering.compiling import Compiled, Request
 from pgont.answering.unfolding.program import Program, load
+from pgont.mapping.relations import run_foreign_code
 from pgont.model.errors import ArgumentError, DependencyError, OntError
 from pgont.relational.relations import Query, Select, Union
 from pgont.store import views
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, Row
 from pgont.store.reader import state
 
 #: The type that 0.1.0 gave some columns, and the one that they get now.
 _RETYPED = {("float8", "numeric"), ("numeric", "float8"), ("timestamptz", "text")}
+#: What a view's names stand for goes among its parameters, and so reaches the call that derives.
+_NAMES = " names"
+_HINT = "Drop the view, and create it again afterwards."
 
 
-def create(db: Database, name: str, query: str, ontology: str | None) -> str:
-    """Create a view that the caller owns, and return its qualified name."""
-    program = load_held(db, ontology)
-    compiled = compiling.compile_query(program, request := Request(query, lasting=True))
+class Options(NamedTuple):
+    """Those of `ont_create_view`."""
+
+    replace: bool = False
+    as_owner: bool = False
+
+
+def create(program: Program, name: str, query: str, options: Options) -> int:
+    """Create a view that the caller owns, or replace one, and return its id."""
+    db, ontology = program.db, program.ontology
+    earlier = views.take_over(db, ontology, name, query) if options.replace else None
+    view = views.of_ontology(db, ontology, earlier)[0] if earlier else None
+    request = request_of(view or {"query": query, "names": "{}"})
+    # Only compiling meets the names.
+    program.compiled.pop(request, None)
+    compiled, names = compile_kept(program, request)
     if not compiled.names:
         raise ArgumentError("a view needs a query with at least one variable in its head")
     for warning in compiled.warnings:
         db.warning(warning)
-    _define(program, view_id := views.new_id(db), request, compiled, compiled.types)
-    return views.create(db, program.ontology, view_id, name, query)
+    view_id = earlier or views.new_id(db)
+    is_other = _define(program, view_id, request, compiled, compiled.types)
+    if view is None:
+        views.create(db, ontology, view_id, name, query)
+    if options.as_owner:
+        views.require_owner_of_ontology(db, ontology, view_id)
+    reading = _reading(program, view_id, compiled, compiled.types, options.as_owner)
+    if is_other or _differs(reading, view):
+        views.point(db, view_id, reading, keep_names=not is_other)
+    views.note_names(db, view_id, names)
+    return view_id
 
 
 def load_held(db: Database, ontology: str | None) -> Program:
@@ -33,41 +61,84 @@ def load_held(db: Database, ontology: str | None) -> Program:
     return load(db, ontology)
 
 
-def rebuild(db: Database, ontology: Ontology) -> None:
+def request_of(view: Row) -> Request:
+    """Return a view's query."""
+    params = json.dumps({_NAMES: json.loads(view["names"])}, ensure_ascii=False)
+    return Request(view["query"], params, lasting=True)
+
+
+def compile_kept(program: Program, request: Request) -> tuple[Compiled, dict[str, str]]:
+    """Compile a query whose names keep their terms. Also return the IRI of each name."""
+    earlier = json.loads(request.params or "{}", parse_int=str).get(_NAMES, {})
+    with program.names.keeping(earlier) as names:
+        return compiling.compile_query(program, request), names
+
+
+def rebuild(db: Database, ontology: Ontology, *, retype: bool = False) -> None:
     """Compile an ontology's views again."""
     for view in views.of_ontology(db, ontology):
         if view["query"] is None:
             continue
-        program = load(db, ontology.name)
-        hint = "Drop the view, and create it again afterwards."
-        request = Request(view["query"], lasting=True)
+        program, request = load(db, ontology.name), request_of(view)
         try:
-            compiled = compiling.compile_query(program, request)
+            compiled, names = compile_kept(program, request)
         except OntError as error:
             message = f"the change would break view {view['name']}"
-            raise DependencyError(message, detail=error.message, hint=hint) from None
+            raise DependencyError(message, detail=error.message, hint=_HINT) from None
         if compiled.tree is None:
             compiled = compiled._replace(types=tuple(view["types"]))
-        changes = {(a, b) for a, b in zip(view["types"], compiled.types, strict=True) if a != b}
-        if changes - _RETYPED if view["is_early"] else changes:
-            old, new = (", ".join(types) for types in (view["types"], compiled.types))
-            raise DependencyError(
-                f"the change would alter the column types of view {view['name']}",
-                detail=f"They are ({old}), and would be ({new}).",
-                hint=hint,
-            )
-        _define(program, view["id"], request, compiled, tuple(view["types"]))
+        types = _types(view, compiled, retype)
+        is_other = _define(program, view["id"], request, compiled, types)
+        reading = _reading(program, view["id"], compiled, types, view["as_owner"])
+        if is_other or _differs(reading, view):
+            views.point(db, view["id"], reading)
+        views.note_names(db, view["id"], names)
+
+
+def _types(view: Row, compiled: Compiled, may_change: bool) -> tuple[str, ...]:
+    changes = {(a, b) for a, b in zip(view["types"], compiled.types, strict=True) if a != b}
+    if not (changes - _RETYPED if view["is_early"] else changes):
+        return tuple(view["types"])
+    if may_change:
+        return compiled.types
+    old, new = (", ".join(types) for types in (view["types"], compiled.types))
+    raise DependencyError(
+        f"the change would alter the column types of view {view['name']}",
+        detail=f"They are ({old}), and would be ({new}).",
+        hint=_HINT,
+    )
+
+
+def _columns(compiled: Compiled, types: tuple[str, ...]) -> dict[str, str]:
+    return dict(zip(statements.column_names(compiled), types, strict=True))
 
 
 def _define(
     program: Program, view_id: int, request: Request, compiled: Compiled, types: tuple[str, ...]
-) -> None:
-    columns = zip(statements.column_names(compiled), types, strict=True)
+) -> bool:
     query = statements.standing_alone(program, request, compiled)
     if types != compiled.types:
         query = statements.as_columns(compiled._replace(tree=_unnamed(query)), types)
     derives = bool(compiled.origins.stores)
-    views.define(program.db, view_id, dict(columns), query, derives=derives)
+    return views.define(program.db, view_id, _columns(compiled, types), query, derives=derives)
+
+
+def _reading(
+    program: Program, view_id: int, compiled: Compiled, types: tuple[str, ...], as_owner: bool
+) -> views.Reading:
+    """What a view's own SQL calls runs as the reader, so it must be nobody's code, nor ask who."""
+    if not as_owner:
+        return views.as_invoker(view_id)
+    mappings, stores = compiled.origins
+    calls_out = any(map(program.sources.needs_extension, mappings))
+    is_plain = not (stores or calls_out or run_foreign_code(program.db, mappings))
+    query = statements.with_names(compiled) if is_plain and compiled.tree else None
+    return views.as_owner(view_id, _columns(compiled, types), query)
+
+
+def _differs(reading: views.Reading, view: Row | None) -> bool:
+    present = (view["as_owner"], view["own_sql"]) if view else (False, None)
+    return (reading.as_owner, reading.own_sql) != present
 
 
 def _unnamed(query: Query) -> Query:

@@ -336,9 +336,19 @@ def portable_sql(ontology: Name, query: str, params: Params = None) -> Call[str]
     return _value("ont_portable_sql(%s, %s, %s::jsonb)", *arguments)
 
 
-def create_view(ontology: Name, name: str, query: str) -> Call[None]:
-    """Make a view of the answers."""
-    return _nothing("ont_create_view(%s, %s, %s)", name, query, ontology)
+def create_view(
+    ontology: Name,
+    name: str,
+    query: str,
+    *,
+    replace: bool = False,
+    rights: Literal["invoker", "owner"] = "invoker",
+) -> Call[None]:
+    """Make a view of the answers, which reads with the rights of its reader or of its owner."""
+    if not replace and rights == "invoker":
+        return _nothing("ont_create_view(%s, %s, %s)", name, query, ontology)
+    options = to_json({"replace": replace, "rights": rights})
+    return _nothing("ont_create_view(%s, %s, %s, %s::jsonb)", name, query, ontology, options)
 
 
 def explain(

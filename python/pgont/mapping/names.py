@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from pgont.model import graph
@@ -119,6 +120,20 @@ class Names:
         self.ambiguities = 0
         #: The predicates that stand for being coded with one of some classes, and not below them.
         self.coded: dict[Predicate, frozenset[int]] = {}
+        self._kept: dict[str, str] | None = None
+
+    @contextmanager
+    def keeping(self, earlier: Mapping[str, str]) -> Iterator[dict[str, str]]:
+        """Let a user's names stand for what they did earlier. The block adds those it meets."""
+        outer, self._kept = self._kept, dict(earlier)
+        try:
+            yield self._kept
+        finally:
+            self._kept = outer
+
+    def _keep(self, name: Name, iri: str) -> None:
+        if self._kept is not None:
+            self._kept[name.key] = iri
 
     def fetch(self, texts: Iterable[str]) -> None:
         """Look many names up at once."""
@@ -143,7 +158,16 @@ class Names:
 
     def find(self, name: Name, arity: int, meant: Meant = None) -> list[Predicate]:
         """Return the predicates of that name and arity."""
-        before = meant.get(name.key) if meant else None
+        found = self._find(name, arity, meant)
+        if meant is None and len(found) == 1:
+            self._keep(name, found[0].iri)
+        return found
+
+    def _before(self, name: Name, meant: Meant) -> str | None:
+        return ((self._kept or {}) if meant is None else meant).get(name.key)
+
+    def _find(self, name: Name, arity: int, meant: Meant) -> list[Predicate]:
+        before = self._before(name, meant)
         iri = before or self.expand(name)
         if built_in := _BUILT_IN.get((iri, arity)):
             return [built_in]
@@ -204,12 +228,14 @@ class Names:
 
     def individual(self, name: Name, meant: Meant = None) -> Individual:
         """Return the ontology's term of that name, or else the individual with that IRI."""
-        before = meant.get(name.key) if meant else None
+        before = self._before(name, meant)
         for spelling in (before, *self._spellings(name)):
             if spelling and (terms := self._named(spelling)):
                 term = min(terms, key=lambda term: "icp".index(term.kind))
                 if meant is None:
                     self._warn_if_several(spelling, [t for t in terms if t.kind == term.kind])
+                    if len({each.iri for each in terms}) == 1:
+                        self._keep(name, term.iri)
                 sql = "SELECT ont._names_of(ARRAY[$1::int4], $2)"
                 names = self._db.value(sql, term.node, self._ontology.name)
                 return Individual(term.iri, term.node, tuple(names))

@@ -47,6 +47,12 @@ def needs(db: Database, mappings: Collection[int], *, as_owner: bool = False) ->
     return found
 
 
+def run_foreign_code(db: Database, mappings: Collection[int]) -> bool:
+    """Tell whether any of their sources calls a function that a user has written."""
+    functions = db.value("SELECT 'pg_proc'::regclass::oid::int8")
+    return any(functions in each.catalogs for each in needs(db, mappings, as_owner=True).values())
+
+
 def relations(db: Database, read: Collection[int]) -> list[Relation]:
     """Return some relations, with the tables above and below them."""
     below = _inheritance(db, read, "inhparent", "inhrelid")

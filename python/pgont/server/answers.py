@@ -1,4 +1,4 @@
-"""Queries: `ont_answer`, `ont_query`, `ont_sql` and `ont_create_view`."""
+"""Queries: `ont_answer`, `ont_query` and `ont_sql`."""
 
 import json
 from collections.abc import Callable
@@ -58,7 +58,7 @@ def _in_form(
         )
         return Compiled(select, (), (), Origins.of([select])), select
     if form == "kept":
-        compiled = answering.compile_query(current, request)._replace(warnings=())
+        compiled = answering.views.compile_kept(current, request)[0]._replace(warnings=())
         if not compiled.names:
             return compiled, statements.with_names(compiled)._replace(outputs=(TRUE,), names=())
         return compiled, statements.as_columns(compiled, types)
@@ -104,14 +104,6 @@ def portable_sql(db: Database, query: str | None, ontology: str | None, params: 
         db.warning(warning)
     select = statements.with_names(made_portable(current, compiled))
     return with_explicit_escapes(sql_of(select))
-
-
-@entry
-def create_view(db: Database, name: str | None, query: str | None, ontology: str | None) -> str:
-    """`ont_create_view`."""
-    if name is None:
-        raise ArgumentError("the name of a view must not be null")
-    return answering.views.create(db, name, _in_current_mode(db, query), ontology)
 
 
 @entry

@@ -131,6 +131,15 @@ def load_matches(db: Database, name: str | None, other: str | None, text: str | 
 
 
 @entry
+def forget_matches(db: Database, name: str, ids: list[int]) -> None:
+    """`ont._forget_matches`."""
+    ontology = catalog.get_for_change(db, name)
+    sql = "DELETE FROM ont._match WHERE ontology = $1::int4 AND id = ANY ($2::int8[])"
+    if db.execute(sql, ontology.id, ids):
+        _reviewed(db, ontology)
+
+
+@entry
 def module(
     db: Database,
     name: str | None,

@@ -6,7 +6,7 @@ from pgont.cache import locking, state, tracking
 from pgont.mapping import registry, rules
 from pgont.model.errors import ArgumentError, DependencyError
 from pgont.server.entry import entry
-from pgont.store import catalog, views
+from pgont.store import catalog, postponing, views
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -25,7 +25,7 @@ def add_mapping(
     if earlier is None:
         changed(db, ontology, mappings=[mapping_id] if is_in_a_run else ())
     elif earlier != mapping_id:
-        _after_removal(db, ontology)
+        after_removal(db, ontology)
     return mapping_id
 
 
@@ -49,7 +49,7 @@ def remove_mapping(db: Database, mapping_id: int | None) -> None:
         raise ArgumentError("the id of a mapping must not be null")
     ontology = catalog.get_for_change(db, registry.ontology_of(db, mapping_id))
     registry.remove(db, mapping_id)
-    _after_removal(db, ontology)
+    after_removal(db, ontology)
 
 
 @entry
@@ -70,7 +70,7 @@ def add_rules(
 
         answering.load(db, ontology.name).strata.require()
     if replaced:
-        _after_removal(db, ontology)
+        after_removal(db, ontology)
     elif earlier != set(ids):
         changed(db, ontology, rules=ids if is_in_a_run else ())
     return ids
@@ -83,7 +83,7 @@ def remove_rule(db: Database, rule_id: int | None) -> None:
         raise ArgumentError("the id of a rule must not be null")
     ontology = catalog.get_for_change(db, rules.ontology_of(db, rule_id))
     rules.remove(db, rule_id)
-    _after_removal(db, ontology)
+    after_removal(db, ontology)
 
 
 def _valid_name(name: str | None) -> str | None:
@@ -99,9 +99,10 @@ def _is_changed_since_chase(db: Database, ontology: Ontology) -> bool:
     return not db.value(sql, ontology.id)
 
 
-def _after_removal(db: Database, ontology: Ontology) -> None:
+def after_removal(db: Database, ontology: Ontology) -> None:
+    """The same as `changed`, where some tables may need no more tracking."""
     changed(db, ontology)
-    if tracking.has_any(db, ontology.id):
+    if tracking.has_any(db, ontology.id) and not postponing.is_postponed(db, ontology):
         from pgont import answering
         from pgont.chase import running
 
@@ -128,15 +129,15 @@ def changed(
 ) -> None:
     """Call this once an ontology's axioms, mappings or rules have changed."""
     locking.provide(db, ontology.id)
+    if postponing.is_postponed(db, ontology):
+        return
     if db.value("SELECT 1 FROM ont._mapping WHERE ontology = $1::int4 LIMIT 1", ontology.id):
         sql = "SELECT ont._track_sources($1::int4, $2::int4[], $3::int4[])"
         db.execute(sql, ontology.id, list(mappings), list(rules))
     if db.value("SELECT 1 FROM ont._view WHERE ontology = $1::int4", ontology.id):
-        from pgont import answering
-        from pgont.virtual import views as virtual_views
+        from pgont.server.views import rebuild
 
-        answering.views.rebuild(db, ontology)
-        virtual_views.rebuild(db, ontology)
+        rebuild(db, ontology)
 
 
 def dropping(db: Database, ontology: Ontology, cascade: bool) -> None:

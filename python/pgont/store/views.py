@@ -4,15 +4,37 @@ A view reads a set function that holds the SQL, and that PostgreSQL inlines. The
 replaced with no lock on the view, and runs with the rights of whoever asks.
 """
 
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from pgont.model.errors import ArgumentError
+from pgont.model.errors import ArgumentError, PermissionDeniedError
 from pgont.relational.printer import sql_of
-from pgont.relational.quoting import identifier, literal
+from pgont.relational.quoting import identifier, json_text, literal
 from pgont.relational.relations import Query
-from pgont.store import leftovers
+from pgont.store import catalog, leftovers, redefining
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
+
+_STRINGS, _COLLATION = ("text", "varchar", "bpchar"), ' COLLATE "default"'
+_HAS_OTHER_COLUMNS = """
+    SELECT proargnames::name[] <> $2::text[]::name[]
+        OR proallargtypes <> $3::text[]::regtype[]::oid[]
+    FROM pg_proc WHERE oid = to_regprocedure($1)
+"""
+_TO_REPLACE = """
+    SELECT id, ontology, relation::text AS name, pg_has_role($2::oid, relowner, 'USAGE') AS is_owned
+    FROM ont._view JOIN pg_class c ON c.oid = relation WHERE c.oid = $1::oid
+"""
+
+
+class Reading(NamedTuple):
+    """The query of a user's view."""
+
+    sql: str
+    as_owner: bool = False
+    #: A digest, if it reads the tables itself.
+    own_sql: str | None = None
 
 
 def new_id(db: Database) -> int:
@@ -24,32 +46,87 @@ def _function(view_id: int) -> str:
     return f'ont."view {view_id}"()'
 
 
+def _superseded(view_id: int) -> str:
+    return f'"view {view_id} old"'
+
+
 def define(
     db: Database, view_id: int, types: Mapping[str, str], query: Query, *, derives: bool
-) -> None:
+) -> bool:
     """Create or replace a view's function, given the type of each column.
 
-    The planner rules parallel plans out by its label, before it looks inside.
+    The planner rules parallel plans out by its label, before it looks inside. If the columns are
+    others than before, this returns true, and the caller has to `point` the view at the function.
     """
-    columns = ", ".join(f"{identifier(name)} {type}" for name, type in types.items())
+    is_other = db.value(_HAS_OTHER_COLUMNS, _function(view_id), list(types), list(types.values()))
+    if is_other:
+        db.execute(f"ALTER FUNCTION {_function(view_id)} RENAME TO {_superseded(view_id)}")
     db.execute(
-        f"CREATE OR REPLACE FUNCTION {_function(view_id)} RETURNS TABLE ({columns})"
+        f"CREATE OR REPLACE FUNCTION {_function(view_id)} RETURNS TABLE ({_typed(types)})"
         f" LANGUAGE sql STABLE PARALLEL {'UNSAFE' if derives else 'RESTRICTED'}"
         f"\nBEGIN ATOMIC\n{sql_of(query)};\nEND"
     )
     db.execute(f"GRANT EXECUTE ON FUNCTION {_function(view_id)} TO PUBLIC")
+    return bool(is_other)
 
 
-def create(
-    db: Database, ontology: Ontology, view_id: int, name: str, query: str | None, shown: str = "*"
-) -> str:
-    """Create the view of a function as the caller, and return its qualified name."""
+def _typed(types: Mapping[str, str]) -> str:
+    return ", ".join(f"{identifier(name)} {type}" for name, type in types.items())
+
+
+def as_invoker(view_id: int, shown: str = "*") -> Reading:
+    """Return how a view reads its function with the rights of whoever asks."""
+    return Reading(f"SELECT {shown} FROM {_function(view_id)}")
+
+
+def as_owner(view_id: int, types: Mapping[str, str], query: Query | None = None) -> Reading:
+    """Return how it reads with its owner's rights: through the function, or by a query of its own.
+
+    Only the second lets a filter on the view reach the tables.
+    """
+    function = literal(_function(view_id).removesuffix("()")) + "::regproc"
+    if query is None:
+        return Reading(f"SELECT * FROM ont._as_owner({function}) t ({_typed(types)})", True)
+    outputs = ", ".join(
+        f"{name}::{type}{_COLLATION * (type in _STRINGS)} AS {name}"
+        for name, type in zip(map(identifier, types), types.values(), strict=True)
+    )
+    rows = f"SELECT {outputs} FROM ({sql_of(query)}) answers"
+    digest = hashlib.sha256(rows.encode()).hexdigest()
+    guard = f"(SELECT ont._guard_lending({function}, '{digest}'))"
+    return Reading(f"{rows} WHERE {guard}", True, digest)
+
+
+def point(db: Database, view_id: int, reading: Reading, *, keep_names: bool = True) -> None:
+    """Have a view read so. This waits for those who are reading it."""
+
+    def moved(oid: int) -> None:
+        db.execute("UPDATE ont._view SET relation = $2::oid WHERE id = $1::int4", view_id, oid)
+
+    sql = """UPDATE ont._view SET as_owner = $2::bool, own_sql = $3 WHERE id = $1::int4
+        RETURNING relation::oid::int8"""
+    (oid,) = db.column(sql, view_id, reading.as_owner, reading.own_sql)
+    redefining.redefine(db, oid, reading.sql, moved, keep_names=keep_names)
+    if db.value("SELECT to_regproc($1)::oid", f"ont.{_superseded(view_id)}"):
+        db.execute(f"DROP FUNCTION ont.{_superseded(view_id)}")
+
+
+def _named(db: Database, name: str) -> tuple[list[str], int | None]:
+    """Return the parts of a name, and the relation that the caller means by it."""
     parts = db.value("SELECT parse_ident($1)", name)
     quoted = ".".join(map(identifier, parts))
     lookup = f"SELECT pg_catalog.to_regclass({literal(quoted)})::pg_catalog.oid"
     ((existing,),) = db.stream_as(db.caller, lookup)
-    left_over = existing and leftovers.function_behind(db, int(existing))
-    definition = f"VIEW {quoted} AS SELECT {shown} FROM {_function(view_id)}"
+    return parts, int(existing) if existing else None
+
+
+def create(
+    db: Database, ontology: Ontology, view_id: int, name: str, query: str | None, shown: str = "*"
+) -> None:
+    """Create the view of a function as the caller."""
+    parts, existing = _named(db, name)
+    left_over = existing and leftovers.function_behind(db, existing)
+    definition = f"VIEW {'.'.join(map(identifier, parts))} AS {as_invoker(view_id, shown).sql}"
     db.execute_as(db.caller, f"CREATE {'OR REPLACE ' * bool(left_over)}{definition}")
     if left_over:
         db.execute(f"DROP FUNCTION {left_over}")
@@ -60,20 +137,65 @@ def create(
     view = f"{identifier(found)}.{identifier(parts[-1])}"
     sql = "INSERT INTO ont._view VALUES ($1::int4, $2::int4, $3::text::regclass, $4, false)"
     db.execute(sql, view_id, ontology.id, view, query)
-    return view
 
 
-def of_ontology(db: Database, ontology: Ontology) -> list[Row]:
-    """Return an ontology's views, with their column types."""
-    return db.rows(
-        """SELECT id, relation::text AS name, query, is_early,
-            ARRAY(SELECT typname::text
-                FROM pg_proc p, unnest(proallargtypes) WITH ORDINALITY a (type, n)
-                JOIN pg_type t ON t.oid = a.type
-                WHERE p.oid = to_regproc(format('ont."view %s"', id)) ORDER BY n) AS types
-        FROM ont._view WHERE ontology = $1::int4 ORDER BY id""",
-        ontology.id,
+def take_over(db: Database, ontology: Ontology, name: str, query: str | None) -> int | None:
+    """Give the caller's view of that name another ontology and query, if there is such a view.
+
+    Under the same ones, its names keep their terms.
+    """
+    found = db.row(_TO_REPLACE, _named(db, name)[1], db.caller.oid)
+    if found is None:
+        return None
+    if not found["is_owned"]:
+        raise PermissionDeniedError(f"must be owner of view {found['name']}")
+    db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR SHARE", found["ontology"])
+    db.execute(
+        """UPDATE ont._view SET ontology = $2::int4, query = $3, is_early = false,
+            names = CASE WHEN (ontology, query) = ($2, $3) THEN names ELSE '{}' END
+        WHERE id = $1::int4""",
+        *(found["id"], ontology.id, query),
     )
+    db.execute("DELETE FROM ont._virtual_view WHERE view = $1::int4", found["id"])
+    retire_decisions(db, found["id"])
+    return int(found["id"])
+
+
+def require_owner_of_ontology(db: Database, ontology: Ontology, view_id: int) -> None:
+    """Raise unless a view's owner may lend their rights to the ontology's mappings."""
+    sql = """SELECT pg_has_role(relowner, $2::oid, 'USAGE')
+        FROM ont._view v JOIN pg_class c ON c.oid = relation WHERE id = $1::int4"""
+    if not db.value(sql, view_id, catalog.owner_of(db, ontology)):
+        raise PermissionDeniedError(
+            f'must be owner of ontology "{ontology.name}"',
+            detail="Through a view with its owner's rights, the mappings would read with those.",
+        )
+
+
+def of_ontology(db: Database, ontology: Ontology, view_id: int | None = None) -> list[Row]:
+    """Return an ontology's views, or one, with their `columns` and the `types` of those."""
+    return db.rows(
+        """SELECT id, relation::text AS name, query, is_early, names, mappings, footprint, as_owner,
+            own_sql, coalesce(proargnames, '{}') AS columns,
+            ARRAY(SELECT typname::text FROM unnest(proallargtypes) WITH ORDINALITY a (type, n)
+                JOIN pg_type t ON t.oid = a.type ORDER BY n) AS types
+        FROM ont._view LEFT JOIN pg_proc p ON p.oid = to_regproc(format('ont."view %s"', id))
+        WHERE ontology = $1::int4 AND id = coalesce($2::int4, id) ORDER BY id""",
+        *(ontology.id, view_id),
+    )
+
+
+def note_names(db: Database, view_id: int, names: Mapping[str, str]) -> None:
+    """Record the IRI that each name in a view's definition stands for."""
+    sql = "UPDATE ont._view SET names = $2::jsonb WHERE id = $1::int4 AND names <> $2"
+    db.execute(sql, view_id, json_text(names))
+
+
+def note_footprint(db: Database, view_id: int, mappings: Sequence[int], digest: str) -> None:
+    """Record what a view's answers rest on."""
+    sql = """UPDATE ont._view SET mappings = $2::int4[], footprint = $3
+        WHERE id = $1::int4 AND (mappings, footprint) IS DISTINCT FROM ($2, $3)"""
+    db.execute(sql, view_id, list(mappings), digest)
 
 
 def remove(db: Database, view_id: int) -> None:
@@ -88,19 +210,22 @@ def remove(db: Database, view_id: int) -> None:
 # Virtual views.
 
 
-def create_virtual(
-    db: Database, ontology: Ontology, view_id: int, name: str, row: Row, added: Iterable[str]
+def shown_of_virtual(
+    db: Database, source: int, base: Mapping[str, str], added: Iterable[str]
 ) -> str:
-    """Create one, given its row of `ont._virtual_view` and the columns that it adds."""
-    sql = """SELECT CASE WHEN attcollation IN (0, 'default'::regcollation) THEN quote_ident(attname)
-            ELSE format('%1$I COLLATE %2$s AS %1$I', attname, attcollation::regcollation) END
-        FROM pg_attribute WHERE attrelid = $1::oid AND attnum > 0 AND NOT attisdropped
-        ORDER BY attnum"""
-    shown = ", ".join((*db.column(sql, row["source"]), *map(identifier, added)))
-    view = create(db, ontology, view_id, name, None, shown)
+    """Return the list of one's SELECT. A function's result would lose the table's collations."""
+    sql = """SELECT CASE WHEN attcollation IN (0, 'default'::regcollation) THEN quote_ident(shown)
+            ELSE format('%1$I COLLATE %2$s AS %1$I', shown, attcollation::regcollation) END
+        FROM unnest($2::text[], $3::text[]) WITH ORDINALITY base (shown, name, n)
+        JOIN pg_attribute ON attrelid = $1::oid AND attname = name ORDER BY n"""
+    columns = db.column(sql, source, list(base), list(base.values()))
+    return ", ".join((*columns, *map(identifier, added)))
+
+
+def note_virtual(db: Database, view_id: int, source: int, subject: str, columns: str) -> None:
+    """Record what one is made from."""
     sql = "INSERT INTO ont._virtual_view VALUES ($1::int4, $2::oid, $3, $4::jsonb)"
-    db.execute(sql, view_id, row["source"], row["subject"], row["columns"])
-    return view
+    db.execute(sql, view_id, source, subject, columns)
 
 
 def virtual_ones(db: Database, ontology: Ontology) -> list[Row]:
@@ -108,7 +233,7 @@ def virtual_ones(db: Database, ontology: Ontology) -> list[Row]:
     ones are called in the table now."""
     # The function depends on each base column, and so tells what they have been renamed to.
     sql = """SELECT v.id, v.relation::text AS name, source::oid::int8, subject, columns,
-            proargnames AS names,
+            v.names AS meant, proargnames AS names,
             ARRAY(SELECT format_type(type, NULL) FROM unnest(proallargtypes) type) AS types,
             ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = source AND attnum IN (
                 SELECT refobjsubid FROM pg_depend

@@ -1,6 +1,7 @@
 """Creating virtual views, and keeping them true. `pgont.store.views` keeps them."""
 
 import json
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pgont import answering
@@ -36,40 +37,68 @@ class _Definition(NamedTuple):
     columns: dict[str, str]
     #: For each of the view's base columns, its name in the table now.
     base: dict[str, str]
+    #: The IRI that each name in `columns` stood for.
+    meant: dict[str, str]
 
 
 def create(
-    db: Database, name: str, source: str, subject: str, columns: str, ontology: str | None
+    db: Database,
+    name: str,
+    source: str,
+    subject: str,
+    columns: str,
+    ontology: str | None,
+    *,
+    replace: bool = False,
 ) -> str:
     """Create a view that the caller owns, and return its qualified name."""
     current = answering.views.load_held(db, ontology)
     if (relation := relations.lasting_relation(db, source)) is None:
         raise ArgumentError("the source of a virtual view cannot be temporary")
-    base, view_id = list(current.sources.relation(relation).columns), views.new_id(db)
-    wanted = _read_columns(columns, base)
-    definition = _Definition(view_id, relation, subject, wanted, {name: name for name in base})
-    for column, obstacle in _define(current, definition, {}).items():
+    base = {column: column for column in current.sources.relation(relation).columns}
+    wanted = _read_columns(columns, list(base))
+    earlier = views.take_over(db, current.ontology, name, None) if replace else None
+    view = _Definition(earlier or views.new_id(db), relation, subject, wanted, base, {})
+    with current.names.keeping({}) as meant:
+        obstacles = _define(current, view, {})
+    for column, obstacle in obstacles.items():
         db.notice(
             f'column "{column}" is a subquery for each row, since {obstacle}',
             detail="A filter on it cannot use the indexes of the table.",
         )
-    row = {"source": relation, "subject": subject, "columns": columns}
-    return views.create_virtual(db, current.ontology, view_id, name, row, wanted)
+    if earlier:
+        views.point(db, view.id, views.as_invoker(view.id, _shown(db, view)), keep_names=False)
+    else:
+        views.create(db, current.ontology, view.id, name, None, _shown(db, view))
+    views.note_virtual(db, view.id, relation, subject, columns)
+    views.note_names(db, view.id, meant)
+    return str(views.of_ontology(db, current.ontology, view.id)[0]["name"])
 
 
-def rebuild(db: Database, ontology: Ontology) -> None:
-    """Define an ontology's virtual views again."""
+def _shown(db: Database, view: _Definition) -> str:
+    return views.shown_of_virtual(db, view.source, view.base, view.columns)
+
+
+def rebuild(db: Database, ontology: Ontology, retyped: Sequence[Row] | None = None) -> None:
+    """Define an ontology's virtual views again. Those that are given may change their types."""
+    given = {view["id"]: view for view in retyped or ()}
     for view in views.virtual_ones(db, ontology):
         views.retire_decisions(db, view["id"])
+        current = answering.load(db, ontology.name)
+        definition = _definition(given.get(view["id"], view))
         try:
             types = dict(zip(view["names"], view["types"], strict=True))
-            _define(answering.load(db, ontology.name), _definition(view), types)
+            with current.names.keeping(definition.meant) as meant:
+                _define(current, definition, types, retype=view["id"] in given)
         except OntError as error:
             raise DependencyError(
                 f"the change would break view {view['name']}",
                 detail=error.message,
                 hint="Drop the view, and create it again afterwards.",
             ) from None
+        views.note_names(db, definition.id, meant)
+        if definition.id in given:
+            views.point(db, definition.id, views.as_invoker(definition.id, _shown(db, definition)))
 
 
 def cells(current: Program, view_id: int, name: str) -> Select:
@@ -77,15 +106,17 @@ def cells(current: Program, view_id: int, name: str) -> Select:
     for view in map(_definition, views.virtual_ones(current.db, current.ontology)):
         if view.id == view_id and name in view.columns:
             source = _source(current, view)
-            column = VirtualColumn(current, _subject(current, view, source), view.columns[name])
+            with current.names.keeping(view.meant):
+                column = VirtualColumn(current, _subject(current, view, source), view.columns[name])
             return column.cells(source.table)
     raise UndefinedError(f'the virtual column "{name}" does not exist')
 
 
 def _definition(view: Row) -> _Definition:
     columns = json.loads(view["columns"])
+    meant = json.loads(view["meant"])
     base = dict(zip(view["names"][: -len(columns)], view["base"], strict=False))
-    return _Definition(view["id"], view["source"], view["subject"], columns, base)
+    return _Definition(view["id"], view["source"], view["subject"], columns, base, meant)
 
 
 def _source(current: Program, view: _Definition) -> Source:
@@ -109,7 +140,9 @@ def _read_columns(text: str, base: list[str]) -> dict[str, str]:
     return columns
 
 
-def _define(current: Program, view: _Definition, before: dict[str, str]) -> dict[str, str]:
+def _define(
+    current: Program, view: _Definition, before: dict[str, str], *, retype: bool = False
+) -> dict[str, str]:
     """Write the view's function. Return the columns that are subqueries, with the reasons."""
     db = current.db
     source, declared = _source(current, view), relations.declared_types(db, view.source)
@@ -121,7 +154,7 @@ def _define(current: Program, view: _Definition, before: dict[str, str]) -> dict
         if name in before and not column.has_values:
             column.element = before[name].removesuffix("[]")
         types[name] = relations.spelt_type(db, column.type)
-        if before.get(name, types[name]) != types[name]:
+        if before.get(name, types[name]) != types[name] and not retype:
             raise DependencyError(f'Column "{name}" is {before[name]}, and would be {types[name]}.')
         output = column.expression(view.id, name)
         outputs.append(f.COLLATE_DEFAULT(output) if column.element == "text" else output)

@@ -6,7 +6,16 @@ import sys
 import click
 
 from pgont.client import _building
-from pgont.client._cli import enrichment, graphs, installation, ontologies, pictures, queries, sets
+from pgont.client._cli import (
+    deploying,
+    enrichment,
+    graphs,
+    installation,
+    ontologies,
+    pictures,
+    queries,
+    sets,
+)
 from pgont.client._cli.failures import EXIT_CODES, reported
 
 _TOPICS = {
@@ -16,6 +25,7 @@ _TOPICS = {
     "RDF": graphs.COMMANDS,
     "Enrichment": enrichment.COMMANDS,
     "Pictures": pictures.COMMANDS,
+    "Deploying": deploying.COMMANDS,
     "Installation": installation.COMMANDS,
 }
 

@@ -69,7 +69,9 @@ def reported() -> Iterator[None]:
             fail(NO_SERVER, first_line(error), hint=CONNECTING)
         code = _CODES.get(state) or _CODES.get(state[:2]) or (OTHER if state else BAD_INPUT)
         hint_of = error.hint if isinstance(error, OntError) else fields.message_hint
-        fail(code, fields.message_primary or str(error), fields.message_detail, hint_of)
+        places = getattr(error, "__notes__", ())
+        message = ": ".join((*places, fields.message_primary or str(error)))
+        fail(code, message, fields.message_detail, hint_of)
     except (InputError, UnicodeError) as error:
         fail(BAD_INPUT, str(error))
     except (ClusterError, DownloadError) as error:

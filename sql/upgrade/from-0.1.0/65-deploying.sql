@@ -1,0 +1,1 @@
+-- @part 65-deploying.sql
