@@ -45,6 +45,8 @@ ROWS = (
     ),
     Row("A point query with a new value each time", "prepared SQL", "compiling: .* point"),
     Row("A `LIMIT` or a filter around 400,000 answers", "all the answers", "inlining: "),
+    Row("A small query over HTTP", "the same in SQL", "rdf: Endpoint"),
+    Row("Materialize NPD", "Morph-KGC", "rdf: Materialize"),
     Row("SPARQL's functions on values", "hand-written SQL", "values: "),
     Row("Filter by a named set, or compare releases", "a ready table, or a load", "sets: "),
     Row("Filter by OMOP's hierarchy", "a join on `concept_ancestor`", "omop: "),

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from urllib.parse import quote
 
 from pgont.model.vocabulary import RDF, XSD
@@ -12,6 +11,8 @@ Triple = tuple[Term, Term, Term]
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\\x7f-\x9f]|%(?![0-9A-Fa-f]{2})')
+#: Most IRIs are like this, and need nothing done.
+_PLAIN_IRI = re.compile(r"[a-z]+:[!#$&-;=?-\[\]_a-z~]*").fullmatch
 _PLAIN_LABEL = re.compile(r"[A-Za-z0-9_-]+")
 # Some readers end a line at any of the last three.
 _NOT_IN_STRING = re.compile(r'[\x00-\x1f"\\\x7f\x85\u2028\u2029]')
@@ -55,13 +56,10 @@ def is_absolute(iri: str) -> bool:
 
 def _iri(iri: str, base: str) -> str:
     """As in R2RML, a relative IRI is appended to the base."""
+    if _PLAIN_IRI(iri):
+        return iri
     whole = iri if _SCHEME.match(iri) else base + iri
     return _NOT_IN_IRI.sub(lambda found: quote(found[0], safe=""), whole)
-
-
-@lru_cache(maxsize=4096)
-def _bracketed(iri: str, base: str) -> str:
-    return f"<{_iri(iri, base)}>"
 
 
 def _escape(found: re.Match[str]) -> str:
@@ -69,11 +67,14 @@ def _escape(found: re.Match[str]) -> str:
 
 
 def in_ntriples(term: Term, base: str = "") -> str:
-    if (kind := term["type"]) != "literal":
-        return _bracketed(term["value"], base) if kind == "uri" else "_:" + label(term)
-    text = _NOT_IN_STRING.sub(_escape, term["value"])
+    kind, text = term["type"], term["value"]
+    if kind == "uri":
+        return f"<{text if _PLAIN_IRI(text) else _iri(text, base)}>"
+    if kind == "bnode":
+        return "_:" + label(term)
+    text = _NOT_IN_STRING.sub(_escape, text)
     if "datatype" in term:
-        return f'"{text}"^^{_bracketed(term["datatype"], base)}'
+        return f'"{text}"^^<{_iri(term["datatype"], base)}>'
     return f'"{text}"@{term["xml:lang"]}' if "xml:lang" in term else f'"{text}"'
 
 

@@ -78,6 +78,7 @@ def materialize(
     graph, source = _GRAPHS[format](base or f"http://localhost/{ontology}/"), opened(ontology)
     # In a transaction the triples come from a cursor, and are not kept here first.
     with source.connection.transaction(), _written(output) as file:
+        source.connection.execute("SET LOCAL ont.sparql = standard")
         triples = source.graph("CONSTRUCT WHERE { ?s ?p ?o }", reasoning=reasoning)
         with working(f"materializing {ontology}"):
             run = list(itertools.islice(triples, _TRIPLES_AT_ONCE))
