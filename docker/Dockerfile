@@ -9,7 +9,7 @@ FROM postgres:${POSTGRES_VERSION}-${DEBIAN_RELEASE} AS server
 # The packages must match the server that the base image holds, so their versions cannot be pinned.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends "postgresql-plpython3-$PG_MAJOR" \
+    && apt-get install -y --no-install-recommends konclude "postgresql-plpython3-$PG_MAJOR" \
     && rm -rf /var/lib/apt/lists/*
 
 FROM server AS build

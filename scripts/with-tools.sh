@@ -11,7 +11,7 @@ tools=(-r python/requirements.txt -r tests/requirements.txt)
 case $task in
     demo) needs=(python) tools=() ;;
     lint) needs=(python) ;;
-    test) needs=(python pgtap git pgbouncer browser) ;;
+    test) needs=(python pgtap git pgbouncer browser konclude) ;;
     bench) needs=(python java konclude) ;;
     *) echo "unknown task: $task" >&2; exit 2 ;;
 esac

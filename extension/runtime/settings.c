@@ -1,5 +1,5 @@
 /*
- * The settings of answering and of the chase.
+ * The settings of answering, of the chase and of Konclude.
  */
 #include "postgres.h"
 
@@ -28,9 +28,13 @@ static const struct config_enum_entry sparql_options[] = {
 
 int			sparql_mode = SPARQL_CERTAIN;
 
+#define DEFAULT_KONCLUDE_MEM (4 * 1024)
+
 /* They are read by name. */
 static char *default_ontology;
 static int	max_null_depth = -1;
+static char *konclude;
+static int	konclude_mem = DEFAULT_KONCLUDE_MEM;
 
 void
 settings_init(void)
@@ -51,6 +55,14 @@ settings_init(void)
 							"The most memory that one statement may take for the facts that it derives.",
 							NULL, &derive_mem, DEFAULT_DERIVE_MEM, 64, MAX_KILOBYTES,
 							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomStringVariable("ont.konclude",
+							   "The path of the reasoner Konclude, or its name.",
+							   NULL, &konclude, "Konclude",
+							   PGC_SUSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("ont.konclude_mem",
+							"The most memory that Konclude may take.",
+							NULL, &konclude_mem, DEFAULT_KONCLUDE_MEM, 16, INT_MAX,
+							PGC_SUSET, GUC_UNIT_MB, NULL, NULL, NULL);
 	DefineCustomIntVariable("ont.max_null_depth",
 							"How deep the chase may nest the unknown individuals that rules make.",
 							"-1 sets no bound, and refuses rules that may never terminate.",

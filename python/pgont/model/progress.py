@@ -13,9 +13,19 @@ if TYPE_CHECKING:
 
 _stages: list[str | Callable[[], str]] = []
 
-#: Returns the status of a child process. The timer stands still meanwhile, so the server puts its
-#: own way of waiting here.
-wait_for: Callable[["Popen[bytes]"], int] = lambda child: child.wait()  # noqa: E731
+
+def _wait(child: "Popen[bytes]", seconds: float) -> int | None:
+    from subprocess import TimeoutExpired
+
+    try:
+        return child.wait(seconds)
+    except TimeoutExpired:
+        return None
+
+
+#: Returns the status of a child process, if it ends in time. The timer stands still meanwhile, so
+#: the server puts its own way of waiting here.
+wait_for = _wait
 
 
 @contextmanager

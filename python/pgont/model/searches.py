@@ -18,13 +18,15 @@ def reachable(starts: Iterable[Vertex], step: Callable[[Vertex], Iterable[Vertex
     return seen
 
 
-def components(starts: Iterable[int], step: Callable[[int], Iterable[int]]) -> Iterator[list[int]]:
+def components(
+    starts: Iterable[Vertex], step: Callable[[Vertex], Iterable[Vertex]]
+) -> Iterator[list[Vertex]]:
     """Yield the strongly connected components in reach, each after all that it leads to."""
-    position: dict[int, int] = {}
-    done: set[int] = set()
-    path: list[int] = []
+    position: dict[Vertex, int] = {}
+    done: set[Vertex] = set()
+    path: list[Vertex] = []
     boundaries: list[int] = []
-    stack: list[tuple[int | None, Iterator[int]]] = [(None, iter(starts))]
+    stack: list[tuple[Vertex | None, Iterator[Vertex]]] = [(None, iter(starts))]
     while stack:
         vertex, following = stack[-1]
         for target in following:

@@ -15,9 +15,12 @@ import time
 from collections.abc import Callable
 from functools import cache
 from types import FrameType
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from pgont.model import progress
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -83,8 +86,19 @@ def _is_in_our_work(frame: FrameType | None) -> bool:
 def _beat(_signal: int, frame: FrameType | None) -> None:
     # Python drops an exception that is raised in a finaliser, so it is raised until it is heard.
     is_unwinding = isinstance(sys.exception(), Cancelled)
-    if not is_unwinding and _is_in_our_work(frame) and _server_heartbeat()(_report()):
+    if not is_unwinding and _is_in_our_work(frame) and _server().ont_heartbeat(_report()):
         raise Cancelled
+
+
+def _wait_for(child: "Popen[bytes]", seconds: float) -> int | None:
+    """A cancel also reaches the child, and its end must not then be taken for a failure."""
+    server = _server()
+    server.ont_watch_child(child.pid)
+    if (status := _plain_wait(child, seconds)) is not None:
+        server.ont_watch_child(0)
+    if shielded(server.ont_heartbeat, _report()):
+        raise Cancelled
+    return status
 
 
 def _report() -> bytes | None:
@@ -96,12 +110,13 @@ def _report() -> bytes | None:
 
 
 @cache
-def _server_heartbeat() -> Any:
-    """Return the function of `extension/runtime/interrupts.c`. Short calls never need it."""
+def _server() -> Any:
+    """Return the functions of `extension/runtime/interrupts.c`. Short calls never need them."""
     import ctypes
 
-    return ctypes.PyDLL(None).ont_heartbeat
+    return ctypes.PyDLL(None)
 
 
+_plain_wait, progress.wait_for = progress.wait_for, _wait_for
 signal.signal(signal.SIGVTALRM, _beat)
 signal.siginterrupt(signal.SIGVTALRM, False)

@@ -106,6 +106,7 @@ def loaded(
     """Run a load, and all that follows one. The sets that came with the last give way to these."""
     old = catalog.find(db, catalog.valid_name(name))
     ontology = load()
+    checks.note_incompleteness(db, ontology)
     with sets.bringing(db, ontology, brought or {}):
         if old is None or old.token != ontology.token or imports.satisfy_waiting(db, ontology):
             return _finish(db, ontology)

@@ -7,7 +7,7 @@ from pgont.releases import impact as impacts
 from pgont.releases import snapshots
 from pgont.server import changes, mappings
 from pgont.server.entry import entry
-from pgont.store import catalog, differences, settings
+from pgont.store import catalog, differences, dl, loading, settings
 from pgont.store.database import Database
 from pgont.store.differences import Change
 
@@ -16,8 +16,13 @@ from pgont.store.differences import Change
 def configure(db: Database, name: str | None, options: str | None) -> None:
     """`ont_configure`."""
     old = catalog.get_for_change(db, name)
+    was_dl = settings.is_dl(db, old)
     new = settings.change(db, old, None if options is None else json.loads(options))
-    if new.token != old.token:
+    if (is_dl := settings.is_dl(db, new)) != was_dl:
+        if is_dl:
+            dl.require(db)
+        changes.edited(db, old, loading.rebuild(db, new))
+    elif new.token != old.token:
         changes.follow(db, new)
 
 

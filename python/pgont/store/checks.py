@@ -7,6 +7,7 @@ from pgont.model import vocabulary as v
 from pgont.model.document import Document
 from pgont.model.graph import NOTHING_NODE
 from pgont.reasoner.classification import CONTRADICTION
+from pgont.store import settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 from pgont.store.justification import justify, spelled
@@ -112,6 +113,20 @@ def warn_of_contradictions(db: Database, ontology: Ontology) -> None:
             f'ontology "{ontology.name}" has {count}: {names}',
             detail="\n".join((because, *_why_empty(db, ontology, empty[0]))),
             hint="ont_why(class, 'is_a', 'owl:Nothing', ontology) gives the reason for each.",
+        )
+
+
+def note_incompleteness(db: Database, ontology: Ontology) -> None:
+    """Send one NOTICE if Konclude might add to the hierarchy."""
+    sql = """
+        SELECT true FROM ont._ontology o WHERE id = $1::int4 AND consistent AND NOT complete
+            AND EXISTS (SELECT FROM ont._ignored WHERE edition = o.edition AND origin IS NULL)
+    """
+    if db.value(sql, ontology.id) and not settings.is_dl(db, ontology):
+        name = db.value("SELECT quote_literal($1)", ontology.name)
+        db.notice(
+            f'the hierarchy of ontology "{ontology.name}" may be incomplete',
+            hint=f"""For all of OWL 2 DL, call ont_configure({name}, '{{"reasoner": "dl"}}').""",
         )
 
 

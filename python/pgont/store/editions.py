@@ -62,9 +62,11 @@ class Edition:
     violations: list[str] = field(default_factory=list)
 
 
-def write(db: Database, parts: Mapping[str, Document], prefixes: Mapping[str, str]) -> Edition:
+def write(
+    db: Database, parts: Mapping[str, Document], prefixes: Mapping[str, str], *, is_dl: bool
+) -> Edition:
     """Classify and store documents, given by origin. They are emptied, to save memory."""
-    writer = _Writer(db, prefixes)
+    writer = _Writer(db, prefixes, is_dl)
     release = parts[frames.OWN].release
     if release and any(part.axioms for origin, part in parts.items() if origin != frames.OWN):
         release.relationships = Rows()  # which know nothing of those axioms
@@ -136,7 +138,7 @@ def _joined(first: _Notes, second: _Notes) -> _Notes:
 
 
 class _Writer:
-    def __init__(self, db: Database, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, db: Database, prefixes: Mapping[str, str], is_dl: bool) -> None:
         self.db = db
         self.edition = Edition(db.value("SELECT nextval('ont._edition_id')"))
         self.program = Program()
@@ -147,6 +149,12 @@ class _Writer:
         self._newcomers: set[str] = set()
         self._has_shortcuts = False
         self._unused: list[tuple[Axiom, str]] = []
+        #: All axioms, if Konclude may need them.
+        self._for_dl: list[Axiom] | None = [] if is_dl else None
+
+    def _keep(self, axioms: list[Axiom]) -> None:
+        if self._for_dl is not None:
+            self._for_dl += axioms
 
     def state(self, parts: Mapping[str, Document]) -> None:
         """Normalise the documents, and store their statements and their terms."""
@@ -194,6 +202,7 @@ class _Writer:
             for volume in volumes:
                 self._declare(volume)
                 normalise.Normaliser(self.program).add(volume.axioms)
+                self._keep(volume.axioms)
                 own, classes = self._take_notes(volume), volume.declared["Class"]
                 self._store_frames(frames.OWN, volume, own)
                 left |= {iri: own[iri] for iri in own.keys() - classes.keys()}
@@ -219,6 +228,7 @@ class _Writer:
         implied = Implied(documents, list(chain.from_iterable(each.axioms for each in documents)))
         hierarchy = implied.for_reasoning()
         normalise.normalise(self.program, hierarchy.axioms)
+        self._keep(hierarchy.axioms)
         hierarchy.add_leaps(self.program)
         self._has_shortcuts = hierarchy.has_shortcuts
         self._unused = [
@@ -238,12 +248,22 @@ class _Writer:
             del saturation
             releases.state(db, number, missing)
             normalise.normalise(program, missing)
+            self._keep(missing)
             saturation = classify(program)
+        is_covered, needs_dl = not program.ignored, False
+        if self._for_dl and program.ignored and is_consistent(saturation):
+            from pgont.store import dl
+
+            needs_dl = True
+            has_more, is_covered = dl.extend(db, saturation, self._for_dl)
+            if has_more:
+                del saturation
+                saturation = classify(program)
         edition.consistent = is_consistent(saturation)
-        edition.complete &= edition.consistent and not program.ignored
+        edition.complete &= edition.consistent and is_covered
         unused = chain(program.ignored, self._unused)
         self._list_ignored((NULL, spell(axiom, self._shortener), why) for axiom, why in unused)
-        is_modular = edition.consistent and not self._has_shortcuts
+        is_modular = edition.consistent and not self._has_shortcuts and not needs_dl
         edition.modularity = program.modularity() if is_modular else Modularity.NONE
         with stage("finding the direct edges"):
             nodes = self._nodes(Taxonomy(saturation))

@@ -19,7 +19,7 @@ from pgont.reasoner.classification import entails
 from pgont.reasoner.justification import minimise
 from pgont.reasoner.modules import Extractor, signature_of
 from pgont.reasoner.program import Reach
-from pgont.store import stated
+from pgont.store import settings, stated
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.describing import Meanings
@@ -76,7 +76,13 @@ def justify(
             relevant = [a for a in axioms if a in module or a[0] in _NEVER_IN_MODULES]
             if suffice(relevant):
                 return fewest(relevant)
-        return fewest(axioms) if suffice(axioms) else None
+        if suffice(axioms):
+            return fewest(axioms)
+        if settings.is_dl(db, ontology):
+            from pgont.store import dl
+
+            return dl.justify(db, ontology, axioms, goals)
+        return None
 
 
 _NEVER_IN_MODULES = ("SameIndividual", "DifferentIndividuals", "HasKey", "DatatypeDefinition")

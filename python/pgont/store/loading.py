@@ -203,7 +203,7 @@ def rebuild(
             if part.axioms or part.annotations or part.ignored or any(part.declared.values()):
                 parts[origin] = part
                 own.prefixes = part.prefixes | own.prefixes
-        new = editions.write(db, parts, own.prefixes)
+        new = editions.write(db, parts, own.prefixes, is_dl=settings.is_dl(db, old))
     if not is_load:
         releases.carry(db, old.edition, new.number)
     integrity.warn(db, old.name, new.violations)

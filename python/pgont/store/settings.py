@@ -39,6 +39,7 @@ def _any_of(*words: str) -> Setting:
 SETTINGS = {
     "ignore": _any_of("case", "blanks", "dots"),
     "inferences": _one_of("unfold", "store"),
+    "reasoner": _one_of("horn", "dl"),
     "unsatisfiable": _one_of("include", "exclude"),
 }
 #: Each load sets "caseless" to the CodeSystems that say they are not case sensitive.
@@ -49,6 +50,11 @@ def of(db: Database, ontology: Ontology) -> dict[str, Any]:
     """Return every setting of an ontology."""
     stored = db.value("SELECT settings FROM ont._ontology WHERE id = $1::int4", ontology.id)
     return _DEFAULTS | dict(json.loads(stored))
+
+
+def is_dl(db: Database, ontology: Ontology) -> bool:
+    """Tell whether Konclude has a part in classifying an ontology."""
+    return not db.is_hosted and of(db, ontology)["reasoner"] == "dl"
 
 
 def change(db: Database, ontology: Ontology, options: object) -> Ontology:

@@ -21,6 +21,7 @@ _COLOURS = {"ok": "green", "warning": "yellow", "error": "red"}
 _REINSTALL = "On the server's machine, run pgont install."
 _HOSTED = "On a hosted service, run pgont install --hosted."
 _PROBE = "<urn:a> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:b> ."
+_DL_PROBE = "Ontology(SubClassOf(<urn:a> ObjectUnionOf(<urn:b> <urn:c>)))"
 
 
 class Result(NamedTuple):
@@ -98,6 +99,31 @@ def _code(db: Connection) -> Iterator[Result]:
     if not is_admin:
         remedy = "To let it, grant it ont_admin."
         yield Result("warning", f"{db.info.user} may read ontologies, but not create any", remedy)
+
+
+def _konclude(db: Connection) -> Iterator[Result]:
+    """Only a role that may load can try it."""
+    sql = """
+        SELECT pg_has_role('ont_admin', 'USAGE') AND NOT pg_is_in_recovery()
+                   AND NOT current_setting('transaction_read_only')::bool,
+               ARRAY(SELECT ontology FROM ont.ontologies WHERE settings ->> 'reasoner' = 'dl')
+    """
+    ((may_load, users),) = db.execute(sql)
+    if not may_load:
+        return
+    probe = Ontology(db, f"doctor_{secrets.token_hex(6)}")
+    try:
+        with db.transaction(force_rollback=True):
+            probe.load_text(_PROBE)
+            probe.configure(reasoner="dl")
+            probe.load_text(_DL_PROBE)
+    except psycopg.Error as error:
+        if error.sqlstate == "0A000" and not users:
+            yield Result("ok", 'the server has no Konclude, which only the reasoner "dl" needs')
+        else:
+            yield Result("warning", error.diag.message_primary or "", error.diag.message_hint or "")
+    else:
+        yield Result("ok", 'Konclude runs, for the reasoner "dl"')
 
 
 def _dumps(db: Connection) -> Iterator[Result]:
@@ -193,7 +219,8 @@ def _examine() -> Iterator[Result]:
         yield from _without_connection(error)
         return
     is_hosted = any(row[1] for row in db.execute(FORM))
-    of_form = (_hosted, _hosted_contents) if is_hosted else (_extension, _code, _dumps, _contents)
+    of_extension = (_extension, _code, _konclude, _dumps, _contents)
+    of_form = (_hosted, _hosted_contents) if is_hosted else of_extension
     for checks in (_server, *of_form):
         for result in checks(db):
             yield result

@@ -1,0 +1,116 @@
+"""The setting `"reasoner": "dl"`: Konclude's part in a new edition, and in explaining one."""
+
+from collections.abc import Sequence
+
+from pgont.model.axioms import Axiom, Expression
+from pgont.model.errors import ExternalError, UnsupportedError
+from pgont.model.graph import IS_A, NOTHING_NODE, THING_NODE
+from pgont.model.progress import stage
+from pgont.model.searches import reachable
+from pgont.reasoner import classification, modules
+from pgont.reasoner.coverage import TOP_PROPERTIES
+from pgont.reasoner.dl import konclude, scope
+from pgont.reasoner.dl.encoding import Encoding
+from pgont.reasoner.dl.konclude import Konclude
+from pgont.reasoner.dl.subsumptions import entails, subsumptions
+from pgont.reasoner.justification import minimise
+from pgont.reasoner.saturation import Saturation
+from pgont.store.catalog import Ontology
+from pgont.store.database import Database
+
+_NEVER_IN_MODULES = ("SameIndividual", "DifferentIndividuals", "HasKey", "DatatypeDefinition")
+_EDGES = """
+    SELECT a.iri AS below, a.kind = 'i' AS is_one, b.iri AS above, b.kind = 'i' AS in_one
+    FROM ont._edge e
+        JOIN ont._term a ON a.edition = e.edition AND a.node = e.node
+        JOIN ont._term b ON b.edition = e.edition AND b.node = e.target
+    WHERE e.edition = $1::int4 AND e.label = $2::int4
+"""
+
+
+def find(db: Database) -> Konclude | None:
+    """Return Konclude as the server's settings have it, if it is there."""
+    path = konclude.find(db.value("SELECT current_setting('ont.konclude')"))
+    memory = db.value("SELECT pg_size_bytes(current_setting('ont.konclude_mem'))")
+    return Konclude(path, memory) if path else None
+
+
+def require(db: Database) -> Konclude:
+    """Return the same, or raise."""
+    if (found := find(db)) is None:
+        raise UnsupportedError(
+            'the reasoner "dl" needs Konclude, which the server does not have',
+            hint="Install it there: on Debian and Ubuntu it is the package konclude."
+            " A superuser can give its path in ont.konclude.",
+        )
+    return found
+
+
+def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tuple[bool, bool]:
+    """Put into a saturated program the subsumptions that it lacks.
+
+    Tell whether there were any, and whether Konclude could be given all that bears on them.
+    """
+    program = saturation.program
+
+    def node_of(term: Expression) -> int:
+        return program.classes[term] if isinstance(term, str) else program.individuals[term[1]]
+
+    with stage("classifying with Konclude"):
+        encoding = Encoding(scope.needing(axioms, [axiom for axiom, _ in program.ignored]))
+        found = subsumptions(require(db), encoding)
+    missing = [
+        (node, parent)
+        for node, parent in ((node_of(below), node_of(above)) for _, below, above in found)
+        if NOTHING_NODE not in saturation.subsumers[node]
+        and parent not in reachable((node, THING_NODE), saturation.parents)
+    ]
+    for pair in missing:
+        program.subsume(*pair)
+    return bool(missing), not encoding.withheld
+
+
+def justify(
+    db: Database, ontology: Ontology, axioms: list[Axiom], goals: Sequence[Axiom]
+) -> list[Axiom] | None:
+    """Return a minimal set of the axioms for goals that saturation alone does not give."""
+    with_stored = [*axioms, *_stored_subsumptions(db, ontology)]
+    if not all(classification.entails(with_stored, goal) for goal in goals):
+        return None
+    seeds = modules.signature_of(goals) | set(TOP_PROPERTIES)
+    relevant = _module(axioms, seeds)
+    if (program := find(db)) is None:
+        reason = "Konclude is needed to find the fewest, and the server does not have it."
+    else:
+        verdicts: dict[frozenset[Axiom], bool] = {}
+
+        def suffice(some: list[Axiom]) -> bool:
+            if (key := frozenset(some := _module(some, seeds))) not in verdicts:
+                verdicts[key] = all(entails(program, some, goal) for goal in goals)
+            return verdicts[key]
+
+        try:
+            return minimise(relevant, suffice, seeds)
+        except ExternalError as error:
+            reason = f"{error.message}."
+    db.warning("some of the axioms that are given as the reason may be needless", detail=reason)
+    return relevant
+
+
+def _module(axioms: list[Axiom], seeds: set[str]) -> list[Axiom]:
+    """Locality leaves keys and datatypes out by convention, and what they bear on with them."""
+    apart = [axiom for axiom in axioms if axiom[0] in _NEVER_IN_MODULES]
+    kept = {*apart, *modules.module(axioms, seeds | modules.signature_of(apart), "star")}
+    return [axiom for axiom in axioms if axiom in kept]
+
+
+def _stored_subsumptions(db: Database, ontology: Ontology) -> list[Axiom]:
+    def term(iri: str, is_individual: bool) -> Expression:
+        return ("ObjectOneOf", iri) if is_individual else iri
+
+    if not db.value("SELECT consistent FROM ont._ontology WHERE id = $1::int4", ontology.id):
+        return [classification.CONTRADICTION]
+    return [
+        ("SubClassOf", term(row["below"], row["is_one"]), term(row["above"], row["in_one"]))
+        for row in db.stream(_EDGES, ontology.edition, IS_A)
+    ]
