@@ -1,7 +1,7 @@
 """A thin layer over the SQL interface, for psycopg 3.
 
-What is public is the names in `__all__`, here and in the modules `errors`, `sqlalchemy`, `rdflib`
-and `chasebench`. Later releases keep them.
+What is public is the names in `__all__`, here and in the modules `errors`, `sqlalchemy`, `django`,
+`rdflib` and `chasebench`. Later releases keep them.
 """
 
 from pgont.client._ontology import AsyncOntology, Ontology

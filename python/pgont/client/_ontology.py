@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import psycopg
 
-from pgont.client import _calls, _hierarchy_calls, _set_calls, _statements
+from pgont.client import _calls, _connections, _hierarchy_calls, _set_calls, _statements
 from pgont.client._calls import Call, Name, Row, Stream
 from pgont.client._server import FORM, Server
 from pgont.client._statements import Statement
@@ -59,9 +59,9 @@ def _awaited(
         if call.hosted and (await self._known_server(afresh=True)).is_hosted:
             from pgont.client._hosted import links
 
-            return call.result(await links.in_thread(self.connection, call.hosted))
+            return call.result(await links.in_thread(await self._db(), call.hosted))
         statement = (await self._known_server()).statement(call.statement, call.arguments)
-        return call.result(await _statements.fetch_async(self.connection, statement))
+        return call.result(await _statements.fetch_async(await self._db(), statement))
 
     return method
 
@@ -75,7 +75,7 @@ def _async_streaming(
     ) -> AsyncIterator[T]:
         stream, server = build(self.name, *args, **kwargs), await self._known_server()
         statement = server.statement(stream.statement, stream.arguments, stream.binary)
-        rows = _statements.stream_async(self.connection, statement, server.is_direct)
+        rows = _statements.stream_async(await self._db(), statement, server.is_direct)
         async with aclosing(rows):
             async for row in rows:
                 yield stream.item(row)
@@ -89,10 +89,19 @@ class Ontology:
     Without a name, queries use the server's default ontology, and `chase` takes them all.
     """
 
-    def __init__(self, connection: psycopg.Connection[Any], name: str | None = None) -> None:
-        self.connection = connection
+    def __init__(self, connection: "_connections.Blocking", name: str | None = None) -> None:
+        self._given = connection
         self.name = name
         self._server: Server | None = None
+
+    @property
+    def connection(self) -> psycopg.Connection[Any]:
+        """The one that was given, or that which SQLAlchemy's or Django's now stands for."""
+        return _connections.blocking(self._given)
+
+    @connection.setter
+    def connection(self, given: "_connections.Blocking") -> None:
+        self._given = given
 
     def _known_server(self, *, afresh: bool = False) -> Server:
         """Ask afresh where it matters that a hosted database may have moved to the extension."""
@@ -169,14 +178,17 @@ class Ontology:
 class AsyncOntology:
     """The same as `Ontology`, on an asynchronous connection."""
 
-    def __init__(self, connection: psycopg.AsyncConnection[Any], name: str | None = None) -> None:
-        self.connection = connection
+    def __init__(self, connection: "_connections.Awaited", name: str | None = None) -> None:
+        self.connection: Any = connection
         self.name = name
         self._server: Server | None = None
 
+    async def _db(self) -> psycopg.AsyncConnection[Any]:
+        return await _connections.awaited(self.connection)
+
     async def _known_server(self, *, afresh: bool = False) -> Server:
-        db = self.connection
         if self._server is None or (afresh and self._server.is_hosted):
+            db = await self._db()
             self._server = Server.of(db, await _statements.fetch_async(db, _FORM))
         return self._server
 
