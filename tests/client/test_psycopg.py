@@ -250,7 +250,11 @@ def test_async(conninfo):
 
 def test_both_clients_have_the_same_calls():
     def calls(client):
-        public = {name: each for name, each in vars(client).items() if name[0] != "_"}
+        public = {
+            name: each
+            for name, each in vars(client).items()
+            if name[0] != "_" and name != "connection"
+        }
         return {name: inspect.unwrap(method) for name, method in public.items()}
 
     assert calls(Ontology) == calls(AsyncOntology)

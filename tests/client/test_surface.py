@@ -36,11 +36,18 @@ def parameters(name, function, skip=0):
         yield f"{name}() {way} {each.replace(annotation=each.empty)}"
 
 
+def public_bases(cls):
+    for base in set(cls.__bases__) - {object}:
+        yield from public_bases(base) if base.__name__.startswith("_") else [base]
+
+
 def members(name, cls):
     if dataclasses.is_dataclass(cls):
         yield from (f"{name}.{f.name} #{n}" for n, f in enumerate(dataclasses.fields(cls), 1))
         return
-    for base in set(cls.__bases__) - {object}:
+    if cls.__base__.__name__.startswith("_") and "__init__" not in vars(cls):
+        yield from parameters(name, cls.__init__, skip=1) if cls.__init__ != object.__init__ else ()
+    for base in public_bases(cls):
         yield f"{name} is a {base.__module__}.{base.__name__}"
     for key, member in vars(cls).items():
         if isinstance(member, property):
@@ -48,7 +55,7 @@ def members(name, cls):
         elif key == "__init__":
             yield from parameters(name, member, skip=1)
         # What overrides another library's method is that library's to keep.
-        elif not key.startswith("_") and not hasattr(cls.__base__, key):
+        elif not key.startswith("_") and not any(hasattr(b, key) for b in cls.__bases__):
             yield from parameters(f"{name}.{key}", member, skip=1)
 
 
