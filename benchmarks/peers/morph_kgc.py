@@ -17,7 +17,7 @@ def command(folder: Path, conninfo: str, r2rml: Path, output: Path) -> list[str 
     python = folder / "bin/python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        install = [python, "-m", "pip", "install", _PACKAGE]
+        install = [str(python), "-m", "pip", "install", _PACKAGE]
         if (done := subprocess.run(install, capture_output=True, check=False)).returncode:
             raise UnavailableError(f"Morph-KGC could not be installed: {done.stderr.decode()}")
     url = "postgresql+psycopg:///?" + urlencode(conninfo_to_dict(conninfo), safe="/")
