@@ -114,16 +114,17 @@ def _follows(axioms: list[Axiom], thing: str, goal: Expression, reach: Reach) ->
     normalise(program, [*axioms, question])
     reached = program.classes[_GOAL]
 
+    def is_proved(saturation: Saturation) -> bool:
+        things = map(saturation.subsumers.__getitem__, saturation.index.concrete)
+        return not is_consistent(saturation) or any(reached in above for above in things)
+
     def attempt() -> Saturation:
         saturation = Saturation(program, [reached])
         saturation.saturate(saturation.index.concrete)
-        complete(saturation)
+        complete(saturation, lambda: is_proved(saturation))
         return saturation
 
-    saturation = _within_reach(program, attempt)
-    return not is_consistent(saturation) or any(
-        reached in saturation.subsumers[node] for node in saturation.index.concrete
-    )
+    return is_proved(_within_reach(program, attempt))
 
 
 def _tests(axiom: Axiom) -> Iterator[tuple[list[Axiom], str, Expression]]:

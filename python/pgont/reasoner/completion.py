@@ -4,7 +4,7 @@ Each looks at a saturated model and adds edges or parents to it, until none has 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Callable, Hashable, Iterable, Set
 from functools import cached_property
 from itertools import chain, product
 from typing import TypeVar
@@ -22,8 +22,8 @@ from pgont.reasoner.saturation import Saturation
 T = TypeVar("T", bound=Hashable)
 
 
-def complete(saturation: Saturation) -> None:
-    """Apply all these rules, and the left-out chains, to a fixed point."""
+def complete(saturation: Saturation, is_enough: Callable[[], bool] = lambda: False) -> None:
+    """Apply these rules, those on contexts and the left-out chains, to a fixed point."""
     rules = _Rules(saturation)
     contexts = Contexts(saturation)
     steps = (
@@ -43,6 +43,8 @@ def complete(saturation: Saturation) -> None:
     while changed:
         changed = False
         for step in steps:
+            if is_enough():
+                return
             if step():
                 changed = True
                 rules.forget_edges()

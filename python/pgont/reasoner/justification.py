@@ -9,6 +9,8 @@ from pgont.model.vocabulary import OWL
 from pgont.reasoner.modules import signature_of
 
 _INCLUSIONS = ("SubClassOf", "SubObjectPropertyOf", "SubDataPropertyOf")
+_ASSERTIONS = ("ClassAssertion", "ObjectPropertyAssertion", "DataPropertyAssertion")
+_MANY_ASSERTIONS = 100
 
 
 def minimise(
@@ -26,7 +28,11 @@ def minimise(
         return needed(given + second, bool(second), first) + second
 
     runs = _runs(axioms, asked_about)
-    kept = {axiom for short_cut in needed([], True, list(runs)) for axiom in runs[short_cut]}
+    order = list(runs)
+    if sum(axiom[0] in _ASSERTIONS for axiom in order) > _MANY_ASSERTIONS:
+        # The last are decided first, and no later test then has to classify them.
+        order.sort(key=lambda axiom: axiom[0] in _ASSERTIONS)
+    kept = {axiom for short_cut in needed([], True, order) for axiom in runs[short_cut]}
     return [axiom for axiom in axioms if axiom in kept]
 
 
