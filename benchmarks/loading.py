@@ -51,7 +51,7 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
             run = bench.cold(db, _LOAD, (str(bench.data.unpacked(_TAXONOMY)),))
             yield Figure("NCBI Taxonomy: load", run.seconds, "s")
             yield Figure("NCBI Taxonomy: peak memory", run.peak_mb or 0, "MB", at_most=4096)
-            yield from _edits(db, "NCBI Taxonomy", run.seconds)
+            yield from edits(db, "NCBI Taxonomy", run.seconds)
 
 
 def _terminologies(bench: Bench) -> Iterator[Case | Figure]:
@@ -80,21 +80,30 @@ def _race(
     with bench.database() as db:
 
         def ours() -> Run:
-            db.execute("SELECT ont_drop(ontology) FROM ont.ontologies")
-            db.execute("VACUUM")
-            run = bench.cold(db, _LOAD, (str(path),))
-            return noted("ont", Run(_stored(db), run.seconds, run.peak_mb))
+            return noted("ont", load(bench, db, path))
 
-        peers: dict[str, Side] = {"ELK": lambda: noted("ELK", _elk(path, bench.scratch))}
+        peers: dict[str, Side] = {
+            "ELK": lambda: noted("ELK", by_owlapi("elk", path, bench.scratch))
+        }
         if path.suffix == ".ofn" and shutil.which("Konclude"):
-            peers["Konclude"] = lambda: _konclude(path, bench.scratch)
+            peers["Konclude"] = lambda: by_konclude(path, bench.scratch)
         yield Case(name, ours, peers, repeats, warm_up=False, target=0.6, memory_target=0.75)
         if seconds and with_edits:
-            yield from _edits(db, name, statistics.median(seconds["ont"]))
+            yield from edits(db, name, statistics.median(seconds["ont"]))
     return {side: statistics.median(runs) for side, runs in seconds.items()}
 
 
-def _edits(db: Connection, name: str, load_seconds: float) -> Iterator[Figure]:
+def load(bench: Bench, db: Connection, path: Path) -> Run:
+    """Load a file as the only ontology. The result stands for its subsumptions."""
+    db.execute("SELECT ont_drop(ontology) FROM ont.ontologies")
+    db.execute("VACUUM")
+    run = bench.cold(db, _LOAD, (str(path),))
+    return Run(_stored(db), run.seconds, run.peak_mb)
+
+
+def edits(
+    db: Connection, name: str, load_seconds: float, at_most: float | None = 2
+) -> Iterator[Figure]:
     """Add and remove a leaf under classes from all over the ontology."""
     sample = "SELECT iri FROM ont.terms WHERE kind = 'class' ORDER BY hashtext(iri) LIMIT 7"
     times: dict[str, list[float]] = {"add": [], "remove": []}
@@ -108,7 +117,7 @@ def _edits(db: Connection, name: str, load_seconds: float) -> Iterator[Figure]:
             assert found.fetchone() == (verb == "add",)
     for verb, runs in times.items():
         share = 100 * statistics.median(runs) / load_seconds
-        yield Figure(f"{name}: {verb} a leaf", share, "% of a load", at_most=2)
+        yield Figure(f"{name}: {verb} a leaf", share, "% of a load", at_most=at_most)
 
 
 def _digest(ancestors: Iterable[tuple[str, Collection[str]]]) -> tuple[int, int]:
@@ -136,15 +145,16 @@ def _stored(db: Connection) -> tuple[int, int]:
     return _closure((iris[child], iris[parent]) for child, parent in edges)
 
 
-def _elk(path: Path, folder: Path) -> Run:
+def by_owlapi(reasoner: str, path: Path, folder: Path) -> Run:
+    """Classify with "elk" or "hermit"."""
     out = folder / "pairs.tsv"
-    report = owlapi("classify", path, "-o", out, timeout=_TIMEOUT_SECONDS)
+    report = owlapi("classify", "--reasoner", reasoner, path, "-o", out, timeout=_TIMEOUT_SECONDS)
     with out.open() as lines:
         digest = _digest((pair[0], pair[1:]) for pair in map(str.split, lines))
     return Run(digest, report["parse_s"] + report["reason_s"], report["peak_rss_mb"])
 
 
-def _konclude(path: Path, folder: Path) -> Run:
+def by_konclude(path: Path, folder: Path) -> Run:
     out = folder / "hierarchy.owx"
     out.unlink(missing_ok=True)
     start = time.perf_counter()

@@ -113,3 +113,13 @@ def check_horn_edits(db, seed):
 
 def test_edits_of_horn_ontologies_agree_with_a_fresh_load(module_db):
     assert sum(check_horn_edits(module_db, seed) for seed in range(8)) > 15
+
+
+def test_a_range_that_a_filler_has_anyway_shortens_no_distance(db):
+    """On a cycle, the filler is met before its superclasses are known."""
+    cycle = "SubClassOf(:F ObjectSomeValuesFrom(:r :F)) SubClassOf(:F :G) SubClassOf(:G :R)"
+    sql = "SELECT ont_distance('F', 'r', 'R', 'o')"
+    g.load(db, "o", cycle)
+    without = db.execute(sql).fetchone()
+    g.load(db, "o", cycle + " ObjectPropertyRange(:r :R)")
+    assert db.execute(sql).fetchone() == without == (3,)
