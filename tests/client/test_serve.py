@@ -141,6 +141,21 @@ def test_refusals(endpoint):
         assert words in reply.text
 
 
+def test_stale_inferences_are_derived_and_not_written(endpoint, module_db):
+    module_db.execute(
+        """CREATE TABLE road AS SELECT 1 AS a, 2 AS b;
+        SELECT ont_create('roads'), ont_map('roads', 'road', 'near(<{a}>, <{b}>)'),
+            ont_rule('roads', 'near(x, z) :- near(x, y), near(y, z).'),
+            ont_configure('roads', '{"inferences": "store"}');
+        CALL chase('roads');
+        INSERT INTO road VALUES (2, 3)"""
+    )
+    reply = endpoint.get("SELECT ?x { ?x :near [] } ORDER BY ?x", "text/csv", "roads")
+    assert reply.text.split() == ["x", "1", "1", "2"]
+    fresh = module_db.execute("SELECT fresh FROM ont.status WHERE ontology = 'roads'")
+    assert fresh.fetchone() == (False,)
+
+
 def test_a_query_stays_text(endpoint):
     reply = endpoint.get(r"""SELECT ("'); %s {0} $1 \\" AS ?x) {}""", "text/csv")
     assert reply.text == "x\r\n'); %s {0} $1 \\\r\n"
