@@ -144,9 +144,9 @@ def test_refusals(endpoint):
 def test_stale_inferences_are_derived_and_not_written(endpoint, module_db):
     module_db.execute(
         """CREATE TABLE road AS SELECT 1 AS a, 2 AS b;
-        SELECT ont_create('roads'), ont_map('roads', 'road', 'near(<{a}>, <{b}>)'),
-            ont_rule('roads', 'near(x, z) :- near(x, y), near(y, z).'),
-            ont_configure('roads', '{"inferences": "store"}');
+        SELECT ont_create('roads'), ont_map('roads', 'road', 'near(<{a}>, <{b}>)');
+        SELECT ont_rule('roads', 'near(x, z) :- near(x, y), near(y, z).');
+        SELECT ont_configure('roads', '{"inferences": "store"}');
         CALL chase('roads');
         INSERT INTO road VALUES (2, 3)"""
     )
