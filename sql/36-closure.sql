@@ -1,7 +1,7 @@
 -- Closure tables. See python/pgont/store/closures.py and extension/hierarchy/.
 
--- A regclass that reads the name of a missing table as 0. A dump that leaves one closure table out
--- still lists it, and that must not cost the others their rows here.
+-- A regclass that reads the name of a missing table as 0. A dump that leaves a table out still
+-- names it in ours, and that must not cost those their other rows.
 CREATE TYPE ont._table;
 CREATE FUNCTION ont._table_in(cstring) RETURNS ont._table
     LANGUAGE c STRICT STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_table_in';
@@ -14,6 +14,9 @@ CREATE FUNCTION ont._table_send(ont._table) RETURNS bytea
 CREATE TYPE ont._table (INPUT = ont._table_in, OUTPUT = ont._table_out,
     RECEIVE = ont._table_receive, SEND = ont._table_send, LIKE = pg_catalog.oid);
 CREATE CAST (ont._table AS pg_catalog.oid) WITHOUT FUNCTION AS IMPLICIT;
+CREATE CAST (ont._table AS pg_catalog.regclass) WITHOUT FUNCTION AS IMPLICIT;
+CREATE CAST (pg_catalog.oid AS ont._table) WITHOUT FUNCTION AS ASSIGNMENT;
+CREATE CAST (pg_catalog.regclass AS ont._table) WITHOUT FUNCTION AS ASSIGNMENT;
 
 CREATE TABLE ont._closure (
     name        ont._table PRIMARY KEY,

@@ -56,7 +56,7 @@ CREATE INDEX ON ont._conflict (ontology);
 -- for the functions and types that users have defined.
 CREATE TABLE ont._tracked (
     ontology int4 NOT NULL,
-    relation regclass NOT NULL,
+    relation ont._table NOT NULL,
     layout   text NOT NULL,
     PRIMARY KEY (ontology, relation)
 );
@@ -66,7 +66,7 @@ CREATE INDEX ON ont._tracked (relation);
 -- A row under the negated id says that the log is closed; see extension/chase/log.c.
 CREATE TABLE ont._change (
     ontology int4 NOT NULL,
-    relation regclass,
+    relation ont._table,
     count    int8 NOT NULL,
     columns  text[],
     added    text[],  -- the columns of the first row, then of the second, ...
@@ -77,7 +77,7 @@ CREATE INDEX ON ont._change (ontology);
 ALTER TABLE ont._change ALTER added SET STORAGE EXTERNAL, ALTER removed SET STORAGE EXTERNAL;
 
 CREATE VIEW ont._pending AS
-    SELECT * FROM ont._change
+    SELECT ontology, relation::regclass, count, columns, added, removed, spared FROM ont._change
     WHERE spared IS NULL OR spared IS DISTINCT FROM pg_current_xact_id_if_assigned();
 
 -- Stored facts are shown only to those who can select every row that they can come from.

@@ -112,7 +112,7 @@ CREATE SEQUENCE ont._view_id AS int4;
 CREATE TABLE ont._view (
     id       int4 PRIMARY KEY,
     ontology int4 NOT NULL,
-    relation regclass NOT NULL,
+    relation ont._table NOT NULL,
     query    text,  -- null for a virtual view
     is_early boolean NOT NULL DEFAULT true,  -- made by 0.1.0, whose column types it keeps
     names     jsonb NOT NULL DEFAULT '{}',  -- as those of a mapping

@@ -3,7 +3,7 @@
 -- What a row of ont._view with no query is made from.
 CREATE TABLE ont._virtual_view (
     view    int4 PRIMARY KEY,
-    source  regclass NOT NULL,
+    source  ont._table NOT NULL,
     subject text NOT NULL,
     columns jsonb NOT NULL
 );

@@ -51,7 +51,7 @@ END
 $$;
 
 -- What such a view checks, if it holds the SQL itself. PostgreSQL has checked the reader's rights.
-CREATE FUNCTION ont._guard_lending(function regproc, digest text) RETURNS boolean
+CREATE FUNCTION ont._guard_lending(function regproc, digest text, mappings int4[]) RETURNS boolean
     LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     view ont._view := ont._lending_view(function);
@@ -61,7 +61,7 @@ BEGIN
             MESSAGE = format('view %s has changed since this transaction took its snapshot', view.relation),
             HINT = 'Try again.';
     END IF;
-    RETURN ont._require_trusted_sources(view.ontology, view.mappings);
+    RETURN ont._require_trusted_sources(view.ontology, mappings);
 END
 $$;
 

@@ -20,9 +20,9 @@ CREATE TABLE ont._schema_term (
     schema     text NOT NULL,
     name       text NOT NULL,
     iri        text COLLATE "C" NOT NULL,
-    relation   regclass NOT NULL,
+    relation   ont._table NOT NULL,
     columns    text[] NOT NULL,
-    referenced regclass,
+    referenced ont._table,
     -- For a single column: its number and type, and how to name its row.
     -- See python/pgont/enrichment/bootstrap/terms.py.
     position   int2,
@@ -113,7 +113,8 @@ CREATE VIEW ont._matches AS
             WHEN 'Value' THEN 'value' WHEN 'EveryValue' THEN 'values' ELSE 'property'
         END AS kind,
         m.object_label,
-        m.kind IN ('Value', 'EveryValue') AS is_private, t.relation, t.columns[1] AS column_name, m.finder
+        m.kind IN ('Value', 'EveryValue') AS is_private, t.relation::regclass, t.columns[1] AS column_name,
+        m.finder
     FROM ont._match m
     JOIN ont._ontology o ON o.id = m.ontology
     JOIN ont._ontology e ON e.id = m.external

@@ -269,12 +269,31 @@ run_again(const Request *request, QueryPlan *plan, ParamListInfo arguments)
 	return run(request, plan, arguments, true);
 }
 
+/* To a snapshot from before a wait for its lock, a table that has been rewritten would look empty. */
+static void
+renew_snapshot(void)
+{
+	PopActiveSnapshot();
+	push_new_snapshot();
+}
+
+/* The compiler gives no ontology if a change to the mappings has overtaken it. */
+static char *
+compile_newest(const Request *request, QueryPlan *plan)
+{
+	char	   *sql;
+
+	while ((sql = compile(request, plan)) == NULL && DatumGetInt32(plan->ontology) == 0)
+		renew_snapshot();
+	return sql;
+}
+
 /* Checking rights locks the sources, and a table may be altered while that waits. */
 char *
 compile_and_lock(const Request *request, QueryPlan *plan)
 {
 	int64		generation = source_generation();
-	char	   *sql = compile(request, plan);
+	char	   *sql = compile_newest(request, plan);
 
 	if (sql == NULL || is_deriving())
 		return sql;
@@ -284,8 +303,10 @@ compile_and_lock(const Request *request, QueryPlan *plan)
 	if (generation == source_generation() ||
 		(strcmp(request->catch_up, "no") != 0 && strcmp(request->catch_up, "ahead") != 0))
 		return sql;
+	if (strcmp(request->catch_up, "no") == 0)
+		renew_snapshot();
 	plan->rights_changes = 0;
-	return compile(request, plan);
+	return compile_newest(request, plan);
 }
 
 /* Does neither if the query has to come by its facts in another way. */
@@ -321,7 +342,10 @@ try_answering(const Request *request)
 
 	push_new_snapshot();
 	while ((plan = plan_for(request, &arguments))->statement != NULL && !run_again(request, plan, arguments))
+	{
 		MemoryContextDelete(plan->memory);
+		renew_snapshot();
+	}
 	if (plan->statement == NULL)
 		compile_and_run(request, plan);
 	PopActiveSnapshot();

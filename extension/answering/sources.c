@@ -12,17 +12,53 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "rewrite/rewriteHandler.h"
+#include "storage/lmgr.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
 #include "answering/sources.h"
 
+static bool
+list_relations(Node *node, List **relations)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, Query))
+		return query_tree_walker((Query *) node, list_relations, relations, QTW_EXAMINE_RTES_BEFORE);
+	if (!IsA(node, RangeTblEntry))
+		return expression_tree_walker(node, list_relations, relations);
+	if (((RangeTblEntry *) node)->rtekind == RTE_RELATION)
+		*relations = lappend_oid(*relations, ((RangeTblEntry *) node)->relid);
+	return false;
+}
+
+/* A migration that has a table goes on to its anchors, so nobody may wait for one and hold the other. */
+static void
+lock_tables_first(Oid anchor)
+{
+	Relation	view = try_relation_open(anchor, AccessShareLock);
+	List	   *relations = NIL;
+	ListCell   *cell;
+
+	if (view == NULL)
+		return;
+	if (view->rd_rel->relkind == RELKIND_VIEW)
+		list_relations((Node *) get_view_query(view), &relations);
+	relation_close(view, AccessShareLock);
+	foreach(cell, relations)
+		if (lfirst_oid(cell) != anchor)
+			LockRelationOid(lfirst_oid(cell), AccessShareLock);
+}
+
 Query *
 source_query(Oid anchor)
 {
-	Relation	view = try_relation_open(anchor, AccessShareLock);
+	Relation	view;
 	Query	   *query;
+
+	lock_tables_first(anchor);
+	view = try_relation_open(anchor, AccessShareLock);
 
 	/* The catalogs are always the newest, so a snapshot can still show the mapping. */
 	if (view == NULL)

@@ -18,6 +18,7 @@
 #include "utils/typcache.h"
 
 #include "graph/ints.h"
+#include "matching/values.h"
 #include "virtual/cells.h"
 
 #define MAX_ALTERNATIVES 200
@@ -44,25 +45,6 @@ includes(const bool *all, const bool *part, int count)
 	return true;
 }
 
-/* Tells whether a column of the type can hold the name. Only one spelling of a number counts. */
-static bool
-as_value(text *name, Oid type, Datum *value)
-{
-	char		digits[MAXINT8LEN + 1];
-	char	   *spelt;
-	int64		number;
-
-	*value = PointerGetDatum(name);
-	if (type == TEXTOID)
-		return true;
-	spelt = text_to_cstring(name);
-	number = strtoi64(spelt, NULL, 10);
-	pg_lltoa(number, digits);
-	*value = type == INT8OID ? Int64GetDatum(number) : type == INT4OID ? Int32GetDatum(number) : Int16GetDatum(number);
-	return strcmp(digits, spelt) == 0 &&
-		(type == INT8OID || number == (type == INT4OID ? (int32) number : (int16) number));
-}
-
 static Expr *
 null_test(Expr *column, NullTestType type)
 {
@@ -85,10 +67,12 @@ names_test(const Decision *table, int input, Expr *column, const bool *groups)
 	int			count = 0;
 	ScalarArrayOpExpr *test = makeNode(ScalarArrayOpExpr);
 	ArrayType  *array;
+	ValueType	spelling;
 
+	value_type_init(&spelling, type);
 	for (const DecisionName *each = table->names; each < table->names + table->name_count; each++)
 		if (each->input == input && groups[each->group] == listed)
-			count += as_value(each->name, type, &values[count]);
+			count += value_of_name(&spelling, each->name, &values[count]);
 	if (count == 0)
 		return listed ? (Expr *) makeBoolConst(false, false) : null_test(column, IS_NOT_NULL);
 	array = construct_array(values, count, type, about->typlen, about->typbyval, about->typalign);

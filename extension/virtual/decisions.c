@@ -17,6 +17,7 @@
 #include "utils/memutils.h"
 
 #include "graph/ints.h"
+#include "matching/values.h"
 #include "virtual/decisions.h"
 
 PG_FUNCTION_INFO_V1(ont_decide);
@@ -37,7 +38,7 @@ static int	reads = 0;
 bool
 is_input_type(Oid type)
 {
-	return type == TEXTOID || type == INT2OID || type == INT4OID || type == INT8OID;
+	return type == TEXTOID || type == INT2OID || type == INT4OID || type == INT8OID || type == UUIDOID;
 }
 
 static ArrayType *
@@ -164,24 +165,11 @@ decision_get(int64 id, Oid type, int inputs)
 }
 
 static int
-group_of(const Decision *table, int input, Oid type, Datum value)
+group_of(const Decision *table, int input, ValueType *type, Datum value)
 {
-	char		digits[MAXINT8LEN + 1];
-	DecisionName *found;
+	Word		name = value_name(type, value);
+	DecisionName *found = *slot_of(table, input, name.data, name.length);
 
-	if (type == TEXTOID)
-	{
-		text	   *name = DatumGetTextPP(value);
-
-		found = *slot_of(table, input, VARDATA_ANY(name), VARSIZE_ANY_EXHDR(name));
-	}
-	else
-	{
-		int64		number = type == INT8OID ? DatumGetInt64(value) :
-			type == INT4OID ? DatumGetInt32(value) : DatumGetInt16(value);
-
-		found = *slot_of(table, input, digits, pg_lltoa(number, digits));
-	}
 	return found ? found->group : GROUP_OF_OTHERS;
 }
 
@@ -189,7 +177,7 @@ typedef struct CallSite
 {
 	uint64		generation;
 	const Decision *table;
-	Oid			types[FLEXIBLE_ARRAY_MEMBER];
+	ValueType	types[FLEXIBLE_ARRAY_MEMBER];
 } CallSite;
 
 static CallSite *
@@ -199,18 +187,20 @@ call_site(FunctionCallInfo fcinfo)
 
 	if (site == NULL)
 	{
-		site = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(CallSite) + PG_NARGS() * sizeof(Oid));
-		for (int i = 0; i < PG_NARGS(); i++)
+		site = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(CallSite) + PG_NARGS() * sizeof(ValueType));
+		for (int i = DECISION_INPUTS; i < PG_NARGS(); i++)
 		{
-			site->types[i] = get_fn_expr_argtype(fcinfo->flinfo, i);
-			if (i >= DECISION_INPUTS && !is_input_type(site->types[i]))
-				elog(ERROR, "the inputs of a decision table are text or integers");
+			Oid			type = get_fn_expr_argtype(fcinfo->flinfo, i);
+
+			if (!is_input_type(type))
+				elog(ERROR, "the inputs of a decision table are text, integers or uuids");
+			value_type_init(&site->types[i], type);
 		}
 		fcinfo->flinfo->fn_extra = site;
 	}
 	if (site->generation != decision_generation || site->table->id != PG_GETARG_INT64(DECISION_ID))
 	{
-		site->table = decision_get(PG_GETARG_INT64(DECISION_ID), site->types[DECISION_TYPE],
+		site->table = decision_get(PG_GETARG_INT64(DECISION_ID), get_fn_expr_argtype(fcinfo->flinfo, DECISION_TYPE),
 								   PG_NARGS() - DECISION_INPUTS);
 		site->generation = decision_generation;
 	}
@@ -231,7 +221,7 @@ ont_decide(PG_FUNCTION_ARGS)
 	table = site->table;
 	for (int input = 0, at = DECISION_INPUTS; input < table->inputs; input++, at++)
 		cell = cell * table->sizes[input] +
-			(PG_ARGISNULL(at) ? GROUP_OF_NULL : group_of(table, input, site->types[at], PG_GETARG_DATUM(at)));
+			(PG_ARGISNULL(at) ? GROUP_OF_NULL : group_of(table, input, &site->types[at], PG_GETARG_DATUM(at)));
 	result = table->results[table->cells[cell]];
 	if (result.isnull)
 		PG_RETURN_NULL();

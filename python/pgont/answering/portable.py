@@ -106,6 +106,7 @@ class _Porter:
             raise _refusal("it reads the codes in a jsonb", "Map the code itself, with ->>.")
         if function is f.NAMED_UNDER:
             listed = program.evaluate(f.NAMES_UNDER(*rest))
+            first = f.cast(first, "text") if first.type == "uuid" else first
             return name_lists.among(first, listed, lambda: self._ids_under(*rest))
         if function is f.IS_UNDER:
             return f.IN_ARRAY(first, self._evaluated(f.BELOW(*rest)))

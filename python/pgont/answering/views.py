@@ -133,7 +133,7 @@ def _reading(
     calls_out = any(map(program.sources.needs_extension, mappings))
     is_plain = not (stores or calls_out or run_foreign_code(program.db, mappings))
     query = statements.with_names(compiled) if is_plain and compiled.tree else None
-    return views.as_owner(view_id, _columns(compiled, types), query)
+    return views.as_owner(view_id, _columns(compiled, types), query, mappings)
 
 
 def _differs(reading: views.Reading, view: Row | None) -> bool:

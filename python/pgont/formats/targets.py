@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from pgont.formats.rule_terms import TermParser
 from pgont.model.logic import Argument, Atom, Column, Literal, Name, Template
 from pgont.model.vocabulary import STRING, XSD
 
@@ -49,3 +50,15 @@ def _datatype(datatype: str | None) -> str:
         return datatype or ""
     local = datatype.removeprefix(XSD)
     return f"^^xsd:{local}" if local.isalnum() else f"^^<{datatype}>"
+
+
+def split_target(target: str) -> list[str]:
+    """Return each atom of a target that is known to parse, as it is written."""
+    parser, atoms = TermParser(target, in_mapping=True), list[str]()
+    while not atoms or parser.take(","):
+        start = parser.skip()
+        parser.predicate()
+        parser.take("(")
+        parser.arguments()
+        atoms.append(target[start : parser.at])
+    return atoms

@@ -79,7 +79,7 @@ def add(
     declaring.declare(db, ontology, names, atoms)
     db.execute(
         """INSERT INTO ont._mapping
-        VALUES ($1::int4, $2::int4, $3, $4, $5::uuid, $6::jsonb, $7, $8, $9)""",
+        VALUES ($1::int4, $2::int4, $3, $4, $5::uuid, $6::jsonb, $7, $8, $9, ont._reads($1))""",
         *(mapping_id, ontology.id, source, target, digest, declaring.meanings(names, atoms)),
         *(db.caller.search_path, origin, name),
     )

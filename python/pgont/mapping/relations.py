@@ -53,6 +53,21 @@ def run_foreign_code(db: Database, mappings: Collection[int]) -> bool:
     return any(functions in each.catalogs for each in needs(db, mappings, as_owner=True).values())
 
 
+def with_referenced(db: Database, ontology_id: int, mappings: Collection[int]) -> list[int]:
+    """Add to some mappings those of the tables that theirs refer to, by any chain of keys."""
+    sql = """WITH RECURSIVE reads AS (
+            SELECT DISTINCT id, refobjid FROM ont._mapping
+            JOIN pg_rewrite r ON ev_class = to_regclass(format('ont."mapping %s"', id))
+            JOIN pg_depend d ON (d.classid, d.objid) = (r.tableoid, r.oid)
+            WHERE ontology = $1::int4 AND refclassid = 'pg_class'::regclass),
+        tables (oid) AS (
+            SELECT refobjid FROM reads WHERE id = ANY ($2::int4[])
+            UNION SELECT confrelid FROM tables t JOIN pg_constraint ON conrelid = t.oid
+            WHERE contype = 'f')
+        SELECT id FROM reads WHERE refobjid IN (TABLE tables) UNION SELECT unnest($2) ORDER BY 1"""
+    return db.column(sql, ontology_id, list(mappings))
+
+
 def relations(db: Database, read: Collection[int]) -> list[Relation]:
     """Return some relations, with the tables above and below them."""
     below = _inheritance(db, read, "inhparent", "inhrelid")

@@ -14,6 +14,7 @@ from pgont.relational.relations import Select
 from pgont.server.entry import entry
 from pgont.server.spi import printable
 from pgont.store.database import Database
+from pgont.store.reader.state import is_overtaken
 
 
 @entry
@@ -30,7 +31,12 @@ def statement(
     """Return the SQL that `extension/answering/answer.c` runs, with the rest of `ont._compile`."""
     current = answering.load(db, ontology)
     request = _request(query, params, reasoning)
-    compiled, select = _in_form(current, request, form, types)
+    try:
+        compiled, select = _in_form(current, request, form, types)
+    except Exception:
+        if catch_up == "no" and is_overtaken(db, current.ontology, current.state):
+            return None, 0, [], [], [], None, []
+        raise
     mappings, stores = map(sorted, compiled.origins)
     write: Callable[[Select], str] = sql_of
     if stores:

@@ -4,6 +4,7 @@ from pgont import answering
 from pgont.enrichment import merges
 from pgont.inspecting import codes, completeness, conflicts, keys
 from pgont.inspecting.reading import Reader
+from pgont.mapping import swaps
 from pgont.server.entry import entry
 from pgont.store import checks, integrity
 from pgont.store.checks import Finding
@@ -23,6 +24,7 @@ def check(db: Database, name: str | None) -> list[Finding]:
         *conflicts.findings(db, current),
         *codes.findings(reader, current),
         *keys.findings(reader, current),
+        *swaps.findings(db, current.ontology),
         *merges.findings(db, current.ontology),
         *completeness.findings(current),
     )

@@ -19,7 +19,7 @@ def follow(
         views.remove(db, view_id)
     if ontology_ids:
         _drop_ontologies(db, [catalog.by_id(db, number) for number in ontology_ids])
-    sql = "SELECT id, ontology, source FROM ont.mappings WHERE id = ANY ($1::int4[]) ORDER BY id"
+    sql = "SELECT id, ontology FROM ont.mappings WHERE id = ANY ($1::int4[]) ORDER BY id"
     lost = db.rows(sql, mapping_ids)
     for row in lost:
         registry.remove(db, row["id"])
@@ -33,7 +33,12 @@ def follow(
         )
     for name in sorted(names):
         db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR NO KEY UPDATE", name)
-        mappings.changed(db, catalog.get(db, name))
+        ontology = catalog.get(db, name)
+        if mapping_ids and views.of_ontology(db, ontology):
+            from pgont.server.views import drop_altered
+
+            drop_altered(db, ontology, mapping_ids)
+        mappings.changed(db, ontology)
 
 
 def _drop_ontologies(db: Database, doomed: list[Ontology]) -> None:

@@ -1,12 +1,13 @@
 """`ont_create_view`, and keeping views of both kinds true to their ontology."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pgont import answering
 from pgont.answering.views import Options
 from pgont.chase import footprints
 from pgont.chase.footprints import Footprint
+from pgont.mapping.relations import with_referenced
 from pgont.model.errors import ArgumentError
 from pgont.server.entry import entry
 from pgont.store import views
@@ -32,7 +33,7 @@ def create(
     chosen, program = _options(options), answering.views.load_held(db, ontology)
     view_id = answering.views.create(program, name, answering.in_current_mode(db, query), chosen)
     (view,) = views.of_ontology(db, program.ontology, view_id)
-    views.note_footprint(db, view_id, *footprint(db, program.ontology, view))
+    _note(db, program.ontology, view)
     return str(view["name"])
 
 
@@ -59,8 +60,28 @@ def rebuild(db: Database, ontology: Ontology, retyped: Sequence[Row] | None = No
 
     answering.views.rebuild(db, ontology, retype=retyped is not None)
     virtual_views.rebuild(db, ontology, retyped)
-    for view_id, found in footprints_of(db, ontology).items():
-        views.note_footprint(db, view_id, *found)
+    note_footprints(db, ontology)
+
+
+def note_footprints(db: Database, ontology: Ontology) -> None:
+    """Record what each view of answers rests on now."""
+    for view in views.of_ontology(db, ontology):
+        if view["query"]:
+            _note(db, ontology, view)
+
+
+def _note(db: Database, ontology: Ontology, view: Row) -> None:
+    """A foreign key can take a join, and so a mapping, out of the SQL."""
+    mappings, digest = footprint(db, ontology, view)
+    views.note_footprint(db, view["id"], with_referenced(db, ontology.id, mappings), digest)
+
+
+def drop_altered(db: Database, ontology: Ontology, mappings: Collection[int]) -> None:
+    """Drop the views whose answers may differ, as CASCADE has taken atoms of some mappings."""
+    for view in views.of_ontology(db, ontology):
+        may_differ = not set(mappings).isdisjoint(view["mappings"] or ())
+        if may_differ and footprint(db, ontology, view).digest != view["footprint"]:
+            views.remove(db, view["id"])
 
 
 def footprint(db: Database, ontology: Ontology, view: Row) -> Footprint:
@@ -68,9 +89,3 @@ def footprint(db: Database, ontology: Ontology, view: Row) -> Footprint:
     program = answering.load(db, ontology.name)
     compiled, _ = answering.views.compile_kept(program, answering.views.request_of(view))
     return footprints.of(program, compiled)
-
-
-def footprints_of(db: Database, ontology: Ontology) -> dict[int, Footprint]:
-    """Return the same for each that an ontology has."""
-    found = views.of_ontology(db, ontology)
-    return {view["id"]: footprint(db, ontology, view) for view in found if view["query"]}

@@ -26,6 +26,13 @@ _TO_REPLACE = """
     SELECT id, ontology, relation::text AS name, pg_has_role($2::oid, relowner, 'USAGE') AS is_owned
     FROM ont._view JOIN pg_class c ON c.oid = relation WHERE c.oid = $1::oid
 """
+_READING = """
+    SELECT relation::text FROM ont._view WHERE ontology = ANY ($1::int4[]) AND EXISTS (
+        SELECT FROM pg_depend
+        WHERE (classid, objid) = ('pg_proc'::regclass, to_regproc(format('ont."view %s"', id)))
+            AND refobjid IN (SELECT ont._descendants($2::oid)))
+    ORDER BY id
+"""
 
 
 class Reading(NamedTuple):
@@ -79,7 +86,9 @@ def as_invoker(view_id: int, shown: str = "*") -> Reading:
     return Reading(f"SELECT {shown} FROM {_function(view_id)}")
 
 
-def as_owner(view_id: int, types: Mapping[str, str], query: Query | None = None) -> Reading:
+def as_owner(
+    view_id: int, types: Mapping[str, str], query: Query | None = None, mappings: Iterable[int] = ()
+) -> Reading:
     """Return how it reads with its owner's rights: through the function, or by a query of its own.
 
     Only the second lets a filter on the view reach the tables.
@@ -92,8 +101,9 @@ def as_owner(view_id: int, types: Mapping[str, str], query: Query | None = None)
         for name, type in zip(map(identifier, types), types.values(), strict=True)
     )
     rows = f"SELECT {outputs} FROM ({sql_of(query)}) answers"
-    digest = hashlib.sha256(rows.encode()).hexdigest()
-    guard = f"(SELECT ont._guard_lending({function}, '{digest}'))"
+    read = f"ARRAY{sorted(mappings)}::int4[]"
+    digest = hashlib.sha256((rows + read).encode()).hexdigest()
+    guard = f"(SELECT ont._guard_lending({function}, '{digest}', {read}))"
     return Reading(f"{rows} WHERE {guard}", True, digest)
 
 
@@ -109,6 +119,26 @@ def point(db: Database, view_id: int, reading: Reading, *, keep_names: bool = Tr
     redefining.redefine(db, oid, reading.sql, moved, keep_names=keep_names)
     if db.value("SELECT to_regproc($1)::oid", f"ont.{_superseded(view_id)}"):
         db.execute(f"DROP FUNCTION ont.{_superseded(view_id)}")
+
+
+def detach(db: Database, view: Row) -> None:
+    """Have a view read no table, until it is defined again."""
+    function = _function(view["id"])
+    result = db.value("SELECT pg_get_function_result($1::text::regprocedure)", function)
+    body = "BEGIN RAISE object_not_in_prerequisite_state; END"
+    db.execute(
+        f"CREATE OR REPLACE FUNCTION {function} RETURNS {result} LANGUAGE plpgsql AS '{body}'"
+    )
+    if view["own_sql"]:
+        types = dict(zip(view["columns"], view["types"], strict=True))
+        point(db, view["id"], as_owner(view["id"], types))
+
+
+def lock_with_table(db: Database, ontologies: Sequence[int], table: int) -> None:
+    """Lock a table, and first the views that read it. Their readers then wait for the new SQL."""
+    for view in db.column(_READING, list(ontologies), table):
+        db.execute(f"LOCK TABLE {view}")
+    db.execute("SELECT ont._lock_for_alter($1::oid)", table)
 
 
 def _named(db: Database, name: str) -> tuple[list[str], int | None]:
@@ -205,6 +235,14 @@ def remove(db: Database, view_id: int) -> None:
         db.execute(f"DELETE FROM ont.{table} WHERE view = $1::int4", view_id)
     if db.value("SELECT to_regprocedure($1)::oid", _function(view_id)):
         db.execute(f"DROP FUNCTION {_function(view_id)} CASCADE")
+
+
+def drop_unused_function(db: Database, view_id: int) -> None:
+    """A dump that leaves out a view still has its function."""
+    sql = """SELECT true FROM pg_depend
+        WHERE (refclassid, refobjid) = ('pg_proc'::regclass, to_regprocedure($1))"""
+    if not db.value(sql, _function(view_id)):
+        db.execute(f"DROP FUNCTION IF EXISTS {_function(view_id)}")
 
 
 # Virtual views.

@@ -85,7 +85,7 @@ class RowAtoms:
         """Return the input for a column that names a term."""
         if naming.has_several(name):
             raise NotLocalError("a jsonb may name several classes")
-        return Input(self._taken(branch, name.slots[0]), kinds)
+        return Input(self._taken(branch, naming.as_indexed(name)), kinds)
 
     def _taken(self, branch: Branch, expression: Expression) -> Expression:
         if traits_of(expression) & WRITTEN_BY_USER:

@@ -3,7 +3,7 @@
 from pgont.answering.terms import encoding, shapes
 from pgont.answering.terms.shapes import Term, value_term
 from pgont.relational import functions as f
-from pgont.relational.expressions import INTEGERS, Expression, text
+from pgont.relational.expressions import INTEGERS, Call, Expression, text
 
 
 def has_several(name: Term) -> bool:
@@ -16,6 +16,14 @@ def as_names(term: Term) -> Term:
     if term.shape.kind == shapes.VALUE and term.shape.sorts[0] in ("text", "jsonb", *INTEGERS):
         return term
     return value_term(encoding.spell(term))
+
+
+def as_indexed(name: Term) -> Expression:
+    """Return a name as its column has it. The text of a uuid would hide that from its index."""
+    (slot,) = name.slots
+    if isinstance(slot, Call) and slot.function is f.cast_to("text"):
+        return slot.arguments[0] if slot.arguments[0].type == "uuid" else slot
+    return slot
 
 
 def as_one_name(term: Term, ontology: Expression, kinds: str) -> Term:

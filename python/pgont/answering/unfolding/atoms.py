@@ -143,7 +143,7 @@ class AtomUnfolder:
     def _naming(self, branch: Branch, classes: Expression) -> Branch:
         """Filter a column of codes. A shard can only be sent the list of them."""
         program, name = self.program, branch.terms[SECOND]
-        test: Expression = f.NAMED_UNDER(*name.slots, classes, program.name)
+        test: Expression = f.NAMED_UNDER(naming.as_indexed(name), classes, program.name)
         if program.sources.source(*branch.origins.mappings).is_remote:
             test = among_names(name, f.NAMES_UNDER(classes, program.name))
         idle = None if name.slots[0] in branch.terms[FIRST].slots else f.IS_NOT_NULL(*name.slots)

@@ -101,6 +101,7 @@ _KEYS = """
     ORDER BY i.indisprimary DESC, count(*), min(k.attnum)
 """
 # A key to a partitioned table is repeated for each partition, with the first as its parent.
+# One with PERIOD refers to no single row: the parent's ranges only cover the child's.
 _FOREIGN_KEYS = """
     SELECT c.confrelid::int8 AS table,
         array_agg(a.attname::text ORDER BY a.attnum) AS columns,
@@ -111,6 +112,7 @@ _FOREIGN_KEYS = """
     JOIN pg_attribute r ON r.attrelid = c.confrelid AND r.attnum = k.other
     WHERE c.conrelid = $1::oid AND c.contype = 'f' AND NOT EXISTS (
         SELECT FROM pg_constraint p WHERE p.oid = c.conparentid AND p.conrelid = c.conrelid)
+        AND NOT (SELECT indisexclusion FROM pg_index WHERE indexrelid = c.conindid)
     GROUP BY c.oid, c.confrelid, c.conname
     ORDER BY min(a.attnum), count(*), c.conname
 """

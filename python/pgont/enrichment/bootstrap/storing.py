@@ -1,9 +1,9 @@
 """Storing the translation of a schema, in place of that of the previous run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from pgont.enrichment.bootstrap import terms
+from pgont.enrichment.bootstrap import renaming, terms
 from pgont.enrichment.bootstrap.schema import read_schema
 from pgont.enrichment.bootstrap.structure import Origin, Structure
 from pgont.enrichment.bootstrap.terms import SchemaTerm
@@ -45,19 +45,35 @@ def bootstrap(
     )
     made = Translation(structure, ontology.prefixes[""])
     document = _without_earlier_run(db, ontology, schema, list(earlier.values()))
-    merge(document, made.document)
-    _record(db, ontology, schema, made)
-
-    ontology = loading.rebuild(db, ontology, document)
-    _replace_mappings(db, ontology, f"schema {schema}", made.mappings)
-
     iris = {term.iri for term in made.terms.values()}
     renamed = {
         old.iri: made.terms[origin]
         for origin, old in earlier.items()
         if old.iri not in iris and origin in made.terms
     }
+    if renamed:
+        _follow_renames(db, ontology, document, earlier.values(), renamed)
+    merge(document, made.document)
+    _record(db, ontology, schema, made)
+
+    ontology = loading.rebuild(db, ontology, document)
+    _replace_mappings(db, ontology, f"schema {schema}", made.mappings)
     return ontology, renamed
+
+
+def _follow_renames(
+    db: Database,
+    ontology: Ontology,
+    document: Document,
+    earlier: Iterable[SchemaTerm],
+    renamed: dict[str, Term],
+) -> None:
+    successors = {iri: term.iri for iri, term in renamed.items()}
+    renaming.in_document(document, successors)
+    renaming.in_definitions(db, ontology, successors)
+    for old in earlier:
+        if old.iri in renamed and not old.columns:
+            renaming.warn_of_individuals(db, ontology, old.name, renamed[old.iri].name)
 
 
 def _replace_mappings(

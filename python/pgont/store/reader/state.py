@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pgont.model.errors import ArgumentError, UndefinedError
+from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
 
@@ -20,6 +21,14 @@ def state_of(db: Database, name: str) -> State | None:
     sql = "SELECT token, revision, ont._source_generation() FROM ont._ontology WHERE name = $1"
     row = db.row(sql, name)
     return State(*row.values()) if row else None
+
+
+def is_overtaken(db: Database, ontology: Ontology, state: State) -> bool:
+    """Tell whether a new snapshot would show other mappings, which the catalogs do already."""
+    newer = f"""SELECT ARRAY(SELECT id::oid FROM ont._ontology
+        WHERE id = {ontology.id} AND revision <> {state.revision})"""
+    sql = "SELECT ont._newest($1) WHERE current_setting('transaction_isolation') = 'read committed'"
+    return bool(db.value(sql, newer))
 
 
 def hold(db: Database, name: str) -> None:

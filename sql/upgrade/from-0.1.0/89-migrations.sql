@@ -1,0 +1,1 @@
+-- @part 97-migrations.sql
