@@ -20,6 +20,7 @@ BY_ELK = {
     "go.obo.gz": (570_709, "81141246d982781ddf5b50203542d242df552e920c3a7f551e0a4e65aa6e3496"),
 }
 TERMINOLOGY_BY_ELK = (52074, "6fae5afb5e651df6a0c3293378f0bde5a50cdccec6ba9ef97df41fa6d2c07e4a")
+NOT_GALEN_BY_HERMIT = (32727, "1315cb31726042bfd225763347ed72c10283c558b795ce8335ffbdddf4ae5f1c")
 FAMILY_SLIP = "InverseObjectProperties(:hasAuntInLaw :hasAuntInLaw)"
 
 
@@ -68,6 +69,11 @@ def test_galen_undoctored_has_its_expected_hierarchy(db, shared, load):
     found = pairs(db)
     assert found == {(a, b) for a in read_classes(db) for b in above(a) - {a, THING}}
     assert db.execute("SELECT complete FROM ont.ontologies").fetchall() == [(True,)]
+
+
+def test_not_galen_has_hermits_pairs(db, load):
+    load("large/not-galen.ofn.gz")
+    assert digest(db) == NOT_GALEN_BY_HERMIT
 
 
 @pytest.mark.parametrize(
