@@ -164,10 +164,11 @@ def terminology_cases(bench: Bench) -> Iterator[Figure]:
             db.execute(SIZE, [names]).fetchall()[0][0]
             for names in (["ont._narrow_fact", "ont._wide_fact"], ["patient", "finding", "site"])
         )
-        yield Figure(f"{title}: space that it adds", float(100 * stored / tables), "%", at_most=5)
+        yield Figure(f"{title}: space that it adds", float(100 * stored / tables), "%", at_most=3)
         db.execute("VACUUM ANALYZE")
         common = """SELECT code FROM finding GROUP BY code ORDER BY code OFFSET 40 LIMIT 1"""
         code, count = db.execute(common).fetchall()[0][0], "SELECT count(*) FROM ont_answer(%s)"
+        yield from _unfolded_or_stored(db, title)
         for kind, text in {
             "first answer": f'q(n) :- name(p, n), has(p, f), "{code}"(f)',
             "first answer in SPARQL": f"SELECT ?n {{ ?p :name ?n ; :has [ a :{code} ] }}",
@@ -175,6 +176,24 @@ def terminology_cases(bench: Bench) -> Iterator[Figure]:
             cold = statistics.median(bench.cold(db, count, [text]).seconds for _ in range(11))
             extra = 1000 * (cold - warm_seconds(db, count, text))
             yield Figure(f"{title}: extra time of a connection's {kind}", extra, "ms", at_most=150)
+
+
+def _unfolded_or_stored(db: Connection, title: str) -> Iterator[Figure]:
+    """What a query pays for having the definitions unfolded."""
+    count = "SELECT count(*) FROM ont_answer(%s)"
+    largest = """SELECT term2 FROM ont_expand(NULL, 'is_a', NULL, 'o')
+        JOIN ont.terms ON term = term2 WHERE label LIKE 'Invented finding %'
+        GROUP BY 1 ORDER BY count(*) DESC, 1 OFFSET 20 LIMIT 1"""
+    code = db.execute(largest).fetchall()[0][0]
+    texts = {"whole": f'q(f) :- "{code}"(f)', "one individual": f'q() :- "{code}"(<finding/4900>)'}
+    seconds = {}
+    for way in ("store", "unfold"):
+        db.execute("SELECT ont_configure('o', jsonb_build_object('inferences', %s::text))", [way])
+        db.execute("CALL chase()")
+        seconds[way] = [warm_seconds(db, count, text) for text in texts.values()]
+    for name, stored, unfolded in zip(texts, *seconds.values(), strict=True):
+        yield Figure(f"{title}: a large class, {name}, from stored facts", 1000 * stored, "ms")
+        yield Figure(f"{title}: a large class, {name}, unfolded", 1000 * unfolded, "ms")
 
 
 def cases(bench: Bench) -> Iterator[Case | Figure]:

@@ -15,6 +15,7 @@ from pgont.client.chasebench import Scenario
 SUITE = "suites/chasebench"
 # Nothing that users call discards stored facts without a reason.
 FORGET = """UPDATE ont._state SET token = NULL; TRUNCATE ont._fact"""
+STORE = """SELECT ont_configure('o', '{"inferences": "store"}')"""
 # ChaseBench has one university. Each copy gets other names for it and for all that is in it.
 MARKED = r"regexp_replace({0}, 'University0(?!\d)', chr(1)) AS {0}"
 COPIED = "replace({}, chr(1), 'University' || 1000 + copy)"
@@ -120,6 +121,10 @@ def lubm_cases(bench: Bench) -> Iterator[Case | Figure]:
             nemo = _nemo_rules.side(db, chased.scenario, "o", bench.scratch / "nemo")
             repeats = 3 if size < 100 else 1
             title = f"{name}: chase and 14 queries"
+            yield Case(title, chased.afresh, {"Nemo": nemo}, repeats, False, target=1.5)
+            db.execute(STORE)
+            chased.seconds.clear()
+            title = f"{name}: the same, with all inferences stored"
             yield Case(title, chased.afresh, {"Nemo": nemo}, repeats, False, target=1.5)
             if size <= 10:
                 title = f"{name}: 14 queries, each deriving for itself"

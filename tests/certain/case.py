@@ -165,6 +165,8 @@ class Case:
     sparql: tuple = ()
     #: Batches of changes. The queries are asked again after each.
     batches: tuple = ()
+    #: Whether the ontology stores what it could unfold into queries.
+    stores: bool = False
 
     def table(self, name):
         return next(table for table in self.tables if table.name == name)
@@ -187,6 +189,8 @@ class Case:
         lines = [" ".join(map(spell_axiom, declared)), *map(spell_axiom, self.axioms)]
         document = "Prefix(:=<http://example.org/>) Ontology(" + "\n  ".join(lines) + ")"
         yield f"SELECT ont_load('o', {quote(document)}::text)"
+        if self.stores:
+            yield """SELECT ont_configure('o', '{"inferences": "store"}')"""
         for table, source, target in self.mappings:
             datatype = DATATYPES[self.table(table).datatype]
             text = re.sub(r"\?(\w)", r"\1", spell(target)).replace("{v}", "{v}" + datatype.tag)

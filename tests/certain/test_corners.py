@@ -49,6 +49,7 @@ def case(axioms="", target="", rows=(), query="q(?x) A(?x)", rules=(), changes=(
         mappings=tuple(Mapping("t0", "table", nested(t)) for t in target.split(";") if t),
         queries=(Query(head[1:], (tuple(body),)),),
         batches=tuple((Change("t0", *(row and Row(*row) for row in pair)),) for pair in changes),
+        stores=bool(changes),
     )
 
 

@@ -1,6 +1,7 @@
 """Random ontologies, mappings, rows and queries agree with the brute-force chase."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -29,14 +30,19 @@ def check(fault_in, case):
 @share(0.3)
 @given(seed=seeds)
 def test_answers_and_conflicts(module_db, fragment, seed):
-    check(partial(fault, module_db, fragment), generate(fragment, seed))
+    check(
+        partial(fault, module_db, fragment), replace(generate(fragment, seed), stores=seed % 2 > 0)
+    )
 
 
 @pytest.mark.parametrize("fragment", FRAGMENTS)
 @share(0.08)
 @given(seed=seeds)
 def test_catching_up_with_changes(module_db, fragment, seed):
-    check(partial(fault, module_db, fragment), generate(fragment, seed, batches=4))
+    check(
+        partial(fault, module_db, fragment),
+        replace(generate(fragment, seed, batches=4), stores=seed % 4 != 1),
+    )
 
 
 ALL_TREES = """SELECT ont_create('first');

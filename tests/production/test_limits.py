@@ -33,6 +33,7 @@ def test_a_chase_that_would_take_hours_is_cancelled(db, call):
     db.execute("SELECT ont_create('ward'), ont_map('ward', %s, 'link({n}, {next})')", [source])
     rules = "path(x, y) :- link(x, y). path(x, z) :- link(x, y), path(y, z)."
     db.execute("SELECT ont_rule('ward', %s)", [rules])
+    ward.store(db, "ward")
     db.execute("SET statement_timeout = '700ms'")
     with pytest.raises(errors.QueryCanceled) as raised:
         db.execute(call)

@@ -9,7 +9,9 @@ from pglast import ast, enums, parse_sql
 from pgont.relational import functions as f
 from pgont.relational.expressions import Column, boolean, integer, text
 from pgont.relational.relations import (
+    WORKING,
     Duplicates,
+    Recursion,
     Select,
     Union,
     columns,
@@ -40,12 +42,20 @@ class _Reader:
         self._sql, self._tables = sql, tables
 
     def query(self, node, scope):
+        if node.withClause:
+            return self._recursion(node.withClause.ctes[0].ctequery, scope)
         if node.op == enums.SetOperation.SETOP_NONE:
             return self._select(node, scope)
         parts = tuple(self.query(part, scope) for part in _operands(node))
         keeps = parts[0].duplicates is Duplicates.KEEP
         kind = Duplicates.KEEP if keeps else Duplicates.ANY
         return Union(parts, kind if node.all else Duplicates.DROP)
+
+    def _recursion(self, both, scope):
+        seed = self._select(both.larg, scope)
+        types = {column.name: column.type for column in columns(0, seed.outputs)}
+        self._tables = self._tables | {WORKING.sql: (WORKING, types)}
+        return Recursion(seed, self._select(both.rarg, scope))
 
     def _select(self, node, around):
         scope, sources, outer = dict(around), {}, {}
@@ -107,7 +117,7 @@ class _Reader:
             case ast.A_Const(val=ast.Boolean(boolval=value)):
                 return boolean(value)
             case ast.TypeCast():
-                return f.cast(*each(node.arg), node.typeName.names[-1].sval)
+                return f.cast_to(node.typeName.names[-1].sval)(*each(node.arg))
             case ast.A_Expr(kind=enums.A_Expr_Kind.AEXPR_IN):
                 return f.IN(*each(node.lexpr, *node.rexpr))
             case ast.A_Expr(name=(symbol,)):

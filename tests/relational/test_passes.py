@@ -24,6 +24,7 @@ SCHEMA = """
     CREATE TABLE diagnosis (id int PRIMARY KEY, patient int REFERENCES patient, code text);
     CREATE TABLE visit (patient int, ward text);
     CREATE TABLE fact (a text, b text);
+    CREATE TABLE contact (a int, b int);
     CREATE TABLE focus (a text);
     CREATE FUNCTION link(bool, bool) RETURNS bool LANGUAGE sql RETURN $2"""
 ROUNDS = 6
@@ -44,6 +45,7 @@ TABLES = dict(
         table("diagnosis", DIAGNOSIS, "id", "id", foreign_keys=(TO_PATIENT,), relation=2),
         table("visit", "patient int4, ward text", relation=3),
         table("fact", "a text, b text", store=1),
+        table("contact", "a int4, b int4", relation=4),
         table("focus", "a text", leads=True),
     ]
 )
@@ -81,6 +83,7 @@ def random_rows(random):
         "visit": [(maybe(1, 2, 5, 9), maybe("east", "west")) for _ in range(9)],
         "fact": [(maybe(*"1239"), maybe(*"1259")) for _ in range(8)],
         "focus": [(maybe(*"125"),) for _ in range(3)],
+        "contact": [(maybe(*ids), maybe(*ids)) for _ in range(9)],
     }
 
 

@@ -13,8 +13,8 @@ from pgont.answering.compiling import (
     compile_query,
     head_of,
     in_current_mode,
-    needed_stores,
     parse,
+    reads_store,
     unfolder_for,
 )
 from pgont.answering.syntax.modes import as_standard
@@ -49,8 +49,8 @@ __all__ = [
     "in_current_mode",
     "load",
     "naming",
-    "needed_stores",
     "parse",
+    "reads_store",
     "shapes",
     "statements",
     "unfolder_for",

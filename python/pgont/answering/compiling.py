@@ -1,13 +1,13 @@
 """A query's text to one tree: parse, rewrite, unfold, translate, optimise."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 from pgont.answering.logic import patterns as p
-from pgont.answering.logic.atoms import ALIASES, TYPES
+from pgont.answering.logic.atoms import TYPES
 from pgont.answering.logic.questions import Question, from_rules
 from pgont.answering.logic.resolving import Parameters
 from pgont.answering.syntax.modes import as_standard, is_standard
@@ -19,6 +19,7 @@ from pgont.answering.unfolding.branches import Origins
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.queries import Unfolder
 from pgont.answering.unfolding.stated import MappingsAlone
+from pgont.mapping.names import Predicate
 from pgont.model.errors import UnsupportedError
 from pgont.model.logic import Individual
 from pgont.relational import passes
@@ -145,17 +146,15 @@ def unfolder_for(program: Program, request: Request) -> Unfolder:
     return Unfolder(program, opens=True)
 
 
-def needed_stores(program: Program) -> Iterator[int]:
-    """Yield the stores that some query would read."""
+def reads_store(program: Program, predicate: Predicate) -> bool:
+    """Tell whether some query would read a store."""
     flow = program.flow
-    if program.unfolds:
-        from pgont.answering.unfolding.inlining import Inliner
+    if not program.unfolds:
+        return bool(flow.stores or flow.mergeable or flow.typed_by_rules)
+    from pgont.answering.unfolding.inlining import Inliner
 
-        inliner = Inliner(program)
-        stores = (*flow.stores, *[TYPES] * bool(flow.typed_by_rules))
-        yield from (flow.store_id(each) for each in stores if inliner.unfolded(each) is None)
-    elif flow.stores or flow.mergeable or flow.typed_by_rules:
-        yield from map(flow.store_id, (*flow.stores, TYPES, ALIASES))
+    has_facts = flow.typed_by_rules if predicate == TYPES else predicate in flow.stores
+    return bool(has_facts) and Inliner(program).unfolded(predicate) is None
 
 
 def compile_pattern(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from pgont.answering import per_start
 from pgont.answering.compiling import Compiled, Request
 from pgont.answering.terms import literals
 from pgont.answering.unfolding.branches import Origins
@@ -81,6 +82,8 @@ def standing_alone(program: Program, request: Request, compiled: Compiled) -> Qu
     Where it may not read the stored facts that it needs, it derives them.
     """
     guard = guard_of(program, compiled.origins)
+    if request.lasting and compiled.tree:
+        compiled = compiled._replace(tree=per_start.opened(program.db, compiled.tree))
     if not compiled.origins.stores:
         return with_names(compiled, guard)
     name, types = program.ontology.name, compiled.types

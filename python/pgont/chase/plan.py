@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from pgont.answering import Origins, Program, Unfolder, needed_stores
+from pgont.answering import Origins, Program, Unfolder, reads_store
 from pgont.answering.logic.atoms import ALIASES, TYPES, property_of
 from pgont.answering.logic.rules import Rule
 from pgont.cache.tracking import Tracked
@@ -22,7 +22,7 @@ from pgont.model.searches import components, reachable
 
 def can_store(program: Program) -> bool:
     """Tell whether any query could need stored facts."""
-    return next(needed_stores(program), None) is not None
+    return any(reads_store(program, predicate) for predicate in (*program.flow.stores, TYPES))
 
 
 def plan_for(program: Program, max_null_depth: int | None, *, whole: bool = False) -> "Plan":
@@ -59,24 +59,29 @@ class Plan:
         #: The depth at which the chase is cut short, if it is.
         self.bound = max_null_depth if cycle or merges_nulls else None
         self._every_step = _in_order([step for step in self._steps() if step.branches])
+        self._writers = _writers(self._every_step)
 
     @cached_property
-    def _needed(self) -> list[int]:
-        flow = self.program.flow
-        every = map(flow.store_id, (*flow.stores, TYPES, ALIASES))
-        return list(every if self._is_whole else needed_stores(self.program))
-
-    @property
     def keeps_facts(self) -> bool:
         """If not, a chase only checks the data, and what it derives for that is discarded."""
-        return bool(self._needed)
+        return self._is_whole or can_store(self.program)
 
     @cached_property
     def steps(self) -> list[Step]:
         """Those that a chase runs: the checks, and all that they and the queries depend on."""
-        checks = [step for step in self._every_step if step.checks]
-        stores = [*self._needed, *(s for step in checks for s in step.origins.stores | step.writes)]
-        chosen = {*checks, *self.steps_for(stores)}
+        program, flow = self.program, self.program.flow
+        if self._is_whole or not program.unfolds:
+            return self._every_step
+        chosen = {step for step in self._every_step if step.checks}
+        chosen.update(
+            self.steps_for(s for step in chosen for s in step.origins.stores | step.writes)
+        )
+        predicates = {flow.store_id(each): each for each in (*flow.stores, TYPES)}
+        # From the last, since what a store rests on is kept with it, and needs no trial.
+        for step in reversed(self._every_step):
+            for store in step.writes & predicates.keys():
+                if step not in chosen and reads_store(program, predicates[store]):
+                    chosen.update(self.steps_for([store]))
         return [step for step in self._every_step if step in chosen]
 
     @cached_property
@@ -137,7 +142,7 @@ class Plan:
 
     def steps_for(self, stores: Iterable[int]) -> list[Step]:
         """Return the steps that some stores depend on."""
-        writers = _writers(steps := self._every_step)
+        steps, writers = self._every_step, self._writers
 
         def before(number: int) -> list[int]:
             return [n for store in steps[number].origins.stores for n in writers[store]]

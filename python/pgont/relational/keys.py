@@ -7,6 +7,7 @@ from pgont.relational.conditions import Conjunction, conjuncts
 from pgont.relational.expressions import RETURNS_SET, Column, Expression, traits_of
 from pgont.relational.relations import (
     Duplicates,
+    Recursion,
     Relation,
     Select,
     Table,
@@ -66,10 +67,12 @@ def _has_key(alias: int, source: Relation, where: Conjunction, fixed: set[Expres
             )
             for key in source.keys
         )
-    if not isinstance(source, Select | Union):
+    if not isinstance(source, Select | Union | Recursion):
         return False
     own: tuple[Column, ...] = columns(alias, outputs_of(source))
     verdicts = [where.representative(column) in fixed for column in own]
+    if isinstance(source, Recursion):
+        return all(verdicts)
     if source.duplicates is Duplicates.DROP and all(verdicts):
         return True
     if isinstance(source, Union) or any(traits_of(o) & RETURNS_SET for o in source.outputs):

@@ -110,6 +110,7 @@ class _Printer:
         items: list[str] = []
         for alias, source in select.sources.items():
             item = f"{self._source(source, line)} {self._alias(alias)}"
+            item = f"LATERAL {item}" if alias in select.lateral else item
             if alias in select.outer:
                 item = f"{line}LEFT JOIN {item} ON {self._expression(select.outer[alias], line)}"
             items.append(item if alias in select.outer or not items else ", " + item)

@@ -79,6 +79,8 @@ class Select(NamedTuple):
     offset: int = 0
     #: Other names for its columns.
     names: tuple[str, ...] = ()
+    #: The sources that read those before them. No pass knows of this.
+    lateral: frozenset[int] = frozenset()
 
     @property
     def is_join(self) -> bool:
@@ -108,6 +110,8 @@ class Recursion(NamedTuple):
 
     seed: Select
     step: Select
+    #: Whether it starts from only those rows that are wanted.
+    is_narrowed: bool = False
 
 
 @by_identity
@@ -186,7 +190,7 @@ def with_children(relation: Relation, change: Callable[[Relation], Relation]) ->
         return Union(new, relation.duplicates)  # type: ignore[arg-type]
     if isinstance(relation, Shared):
         return relation._replace(query=new[0])  # type: ignore[arg-type]
-    return Recursion(*new)  # type: ignore[arg-type]
+    return relation._replace(seed=new[0], step=new[1])  # type: ignore[arg-type,call-arg]
 
 
 def expressions_of(relation: Relation) -> tuple[Expression, ...]:

@@ -85,4 +85,5 @@ def run(db: Database, name: str, on_conflict: str, aside: bool) -> None:
 @entry
 def can_store(db: Database, name: str) -> bool:
     """Tell whether any query of the ontology could need stored facts."""
-    return plan.can_store(answering.load(db, name))
+    program = answering.load(db, name)
+    return plan.can_store(program) or bool(state.kept_stores(db, program.ontology.id))

@@ -17,6 +17,11 @@ CREATE PROCEDURE map(ontology text, VARIADIC pairs text[]) LANGUAGE sql AS $$
     SELECT ont_map(ontology, pairs[i], pairs[i + 1]) FROM generate_series(1, cardinality(pairs), 2) i
 $$;
 
+-- Has an ontology store what it would otherwise unfold into each query.
+CREATE PROCEDURE store(ontology text) LANGUAGE sql AS $$
+    SELECT ont_configure(ontology, '{"inferences": "store"}')
+$$;
+
 CREATE PROCEDURE rules(ontology text, body text) LANGUAGE sql AS $$
     SELECT count(*) FROM ont_rule(ontology, body)
 $$;

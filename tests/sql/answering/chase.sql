@@ -3,6 +3,7 @@
 CREATE VIEW state AS SELECT fresh, stored_facts::int, pending_changes::int FROM ont.status WHERE ontology = 'clinic';
 CREATE VIEW tracked AS SELECT DISTINCT tgrelid::regclass::text FROM pg_trigger WHERE tgname LIKE 'ont %';
 
+CALL store('clinic');
 CALL chase();
 SELECT is_empty('TABLE tracked', 'nothing is tracked while nothing can be stored');
 SELECT results_eq('TABLE state', 'VALUES (true, 0, 0)');

@@ -20,6 +20,7 @@ INSERT INTO course VALUES (10);
 INSERT INTO school VALUES (20);
 INSERT INTO link VALUES ('takes', 1, 10), ('takes', 2, 10), ('takes', 3, 20), ('takes', 6, 10),
     ('runs', 4, 20), ('runs', 5, 10), ('gives', 5, 11), ('guides', 4, 1), ('guides', 5, 3);
+CALL store('school');
 CALL map('school', 'person', 'Person({id})', 'pupil', 'Pupil({id})', 'course', 'Course({id})',
     'school', 'School({id})');
 SELECT count(ont_map('school', format('SELECT a, b FROM link WHERE kind = %L', k), k || '({a}, {b})'))

@@ -4,6 +4,7 @@
 CREATE TABLE link (a int CONSTRAINT once UNIQUE NOT NULL, b int NOT NULL);
 INSERT INTO link VALUES (1, 2), (2, 3);
 SELECT ont_create('graph') \gset
+CALL store('graph');
 CALL map('graph', 'link', 'link({a}, {b})');
 CALL rules('graph', 'fork(x, y, z) :- link(x, y), link(x, z).');
 CALL chase();

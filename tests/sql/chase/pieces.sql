@@ -7,6 +7,7 @@ CREATE TABLE owner (shop text, name text);
 INSERT INTO sale VALUES ('deli', 'ann'), ('deli', 'bob'), ('bar', 'ann');
 INSERT INTO owner VALUES ('bar', 'cy');
 SELECT ont_create('town') \gset
+CALL store('town');
 CALL map('town', 'sale', 'sold({shop}, {buyer})', 'owner', 'ownedBy({shop}, {name})');
 CALL rules('town', 'ownedBy(s, o), holds(b, c), Card(c), Buyer(b), Tax(t) :- sold(s, b).');
 CALL chase();

@@ -11,6 +11,7 @@ CREATE TABLE patient (id int PRIMARY KEY, name text, city text);
 CREATE TABLE diagnosis (patient_id int REFERENCES patient, code text);
 INSERT INTO patient VALUES (1, 'Ann', 'Oslo'), (2, 'Bob', NULL);
 INSERT INTO diagnosis VALUES (1, 'Angina'), (2, 'Flu'), (2, NULL);
+CALL store('o');
 CALL map('o', 'patient', 'Patient({id}), name({id}, {name}), livesIn({id}, term({city}))',
     'diagnosis', 'has({patient_id}, d), {code}(d)');
 SELECT is_empty($$ SELECT * FROM ont_check('o') $$, 'sound data gives no finding');
@@ -100,6 +101,7 @@ SELECT results_eq($$ SELECT severity, kind FROM ont_check('empty') $$, $$ VALUES
 -- A source that raises an error.
 CALL axioms('faulty', 'SubClassOf(:A :B) Declaration(Class(:C))');
 CREATE TABLE sum AS SELECT 0 AS n, 'Z' AS code;
+CALL store('faulty');
 CALL map('faulty', 'SELECT n, 1 / n AS code FROM sum', '{code}(<a/{n}>)');
 CALL map('faulty', 'sum', '{code}(<b/{n}>), A({n})');
 CREATE TABLE part AS SELECT 0 AS n;

@@ -16,8 +16,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pgont.answering.logic.atoms import FIRST, SECOND, Roots, position
-from pgont.answering.logic.rules import X, Y, on_classes
-from pgont.answering.terms import shapes
+from pgont.answering.logic.rules import Y, on_classes
+from pgont.answering.terms import naming, shapes
 from pgont.answering.terms.shapes import UNKNOWN, Shape, Term, node_term
 from pgont.answering.unfolding.atoms import AtomUnfolder, Told
 from pgont.answering.unfolding.branches import Branch, nest
@@ -147,12 +147,10 @@ class Classifier:
             told = self._unfolder.told_members(roots) if within else []
             return self._anybody(within) + [b for b in told if _fits(b, fitting)]
         classes, fillers = premises
-        classes |= roots if within else frozenset()
-        found = (
-            [b for b in self._unfolder.told_members(classes) if _fits(b, fitting)]
-            if classes
-            else []
-        )
+        found = self._unfolder.told_members(roots) if within else []
+        for branch in self._unfolder.told_members(classes) if classes else ():
+            found += self._with_more_facts(branch)
+        found = [branch for branch in found if _fits(branch, fitting)]
         for edge in self._leaving(within) if within else self._edges:
             ends = frozenset[int]().union(*(fillers.get(role, ()) for role in edge.roles))
             if ends and (edge.values or self._hierarchy.is_universal(ends)):
@@ -163,14 +161,26 @@ class Classifier:
                 found += conjoin(unions, [FIRST], program.comparer)
         return simplified(found)
 
+    def _with_more_facts(self, members: Branch) -> list[Branch]:
+        """Leave out those that have one class and no edge. The hierarchy says all of them."""
+        shape = members.terms[FIRST].shape
+        told = [each.branch for each in self._told if _fits(each.branch, [shape])]
+        has_lists = any(
+            naming.has_several(p.branch.terms[SECOND]) for p in self._program.mappings.by_column
+        )
+        if has_lists or len(told) != 1 or not told[0].is_unique([FIRST]):
+            return [members]
+        subjects = [edge.branch.keeping([FIRST]).fresh() for edge in self._leaving(shape)]
+        return conjoin([[members], subjects], [FIRST], self._program.comparer)
+
     def _premises(self, roots: Roots) -> tuple[Roots, dict[int, set[int]]] | None:
         """Return classes, and fillers by role, of which a member by rules has at least one."""
         chosen: Roots = frozenset()
         while len(axioms := self._hierarchy.rules_into(roots | chosen, _MAX_RULES)) < _MAX_RULES:
             rules = list(map(on_classes, axioms))
-            # The last node is a hidden class if any is, and those have the fewest members.
-            if more := [max(rule.classes(X), key=max) for rule in rules if not rule.edges]:
-                chosen = chosen.union(*more)
+            if conjunctions := [axiom.premises for axiom in axioms if not axiom.roles]:
+                sizes = self._hierarchy.sizes({node for each in conjunctions for node in each})
+                chosen = chosen.union(min(each, key=sizes.__getitem__) for each in conjunctions)
                 continue
             fillers: dict[int, set[int]] = defaultdict(set)
             for rule in rules:

@@ -107,7 +107,8 @@ def walking(unfolder: Steps, walk: Walk) -> list[Branch]:
     )
     further = _usable(first, automaton.unfolded(unfolder))
     if further:
-        found = [_search(program, first, further, finals)]
+        is_narrowed = not isinstance(subject, Variable)
+        found = [_search(program, first, further, finals, is_narrowed=is_narrowed)]
     else:
         found = [move.edges for move in first if move.next in finals]
     if not isinstance(subject, Variable):
@@ -153,7 +154,12 @@ def _usable(first: list[_Move], moves: list[_Move]) -> list[_Move]:
 
 
 def _search(
-    program: Program, first: list[_Move], further: list[_Move], finals: Iterable[int]
+    program: Program,
+    first: list[_Move],
+    further: list[_Move],
+    finals: Iterable[int],
+    *,
+    is_narrowed: bool = False,
 ) -> Branch:
     ends = [move.edges.terms[END].shape for move in (*first, *further)]
     place = shapes.common([*ends, *(move.edges.terms[START].shape for move in further)])
@@ -175,6 +181,7 @@ def _search(
     search = Recursion(
         seeds.select(map(exactly, _slots(seeds, path))),
         Select(tuple(map(exactly, onward)), sources, tuple(meet), Duplicates.KEEP),
+        is_narrowed,
     )
     found = Branch.reading(
         search, path | {END: shapes.any_of(ends) if place.kind == shapes.ANY else place}

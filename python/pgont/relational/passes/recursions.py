@@ -47,10 +47,10 @@ class Start(NamedTuple):
     """Columns that a recursion can start from, by their places."""
 
     places: list[int]
-    #: Queries in whose rows are all the values that the columns can have, at the same places.
-    firsts: list[Select]
     #: Gives the rows of the recursion that are wanted.
     restricted: Callable[[Wanted], Query]
+    #: Whether to start from many values can take more work than the whole recursion.
+    is_for_few: bool = False
 
 
 def start_from_filters(query: Query) -> Query:
@@ -66,7 +66,8 @@ def start_from_filters(query: Query) -> Query:
         if isinstance(source, Recursion) and alias not in query.outer:
             ways = list(starts(source))
             for start, find in ((s, find) for find in (_filters, _partners) for s in ways):
-                if tests := find(query, alias, start.places):
+                tests = find(query, alias, start.places)
+                if tests and (not start.is_for_few or any(map(_is_point, tests))):
                     sources[alias] = start.restricted(_moved(alias, tests))
                     break
     return query if sources == query.sources else query._replace(sources=sources)
@@ -84,6 +85,10 @@ def _is_on(condition: Expression, alias: int, places: Sequence[int]) -> bool:
 
 def _is_filter(condition: Expression) -> bool:
     return len(condition.reads - {ROW}) == 1 and not arguments_of(condition, f.IS_NOT_NULL)
+
+
+def _is_point(condition: Expression) -> bool:
+    return any(side.reads <= {ROW} for side in arguments_of(condition, f.EQUALS))
 
 
 def _filters(query: Select, alias: int, places: Sequence[int]) -> list[Expression]:
@@ -118,23 +123,39 @@ def _partners(query: Select, alias: int, places: Sequence[int]) -> list[Expressi
 
 def starts(recursion: Recursion) -> Iterator[Start]:
     """Yield the ways to start one."""
-    if not (steps := _steps(recursion.step)):
+    if recursion.is_narrowed or not (steps := _steps(recursion.step)):
         return
     places = range(len(recursion.seed.outputs))
     pivots = [n for n in places if all(_bare(s.outputs[n]) == last[n] for s, last in steps)]
     seed = recursion.seed
     if pivots:
-        yield Start(pivots, [seed], lambda wanted: recursion._replace(seed=_only(seed, wanted)))
+        yield Start(pivots, lambda wanted: Recursion(_only(seed, wanted), recursion.step, True))
     moving = [n for n in places if n not in pivots]
     edges = [_as_edges(step, last, moving) for step, last in steps]
     if moving and all(edges):
         backwards = _Backwards(seed, list(filter(None, edges)), moving, pivots)
-        yield Start(moving, [seed, *backwards.edges], backwards.restricted)
+        yield Start(moving, backwards.restricted, is_for_few=not backwards.seed_is_one_step())
 
 
 def _only(rows: Select, wanted: Wanted) -> Select:
+    if (parts := _parts(rows)) == [rows] and rows.is_join:
+        return rows._replace(
+            conditions=(*rows.conditions, *wanted(tuple(map(_bare, rows.outputs))))
+        )
+    if parts[1:] and all(isinstance(part, Select) for part in parts):
+        narrowed = union(_only(part, wanted) for part in parts if isinstance(part, Select))
+        return rows._replace(sources=dict.fromkeys(rows.sources, narrowed))
     every = select_from(rows, Duplicates.KEEP)
     return every._replace(conditions=tuple(wanted(every.outputs)))
+
+
+def _parts(half: Select) -> list[Query]:
+    """Return the queries whose union is one half of a recursion."""
+    if len(half.sources) != 1 or half.conditions or not half.is_join:
+        return [half]
+    ((alias, source),) = half.sources.items()
+    is_whole = tuple(map(_bare, half.outputs)) == columns(alias, half.outputs)
+    return list(source.parts) if isinstance(source, Union) and is_whole else [half]
 
 
 def _bare(output: Expression) -> Expression:
@@ -144,13 +165,8 @@ def _bare(output: Expression) -> Expression:
 
 def _steps(step: Select) -> list[tuple[Select, tuple[Column, ...]]]:
     """Return the joins of a step, each with the columns of its last rows, if all are that plain."""
-    parts: Sequence[Query] = [step]
-    (alias, source), *others = step.sources.items()
-    is_whole = tuple(map(_bare, step.outputs)) == columns(alias, step.outputs)
-    if isinstance(source, Union) and is_whole and not others and not step.conditions:
-        parts = source.parts
     found = []
-    for part in parts:
+    for part in _parts(step):
         if not isinstance(part, Select) or not part.is_join:
             return []
         if len(aliases := [a for a, each in part.sources.items() if each is WORKING]) != 1:
@@ -199,35 +215,35 @@ class _Backwards(NamedTuple):
     def restricted(self, wanted: Wanted) -> Query:
         seed, width = self.seed, len(self.seed.outputs)
         types = [seed.outputs[n].type for n in self.moving]
-        edges = select_from(union(self.edges), Duplicates.KEEP)
+        edges = fresh(self.edges[0]) if len(self.edges) == 1 else select_from(union(self.edges))
+        edges = edges._replace(outputs=tuple(map(_bare, edges.outputs)), duplicates=Duplicates.KEEP)
         ends = [edges.outputs[n] for n in self.moving]
         origins = edges.outputs[width:]
 
         def exactly(*halves: Sequence[Expression]) -> tuple[Expression, ...]:
             return tuple(f.exact(t)(e) for half in halves for t, e in zip(types, half, strict=True))
 
-        first = edges._replace(
-            outputs=exactly(ends, origins), conditions=tuple(wanted(edges.outputs))
-        )
+        tests = (*edges.conditions, *wanted(edges.outputs))
+        first = edges._replace(outputs=exactly(ends, origins), conditions=tests)
         walked = columns(alias := new_alias(), first.outputs)
         start, place = walked[: len(ends)], walked[len(ends) :]
         step = edges._replace(
             outputs=exactly(start, origins),
             sources={alias: WORKING, **edges.sources},
-            conditions=tuple(map(f.EQUALS, ends, place)),
+            conditions=(*edges.conditions, *map(f.EQUALS, ends, place)),
         )
-        walks = {alias: Recursion(first, fresh(step))}
-        if self._seed_is_one_step():
+        walks = {alias: Recursion(first, fresh(step), is_narrowed=True)}
+        if self.seed_is_one_step():
             ordered = _in_order(dict(zip((*self.moving, *self.pivots), walked, strict=True)))
             return Select(ordered, walks, duplicates=Duplicates.KEEP)
-        found = select_from(seed)
-        row = dict(enumerate(found.outputs))
+        found = fresh(seed) if seed.is_join else select_from(seed)
+        row = dict(enumerate(map(_bare, found.outputs)))
         meet = tuple(f.EQUALS(row[n], each) for n, each in zip(self.moving, place, strict=True))
         row |= dict(zip(self.moving, start, strict=True))
-        further = Select(_in_order(row), {**walks, **found.sources}, meet)
+        further = Select(_in_order(row), {**walks, **found.sources}, (*found.conditions, *meet))
         return Union((_only(seed, wanted), further), Duplicates.DROP)
 
-    def _seed_is_one_step(self) -> bool:
+    def seed_is_one_step(self) -> bool:
         """If so, the recursion is a transitive closure, and each walk is one of its rows."""
         if len(self.edges) > 1 or len(self.pivots) != len(self.moving) or not self.seed.is_join:
             return False

@@ -120,6 +120,12 @@ class Hierarchy:
         """Tell whether a node is subsumed by one of the roots."""
         return not roots.isdisjoint(self.above(node))
 
+    def sizes(self, nodes: Iterable[int]) -> dict[int, int]:
+        """Return how many nodes are under each."""
+        sql = "SELECT node, cardinality(ont._below(ARRAY[node], $2)) FROM unnest($1::int4[]) node"
+        rows = self._db.rows(sql, list(nodes), self._name)
+        return {row["node"]: row["cardinality"] for row in rows}
+
     def is_universal(self, roots: Roots) -> bool:
         """Tell whether everything is in one of the classes."""
         return self.is_under(THING_NODE, roots)

@@ -1,0 +1,89 @@
+"""Recursions in views, which cannot know the filter that will stand around them.
+
+PostgreSQL takes no filter into a recursive query. So a view lists the values that a recursion can
+start from, which a filter does reach, and runs the recursion once for each. That is only bearable
+if indexes serve every step.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+from pgont.mapping.indexes import indexed_columns
+from pgont.relational import functions as f
+from pgont.relational.expressions import Column, Expression, arguments_of
+from pgont.relational.passes import joins, recursions
+from pgont.relational.relations import (
+    WORKING,
+    Duplicates,
+    Query,
+    Recursion,
+    Relation,
+    Select,
+    Table,
+    children,
+    columns,
+    free_aliases,
+    new_alias,
+    select_from,
+    union,
+    with_children,
+)
+from pgont.relational.substitution import fresh
+from pgont.store.database import Database
+
+_Indexed = Callable[[int], list[str]]
+
+
+def opened(db: Database, tree: Query) -> Query:
+    """Let filters reach the first column of each recursion that indexes can serve."""
+    indexed = cache(partial(indexed_columns, db))
+
+    def change(relation: Relation) -> Relation:
+        if isinstance(relation, Recursion):
+            return _per_start(relation, indexed) or relation
+        return relation if isinstance(relation, Table) else with_children(relation, change)
+
+    return change(tree)  # type: ignore[return-value]
+
+
+def _per_start(recursion: Recursion, indexed: _Indexed) -> Select | None:
+    for start in sorted(recursions.starts(recursion), key=lambda start: start.places):
+        if start.is_for_few:
+            continue
+        place, seed = start.places[0], fresh(recursion.seed)
+        listed = select_from(
+            union([seed._replace(outputs=(seed.outputs[place],))], Duplicates.DROP)
+        )
+        (value,) = listed.outputs
+        found = _flat(start.restricted(lambda row: [f.EQUALS(row[place], value)]))  # noqa: B023
+        if _is_probed(found, indexed):
+            row: list[Expression] = [*columns(alias := new_alias(), recursion.seed.outputs)]
+            row[place] = value
+            sources = {**listed.sources, alias: found}
+            return Select(tuple(row), sources, (), Duplicates.KEEP, lateral=frozenset([alias]))
+    return None
+
+
+def _flat(relation: Relation) -> Relation:
+    if isinstance(relation, Table):
+        return relation
+    relation = with_children(relation, _flat)
+    return joins.pull_up_subqueries(relation) if isinstance(relation, Select) else relation
+
+
+def _is_probed(relation: Relation, indexed: _Indexed) -> bool:
+    """Tell whether every table is reached by an index, from values that are known already."""
+    if isinstance(relation, Table):
+        return relation is WORKING
+    if not isinstance(relation, Select):
+        return all(_is_probed(child, indexed) for child in children(relation))
+    known = {a for a, source in relation.sources.items() if _is_probed(source, indexed)}
+    known |= free_aliases(relation)
+    equations = [sides for each in relation.conditions if (sides := arguments_of(each, f.EQUALS))]
+    for _ in relation.sources:
+        for column, other in (*equations, *(sides[::-1] for sides in equations)):
+            table = relation.sources.get(column.alias) if isinstance(column, Column) else None
+            if isinstance(table, Table) and table.relation and other.reads and other.reads <= known:
+                assert isinstance(column, Column)
+                known |= {column.alias} if column.name in indexed(table.relation) else set()
+    return known.issuperset(relation.sources)
