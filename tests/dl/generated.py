@@ -137,3 +137,9 @@ class Generator:
         ]
         makers += [self.on_individuals] * 2 * ("individuals" in self.features)
         return self.either(*makers, *[self.on_data] * ("data" in self.features))
+
+
+def ontology(seed):
+    """Seeds take turns at the features."""
+    turns = ("", "individuals", "individuals nominals", "data", "data individuals")
+    return Generator(seed, turns[seed % len(turns)].split()).ontology()

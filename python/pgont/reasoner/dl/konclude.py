@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -38,15 +38,12 @@ _ALWAYS = {
     # Left to itself, it makes too few of the individuals that a count on a nominal calls for.
     "Calculation.Optimization.LazyNewMergingNominalCreation": "false",
 }
-#: Its caches of individuals crash on some ontologies. Then it is run again without, and slower.
-_CACHES = (
-    *("IndividualSaturation", "IndividualsBackendCacheLoading"),
-    *("NominalSaturation", "CompletionGraphCaching"),
-)
-_CONFIGURATIONS = (
-    _ALWAYS,
-    _ALWAYS | {f"Calculation.Optimization.{cache}": "false" for cache in _CACHES},
-)
+#: Its short cuts for individuals crash on some ontologies. It is then run again with fewer.
+_SHORT_CUTS = ("NominalSaturation", "IndividualSaturation", "IndividualsBackendCacheLoading")
+_CONFIGURATIONS = [
+    _ALWAYS | {f"Calculation.Optimization.{name}": "false" for name in _SHORT_CUTS[:count]}
+    for count in (0, 1, 3)
+]
 
 #: An axiom of Konclude's answer: its kind, and the IRIs in it.
 Answer: TypeAlias = tuple[str, list[str]]
@@ -75,14 +72,17 @@ class Konclude:
         document = "\n".join(lines)
         answers: list[Answer] = []
         for task in tasks:
-            try:
-                answer = self._run(task, document, _CONFIGURATIONS[0])
-            except _CrashError:
-                answer = self._run(task, document, _CONFIGURATIONS[1])
+            answer = self._attempt(task, document)
             if answer is None:
                 return None
             answers += answer
         return answers
+
+    def _attempt(self, task: str, document: str) -> list[Answer] | None:
+        for options in _CONFIGURATIONS[:-1]:
+            with suppress(_CrashError):
+                return self._run(task, document, options)
+        return self._run(task, document, _CONFIGURATIONS[-1])
 
     def _run(self, task: str, document: str, options: dict[str, str]) -> list[Answer] | None:
         try:
