@@ -29,10 +29,10 @@ def catch_up(space: Workspace, plan: Plan, added: Mapping[int, Shared], lost: De
     Once a stratum is complete, what its changes may contradict in the next is taken away too.
     """
     start, seen = space.batch, dict[Step, int | None]()
-    _retract(space, plan, lost, start)
     first, *others = _phases(plan.steps)
-    if others and plan.program.flow.mergeable:
+    if (others and plan.program.flow.mergeable) or (plan.needs_order and (others or lost.rows)):
         raise TooManyChangesError
+    _retract(space, plan, lost, start)
     for phase in (first, *others):
         before = space.batch
         for step in (step for step in phase if isinstance(step, StratifiedStep)):

@@ -47,7 +47,7 @@ class Plan:
         self.program = program
         self._is_whole = whole
         program.strata.require()
-        cycle = termination.find_cycle(program)
+        cycle, self.needs_order = termination.check(program)
         if cycle and max_null_depth is None:
             raise LimitError(
                 f'the rules of ontology "{program.ontology.name}" may never terminate',

@@ -47,7 +47,7 @@ _MAX_ARGUMENTS = 90
 MAX_ROUNDS = 1_000
 
 
-class _Piece(NamedTuple):
+class Piece(NamedTuple):
     """Atoms of a head that nulls tie together."""
 
     facts: list[Fact]
@@ -55,13 +55,13 @@ class _Piece(NamedTuple):
     frontier: tuple[Variable, ...]
 
 
-def _pieces(rule: Rule) -> Iterator[_Piece]:
+def pieces_of(rule: Rule) -> Iterator[Piece]:
     """Yield the pieces that have nulls."""
     nulls = set(rule.existentials)
     for group in components(rule.facts, nulls):
         if not nulls.isdisjoint(variables_of(group)):
             facts = [fact for fact in rule.facts if fact in group]
-            yield _Piece(facts, tuple(v for v in variables_of(facts) if v not in nulls))
+            yield Piece(facts, tuple(v for v in variables_of(facts) if v not in nulls))
 
 
 class RuleStep(Step):
@@ -77,7 +77,7 @@ class RuleStep(Step):
         self._stores = {predicate: flow.store_id(predicate) for predicate in self._heads}
         super().__init__(unfolder.program, unfolder.query(rule.body), self._stores.values())
         self._rule = rule
-        self._pieces = list(_pieces(rule))
+        self._pieces = list(pieces_of(rule))
         self._piece_of = {fact: n for n, piece in enumerate(self._pieces) for fact in piece.facts}
         # An existential always holds of some unknown individual. Only a stored one is a witness.
         kept = tuple(rule.existentials) if rule.kind == WITNESS else ()
@@ -116,6 +116,15 @@ class RuleStep(Step):
         if count and self._rule in self.program.strata.endless:
             self._count_round(space)
 
+    def is_cut_short(self, space: Workspace) -> bool:
+        """Tell, after a chase, whether the bound has kept it from making a null."""
+        if not (self._bounded and self._pieces and (branches := space.possible(self.branches))):
+            return False
+        matches = self._matches(branches)
+        unmet = (self._unmet(space, branches, matches, n, ">=") for n in range(len(self._pieces)))
+        found = (select_from(rows)._replace(outputs=(integer(1),), limit=1) for rows in unmet)
+        return any(list(space.read(query, few=False)) for query in found)
+
     def _count_round(self, space: Workspace) -> None:
         space.rounds[self] += 1
         if space.rounds[self] > MAX_ROUNDS:
@@ -140,9 +149,14 @@ class RuleStep(Step):
         return every._replace(outputs=outputs, limit=None if frontier else 1)
 
     def _unmet(
-        self, space: Workspace, branches: Sequence[Branch], matches: Shared, piece: int
+        self,
+        space: Workspace,
+        branches: Sequence[Branch],
+        matches: Shared,
+        piece: int,
+        to_bound: str = "<",
     ) -> Shared:
-        """Return those for which it has yet to be stored."""
+        """Return those for which it has yet to be stored, and whose depth compares so."""
         head, frontier = self._rule.body.head, self._pieces[piece].frontier
         within = {
             position(number): [
@@ -158,7 +172,7 @@ class RuleStep(Step):
                 conditions.append(f.NOT(f.EXISTS(subquery(both.select()))))
         if self._bounded:
             depth = f.NULL_DEPTH(text(""), *_few(terms))
-            conditions.append(f.COMPARISONS["<"](depth, integer(self._max_depth)))
+            conditions.append(f.COMPARISONS[to_bound](depth, integer(self._max_depth)))
         return Shared(
             part.filtered(*conditions).select(terms, Duplicates.KEEP), is_materialized=False
         )
@@ -248,7 +262,7 @@ def null_of(
     rule: Rule, variable: Variable, match: Sequence[Expression], max_depth: int
 ) -> Expression:
     """Return the null that a rule makes for a match of its frontier."""
-    piece = next(piece for piece in _pieces(rule) if variable in variables_of(piece.facts))
+    piece = next(piece for piece in pieces_of(rule) if variable in variables_of(piece.facts))
     return _null(
         rule, variable, [match[rule.body.head.index(v)] for v in piece.frontier], max_depth
     )

@@ -3,23 +3,35 @@
 Joint acyclicity is tried first: it is quick, and accepts all weakly acyclic rules. Then comes
 model-faithful acyclicity: chase the one-element database in which everything holds, and see whether
 a rule's unknown ever descends from one of its own. The ontology is taken to imply all that it
-might. An equation adds no position to a null, which it replaces.
+might. An equation adds no position to a null, which it replaces. The last test is the same, but
+leaves out the unknowns that `blocking` shows our restricted chase never makes.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import and_, or_
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pgont.answering import Program, shapes
-from pgont.answering.logic.atoms import Argument, Atom, Edge, Fact, Member, property_of
+from pgont.answering.logic.atoms import (
+    Argument,
+    Atom,
+    Edge,
+    Fact,
+    Member,
+    property_of,
+    variables_of,
+)
 from pgont.answering.logic.rules import WITNESS, Rule
+from pgont.chase.blocking import Certain, Origin
+from pgont.chase.rules import Piece, pieces_of
 from pgont.mapping.names import Predicate
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
+from pgont.store.reader.hierarchy import Hierarchy
 
-#: How many matches the second test may try before it gives up.
+#: How many matches a chase of the critical instance may try before it gives up.
 _MAX_MATCHES = 300_000
 
 #: A predicate, and the positions of it that give an atom's arguments.
@@ -28,17 +40,28 @@ _Reading: TypeAlias = tuple[Predicate, tuple[int, ...]]
 _Pattern: TypeAlias = tuple[tuple[Argument, ...], list[_Reading] | None]
 
 
-def find_cycle(program: Program) -> list[Rule]:
-    """Return rules that may feed one another for ever, or none."""
+class Verdict(NamedTuple):
+    """What the tests find."""
+
+    #: Rules that may feed one another for ever, or none.
+    cycle: list[Rule]
+    #: Whether they only stop if no fact is missing, even for a while, that their nulls came with.
+    needs_order: bool = False
+
+
+def check(program: Program) -> Verdict:
+    """Test a program's rules."""
     rules = [rule for rule in program.rules if rule.facts and rule.kind != WITNESS]
     if not any(rule.existentials for rule in rules):
-        return []
+        return Verdict([])
     bodies = [[p for atom in rule.body.atoms for p in _patterns(program, atom)] for rule in rules]
     cycle = _cycle_of_positions(rules, bodies)
     if cycle:
         found = _CriticalChase(rules, bodies).run()
         cycle = cycle if found is None else found
-    return [rules[number] for number in cycle]
+    if cycle and _CriticalChase(rules, bodies, program.hierarchy).run() == []:
+        return Verdict([], needs_order=True)
+    return Verdict([rules[number] for number in cycle])
 
 
 def _patterns(program: Program, atom: Atom) -> Iterator[_Pattern]:
@@ -117,11 +140,23 @@ class _TooLongError(Exception):
 
 
 class _CriticalChase:
-    """The Skolem chase of the critical instance. Term 0 stands for every constant."""
+    """The Skolem chase of the critical instance. Term 0 stands for every constant.
 
-    def __init__(self, rules: Sequence[Rule], bodies: Sequence[list[_Pattern]]) -> None:
+    Given the hierarchy, it leaves out the pieces of heads that are blocked.
+    """
+
+    def __init__(
+        self,
+        rules: Sequence[Rule],
+        bodies: Sequence[list[_Pattern]],
+        hierarchy: Hierarchy | None = None,
+    ) -> None:
         self._rules = rules
         self._bodies = bodies
+        self._hierarchy = hierarchy
+        self._pieces = [list(pieces_of(rule)) for rule in rules]
+        self._origins: dict[int, Origin] = {}
+        self._fired: set[tuple[int, frozenset[tuple[Argument, int]]]] = set()
         self._facts: dict[Predicate, set[tuple[int, ...]]] = {}
         self._terms: dict[tuple[int, Variable, tuple[int, ...]], int] = {}
         #: For each term, what made it and its ancestors, oldest first.
@@ -141,6 +176,11 @@ class _CriticalChase:
             return None
         return []
 
+    def _tick(self) -> None:
+        self._tried += 1
+        if self._tried > _MAX_MATCHES:
+            raise _TooLongError
+
     def _of(self, predicate: Predicate) -> set[tuple[int, ...]]:
         return self._facts.setdefault(predicate, {(0,) * predicate.arity})
 
@@ -154,9 +194,7 @@ class _CriticalChase:
         rows = {(term,) for term in range(len(self._lineage))} if readings is None else set()
         found = {tuple(row[i] for i in at) for p, at in readings or () for row in self._of(p)}
         for row in found.union(rows, [(0,) * len(arguments)]):
-            self._tried += 1
-            if self._tried > _MAX_MATCHES:
-                raise _TooLongError
+            self._tick()
             extended = dict(match)
             if all(
                 term == (extended.setdefault(a, term) if isinstance(a, Variable) else 0)
@@ -165,19 +203,35 @@ class _CriticalChase:
                 yield from self._matches(body[1:], extended)
 
     def _fire(self, number: int, match: dict[Argument, int]) -> list[int]:
+        if (trigger := (number, frozenset(match.items()))) in self._fired:
+            return []
+        self._fired.add(trigger)
         rule = self._rules[number]
         frontier = tuple(match.get(variable, 0) for variable in rule.body.head)
         ancestors = tuple(dict.fromkeys(m for term in frontier for m in self._lineage[term]))
+        nulls: dict[Argument, Origin] = {v: self._origins[t] for v, t in match.items() if t}
+        blocked = self._blocked(number, nulls)
         terms = dict(match)
-        for variable in rule.existentials:
-            if (number, variable) in ancestors:
-                since = ancestors[ancestors.index((number, variable)) :]
-                return list(dict.fromkeys(maker for maker, _ in since))
-            terms[variable] = self._terms.setdefault(
-                (number, variable, frontier), len(self._lineage)
-            )
-            if terms[variable] == len(self._lineage):
-                self._lineage.append((*ancestors, (number, variable)))
+        for piece in (piece for piece in self._pieces[number] if piece not in blocked):
+            for variable in (v for v in variables_of(piece.facts) if v not in piece.frontier):
+                if (number, variable) in ancestors:
+                    since = ancestors[ancestors.index((number, variable)) :]
+                    return list(dict.fromkeys(maker for maker, _ in since))
+                new = len(self._lineage)
+                terms[variable] = self._terms.setdefault((number, variable, frontier), new)
+                if terms[variable] == new:
+                    self._lineage.append((*ancestors, (number, variable)))
+                    # Other matches of the frontier stand for the same null.
+                    shared = {v: origin for v, origin in nulls.items() if v in rule.body.head}
+                    self._origins[new] = Origin(rule, piece, variable, shared)
         for fact in rule.facts:
-            self._of(fact.predicate).add(tuple(terms.get(a, 0) for a in fact.arguments))
+            if not any(fact in piece.facts for piece in blocked):
+                self._of(fact.predicate).add(tuple(terms.get(a, 0) for a in fact.arguments))
         return []
+
+    def _blocked(self, number: int, nulls: dict[Argument, Origin]) -> list[Piece]:
+        if self._hierarchy is None or not self._pieces[number]:
+            return []
+        certain = Certain(self._hierarchy, self._rules[number], nulls, self._tick)
+        certain.saturate(self._rules)
+        return list(filter(certain.blocks, self._pieces[number]))

@@ -9,6 +9,7 @@ from pgont.cache import state
 from pgont.cache.state import Recorded
 from pgont.chase import reporting, running
 from pgont.chase.plan import Plan
+from pgont.chase.rules import RuleStep
 from pgont.chase.workspace import Workspace
 from pgont.inspecting.reading import is_passing
 from pgont.inspecting.wording import counted, on_one_line, source_name
@@ -31,11 +32,6 @@ def findings(db: Database, program: Program) -> Iterator[Finding]:
         yield Finding("error", kind, on_one_line(message))
         yield _unchecked("the rules cannot be chased")
         return
-    if plan.bound is not None:
-        message = f"the chase stops at unknown individuals of depth {plan.bound}"
-        yield Finding(
-            "warning", "incomplete", f"{message} (ont.max_null_depth), so answers may be missing"
-        )
     for source in unseen_sources(db, *plan.tracked[1:]):
         message = f"changes to {source_name(source)} cannot be seen, and stored inferences rest on"
         yield Finding("warning", "untracked", f"{message} it: CALL chase() after it has changed")
@@ -51,8 +47,11 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
     sees_all = state.caller_sees(db, program.ontology.id, plan.every_mapping)
     if not sees_all:
         yield _unchecked("you may not read every source in full", "some conflicts")
+    may_be_short = plan.bound is not None
     if plan.keeps_facts and is_fresh and last and not last.unseen_sources:
         found = state.conflicts(db, program.ontology.id)
+        if may_be_short and sees_all and plan.bound == last.max_null_depth:
+            may_be_short = _is_cut_short(Workspace(program, last.batch, afresh=False), plan)
     else:
         stores = plan.keeps_facts or any(step.writes for step in plan.steps)
         rehearse = stores and not read_only
@@ -62,6 +61,8 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
                     plan = Plan(program.aside(), plan.bound)
                 space = (running.fill_stores if rehearse else _read_only)(plan)
                 found = reporting.with_rows(space, plan, reporting.standing(space))
+                if may_be_short and sees_all and rehearse:
+                    may_be_short = _is_cut_short(space, plan)
         except DatabaseError as error:
             if is_passing(error):
                 raise
@@ -72,11 +73,20 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
         if stores and not rehearse:
             reason = "they take a chase, and this transaction cannot write"
             yield _unchecked(reason, "conflicts that need a chase")
+    if may_be_short:
+        message = f"the chase stops at unknown individuals of depth {plan.bound}"
+        yield Finding(
+            "warning", "incomplete", f"{message} (ont.max_null_depth), so answers may be missing"
+        )
     if not sees_all:
         groups = {tuple(each.mappings) for each in found}
         seen = {group for group in groups if state.caller_sees(db, program.ontology.id, group)}
         found = [each for each in found if tuple(each.mappings) in seen]
     yield from _listed(found)
+
+
+def _is_cut_short(space: Workspace, plan: Plan) -> bool:
+    return any(step.is_cut_short(space) for step in plan.steps if isinstance(step, RuleStep))
 
 
 def _read_only(plan: Plan) -> Workspace:
