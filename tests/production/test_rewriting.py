@@ -66,7 +66,7 @@ def test_a_chase_checks_what_it_does_not_keep(db):
 
 @pytest.mark.parametrize("body", ["up(2999, y)", "up(y, 900)", "up(x, y), parent(x, 900)"])
 def test_a_recursion_starts_from_what_is_asked(db, body):
-    db.execute(FAMILY)
+    db.execute(f"{FAMILY}; SET random_page_cost = 1; SET enable_seqscan = off")
     assert 0 < rows_read(db, one(db, "SELECT ont_sql(%s)", f"q(y) :- {body}")) < 30
 
 

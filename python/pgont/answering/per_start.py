@@ -8,6 +8,7 @@ if indexes serve every step.
 from collections.abc import Callable
 from functools import cache, partial
 
+from pgont.answering.translating.results import NO_LIMIT
 from pgont.mapping.indexes import indexed_columns
 from pgont.relational import functions as f
 from pgont.relational.expressions import Column, Expression, arguments_of
@@ -59,7 +60,7 @@ def _per_start(recursion: Recursion, indexed: _Indexed) -> Select | None:
         if _is_probed(found, indexed):
             row: list[Expression] = [*columns(alias := new_alias(), recursion.seed.outputs)]
             row[place] = value
-            sources = {**listed.sources, alias: found}
+            sources = {**listed.sources, alias: _row_by_row(found)}
             return Select(tuple(row), sources, (), Duplicates.KEEP, lateral=frozenset([alias]))
     return None
 
@@ -69,6 +70,18 @@ def _flat(relation: Relation) -> Relation:
         return relation
     relation = with_children(relation, _flat)
     return joins.pull_up_subqueries(relation) if isinstance(relation, Select) else relation
+
+
+def _row_by_row(relation: Relation) -> Relation:
+    """Make each step use its indexes. The planner would scan a small table, for every start."""
+    if isinstance(relation, Table):
+        return relation
+    if not isinstance(relation, Select) or WORKING not in relation.sources.values():
+        return with_children(relation, _row_by_row)
+    last = {alias: each for alias, each in relation.sources.items() if each is WORKING}
+    others = {alias: each for alias, each in relation.sources.items() if alias not in last}
+    found = select_from(relation._replace(sources=others, limit=NO_LIMIT), Duplicates.KEEP)
+    return found._replace(sources=last | {**found.sources}, lateral=frozenset(found.sources))
 
 
 def _is_probed(relation: Relation, indexed: _Indexed) -> bool:

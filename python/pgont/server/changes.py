@@ -40,7 +40,7 @@ def follow(db: Database, ontology: Ontology) -> None:
     for follower in _FOLLOWERS:
         # It may have changed again since it was read.
         follower(db, catalog.by_id(db, ontology.id))
-    mappings.changed(db, ontology)
+    mappings.after_removal(db, ontology)
 
 
 def drop(db: Database, ontologies: list[Ontology], cascade: bool) -> None:
