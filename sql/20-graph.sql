@@ -33,8 +33,9 @@ CREATE FUNCTION ont._node_rows(kinds bytea, all_outs bytea, all_told bytea,
 CREATE FUNCTION ont._index_edition(edition int4) RETURNS void
     LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_index_edition';
 
--- `changed` has each node whose edges out, kind or row in _term changed, came or went.
-CREATE FUNCTION ont._reindex_edition(edition int4, changed int4[]) RETURNS void
+-- `changed` has each node whose edges out, kind or row in _term changed, came or went. `names` has
+-- each name that one of those gained, lost, or has in another column.
+CREATE FUNCTION ont._reindex_edition(edition int4, changed int4[], names text[]) RETURNS void
     LANGUAGE c STRICT VOLATILE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_reindex_edition';
 
 CREATE FUNCTION ont._drop_index(edition int4) RETURNS void

@@ -55,8 +55,16 @@ pack_page(Packer *packer, ArrayBuildState *keys, Nodes numbers, ArrayType *names
 	pfree(array);
 }
 
+static void
+note_stored(HTAB *pages, const int64 *keys, int count)
+{
+	for (int i = 0; i < count; i++)
+		((StoredPage *) hash_search(pages, &keys[i], HASH_ENTER, NULL))->is_used = false;
+}
+
+/* A directory lists all of them, and is quicker to read. */
 static HTAB *
-stored_pages(int32 edition)
+stored_pages(int32 edition, const Graph *old)
 {
 	HASHCTL		options = {
 		.keysize = sizeof(int64), .entrysize = sizeof(StoredPage), .hcxt = CurrentMemoryContext
@@ -64,14 +72,16 @@ stored_pages(int32 edition)
 	HTAB	   *pages = hash_create("ont pages", 1024, &options, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
 	TableScan	scan;
 
+	if (old)
+	{
+		note_stored(pages, old->edge_keys, 2 * ((old->size + NODES_PER_PAGE - 1) / NODES_PER_PAGE));
+		note_stored(pages, old->lexicon.keys, old->lexicon.page_count);
+		return pages;
+	}
 	table_scan_edition(&scan, "_page", edition);
 	table_scan_start(&scan, "_page_pkey");
 	while (table_scan_next(&scan))
-	{
-		int64		key = DatumGetInt64(table_value(&scan, table_column(&scan, "key")));
-
-		((StoredPage *) hash_search(pages, &key, HASH_ENTER, NULL))->is_used = false;
-	}
+		note_stored(pages, &(int64) {DatumGetInt64(table_value(&scan, table_column(&scan, "key")))}, 1);
 	table_scan_close(&scan);
 	return pages;
 }
@@ -113,7 +123,7 @@ write_directory(Packer *packer)
 
 /* With NULL for `changed`, from nothing. */
 static void
-pack(int32 edition, ArrayType *changed)
+pack(int32 edition, ArrayType *changed, ArrayType *names)
 {
 	Packer		packer = {.edition = edition};
 	Graph	   *old = NULL;
@@ -124,7 +134,6 @@ pack(int32 edition, ArrayType *changed)
 	packer.edge_keys = initArrayResult(INT8OID, CurrentMemoryContext, false);
 	packer.name_keys = initArrayResult(INT8OID, CurrentMemoryContext, false);
 	packer.firsts = initArrayResult(TEXTOID, CurrentMemoryContext, false);
-	packer.pages = stored_pages(packer.edition);
 	packer.insert = SPI_prepare("INSERT INTO ont._page VALUES ($1, $2, $3, $4)",
 								4, (Oid[]) {INT4OID, INT8OID, INT4ARRAYOID, TEXTARRAYOID});
 	if (changed)
@@ -136,8 +145,9 @@ pack(int32 edition, ArrayType *changed)
 		ints_sort_unique(&nodes);
 		old = graph_read(word_of_string(psprintf("edition %d", edition)), edition);
 	}
+	packer.pages = stored_pages(edition, old);
 	if (old && nodes.count <= MAX_REPACKED(old) && repack_edges(&packer, old, ints_view(&nodes)))
-		repack_names(&packer, old, ints_view(&nodes));
+		repack_names(&packer, old, ints_view(&nodes), texts_of_array(names));
 	else
 	{
 		pack_edges(&packer);
@@ -152,7 +162,7 @@ PG_FUNCTION_INFO_V1(ont_index_edition);
 Datum
 ont_index_edition(PG_FUNCTION_ARGS)
 {
-	pack(PG_GETARG_INT32(0), NULL);
+	pack(PG_GETARG_INT32(0), NULL, NULL);
 	PG_RETURN_VOID();
 }
 
@@ -160,6 +170,6 @@ PG_FUNCTION_INFO_V1(ont_reindex_edition);
 Datum
 ont_reindex_edition(PG_FUNCTION_ARGS)
 {
-	pack(PG_GETARG_INT32(0), PG_GETARG_ARRAYTYPE_P(1));
+	pack(PG_GETARG_INT32(0), PG_GETARG_ARRAYTYPE_P(1), PG_GETARG_ARRAYTYPE_P(2));
 	PG_RETURN_VOID();
 }

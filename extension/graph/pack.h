@@ -38,7 +38,7 @@ extern void pack_names(Packer *packer);
 
 /* The same, from the pages of the graph before an edit. False if that cannot be done. */
 extern bool repack_edges(Packer *packer, Graph *old, Nodes changed);
-extern void repack_names(Packer *packer, Graph *old, Nodes changed);
+extern void repack_names(Packer *packer, Graph *old, Nodes changed, Texts names);
 
 /* pack_edges.c. Triples are a node, a label and the node at the other end. */
 extern void add_triple(Ints *triples, int32 node, int32 label, int32 other);

@@ -121,19 +121,16 @@ no_claims(int terms)
 }
 
 static void
-read_claims(Packer *packer, int32 first, int32 last, Claims *claims)
+read_claims(Packer *packer, TermScan *scan, Claims *claims)
 {
-	TermScan	scan;
-
-	term_scan_start(&scan, packer->edition, first, last);
-	while (table_scan_next(&scan.rows))
+	while (table_scan_next(&scan->rows))
 	{
-		claims->node = DatumGetInt32(table_value(&scan.rows, scan.node));
+		claims->node = DatumGetInt32(table_value(&scan->rows, scan->node));
 		if (claims->node >= packer->size || !(packer->flags[claims->node] & KIND_TERM))
 			elog(ERROR, "term %d has no row of its kind in ont._node", claims->node);
-		term_scan_names(&scan, add_claim, claims);
+		term_scan_names(scan, add_claim, claims);
 	}
-	table_scan_close(&scan.rows);
+	table_scan_close(&scan->rows);
 }
 
 /* The number that stands for the claims on one name. Any list of them is added to `lists`. */
@@ -252,21 +249,29 @@ void
 pack_names(Packer *packer)
 {
 	Claims		claims = no_claims(packer->size);
+	TermScan	scan;
 
-	read_claims(packer, 0, PG_INT32_MAX, &claims);
+	term_scan_start(&scan, packer->edition, 0, PG_INT32_MAX);
+	read_claims(packer, &scan, &claims);
 	pack_claims(packer, claims, word_of_string(""));
 }
 
-/* Packs again the range of an old page, from the claims that these nodes have on it now. */
+/* Packs again the range of an old page, from the claims that its terms and the changed ones have on it now. */
 static void
-repack_range(Packer *packer, Graph *old, int page, Ints *nodes)
+repack_range(Packer *packer, Graph *old, int page, Nodes changed)
 {
-	Claims		claims = no_claims(nodes->count);
+	Ints		nodes = {0};
+	Claims		claims;
+	TermScan	scan;
 	Size		kept = 0;
 
-	ints_sort_unique(nodes);
-	for (int i = 0; i < nodes->count; i++)
-		read_claims(packer, nodes->items[i], nodes->items[i], &claims);
+	lexicon_page_nodes(old, page, &nodes);
+	for (int i = 0; i < changed.count; i++)
+		ints_add(&nodes, changed.items[i]);
+	ints_sort_unique(&nodes);
+	claims = no_claims(nodes.count);
+	term_scan_start_among(&scan, packer->edition, ints_view(&nodes));
+	read_claims(packer, &scan, &claims);
 	for (Size i = 0; i < claims.count; i++)
 		if (lexicon_page_of(old, word_of_text(claims.items[i].name)) == page)
 			claims.items[kept++] = claims.items[i];
@@ -276,29 +281,19 @@ repack_range(Packer *packer, Graph *old, int page, Ints *nodes)
 
 /* A term that no longer loses a name may keep FLAG_SHADOWED, which only costs a check. */
 void
-repack_names(Packer *packer, Graph *old, Nodes changed)
+repack_names(Packer *packer, Graph *old, Nodes changed, Texts names)
 {
-	Claims		fresh = no_claims(changed.count);
-	Ints	   *arrivals = palloc0(old->lexicon.page_count * sizeof(Ints));
+	Bitmapset  *touched = NULL;
 	MemoryContext outer = CurrentMemoryContext;
 	MemoryContext page_memory = AllocSetContextCreate(outer, "ont lexicon range", ALLOCSET_DEFAULT_SIZES);
 
-	for (int i = 0; i < changed.count; i++)
-		read_claims(packer, changed.items[i], changed.items[i], &fresh);
-	for (Size i = 0; i < fresh.count; i++)
-		ints_add(&arrivals[lexicon_page_of(old, word_of_text(fresh.items[i].name))], fresh.items[i].node);
-
+	for (const text *name; (name = texts_next(&names));)
+		touched = bms_add_member(touched, lexicon_page_of(old, word_of_text(name)));
 	for (int page = 0; page < old->lexicon.page_count; page++)
 	{
-		Ints	   *nodes = &arrivals[page];
-		bool		is_changed = false;
-
 		MemoryContextSwitchTo(page_memory);
-		lexicon_page_nodes(old, page, nodes);
-		for (int i = 0; i < nodes->count && !is_changed; i++)
-			is_changed = nodes_position(changed, nodes->items[i]) >= 0;
-		if (is_changed)
-			repack_range(packer, old, page, nodes);
+		if (bms_is_member(page, touched))
+			repack_range(packer, old, page, changed);
 		else
 		{
 			add_first(packer, old->lexicon.firsts[page]);

@@ -83,7 +83,7 @@ read_edit(Packer *packer, Edit *edit)
 
 	packer->flags = memcpy(palloc0(packer->size), edit->old->flags, edit->old->size);
 	for (int i = 0; i < edit->changed.count && edit->changed.items[i] < packer->size; i++)
-		packer->flags[edit->changed.items[i]] &= FLAG_ALONE;
+		packer->flags[edit->changed.items[i]] &= FLAG_ALONE | FLAG_SHADOWED;
 	for (int i = 0; i < kinds.count; i += 2)
 		packer->flags[kinds.items[i]] |= kinds.items[i + 1];
 }

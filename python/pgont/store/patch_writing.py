@@ -1,7 +1,7 @@
 """Storing a `Patch`."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
 from pgont.formats.names import Shortener
@@ -29,6 +29,13 @@ def _annotated(edges: list[int]) -> list[int]:
     return [n for edge in pairs(edges) if edge[0] == REPLACED_BY or edge[0] < 0 for n in edge]
 
 
+def _claims(node: int, *columns: str | Sequence[str] | None) -> Iterator[tuple[int, int, str]]:
+    """Yield each name in some columns of a term, with the node and the column's number."""
+    for number, names in enumerate(columns):
+        for name in [names] if isinstance(names, str) else names or ():
+            yield node, number, name
+
+
 class _Writer:
     def __init__(self, db: Database, ontology: Ontology, patch: Patch) -> None:
         self._db = db
@@ -49,9 +56,7 @@ class _Writer:
             kinds[node] = HIDDEN
         touched = self._write_nodes(before, after)._replace(lost=self._ids(patch.gone))
         self._flag_roles(after)
-        self._delete("_term", [*patch.names, *patch.gone])
-        named, iris = patch.names.items(), program.names
-        db.copy("ont._term", (rows.term(edition, n, kinds[n], iris[n], to) for n, to in named))
+        names = self._write_terms()
         new = range(program.stored, len(kinds))
         hidden = (node for node in new if kinds[node] == HIDDEN)
         db.copy("ont._hidden", rows.hidden(edition, program, hidden))
@@ -65,8 +70,21 @@ class _Writer:
         db.execute(sql, self._ontology.id, growth, relationships)
         editions.note_growth(db, program.stored, len(kinds))
         changed = sorted(touched.leaving | patch.names.keys())
-        db.execute("SELECT ont._reindex_edition($1::int4, $2::int4[])", edition, changed)
+        sql = "SELECT ont._reindex_edition($1::int4, $2::int4[], $3::text[])"
+        db.execute(sql, edition, changed, names)
         return None if any(kinds[node] == PROPERTY for node in changed) else touched
+
+    def _write_terms(self) -> list[str]:
+        """Return the names whose terms have changed."""
+        patch, edition = self._patch, self._edition
+        kinds, iris, named = patch.program.kinds, patch.program.names, patch.names.items()
+        sql = """DELETE FROM ont._term WHERE edition = $1::int4 AND node = ANY ($2::int4[])
+            RETURNING node, iri, id, aliases, label, alternative_ids"""
+        deleted = self._db.rows(sql, edition, [*patch.names, *patch.gone])
+        self._db.copy("ont._term", (rows.term(edition, n, kinds[n], iris[n], t) for n, t in named))
+        before = {claim for row in deleted for claim in _claims(*row.values())}
+        after = {claim for node, to in named for claim in _claims(node, iris[node], *to[:4])}
+        return sorted({name for _, _, name in before ^ after})
 
     def _ids(self, nodes: set[int]) -> frozenset[str]:
         sql = "SELECT id FROM ont._term WHERE edition = $1::int4 AND node = ANY ($2::int4[])"

@@ -24,6 +24,7 @@ class StoredProgram(Program):
         super().__init__()
         self._db = db
         self._edition = edition
+        self._terms_of: dict[str, dict[int, int]] = {}
         #: Nodes from this number on are new.
         self.stored = db.value(
             "SELECT max(node) + 1 FROM ont._node WHERE edition = $1::int4", edition
@@ -37,8 +38,11 @@ class StoredProgram(Program):
 
     def terms_of(self, iri: str) -> dict[int, int]:
         """Return the stored node of an IRI for each kind of term that it is."""
-        sql = "SELECT kind, node FROM ont._term WHERE edition = $1::int4 AND iri = $2"
-        return {ord(row["kind"]): row["node"] for row in self._db.rows(sql, self._edition, iri)}
+        if iri not in self._terms_of:
+            sql = "SELECT kind, node FROM ont._term WHERE edition = $1::int4 AND iri = $2"
+            rows = self._db.rows(sql, self._edition, iri)
+            self._terms_of[iri] = {ord(row["kind"]): row["node"] for row in rows}
+        return self._terms_of[iri]
 
     def declare(self, kind: int, name: str | Key) -> int:
         node = self.terms_of(name).get(kind) if isinstance(name, str) else None
