@@ -41,16 +41,23 @@ def edit(db, chance, edition, size):
     return changed
 
 
+def claims(db):
+    query = "SELECT node, id, iri || aliases, alternative_ids, label FROM ont._term"
+    return {
+        (node, rank, name)
+        for node, id_, aliases, alternatives, label in rows(db, query)
+        for rank, names in enumerate([[id_], aliases, alternatives or [], [label] * bool(label)])
+        for name in names
+    }
+
+
 def meanings(db):
     """Each name's nodes, by the rules of precedence."""
-    claims = defaultdict(lambda: defaultdict(set))
-    query = "SELECT node, id, iri || aliases, alternative_ids, label FROM ont._term"
-    for node, id_, aliases, alternatives, label in rows(db, query):
-        for rank, names in enumerate([[id_], aliases, alternatives or [], [label] * bool(label)]):
-            for name in names:
-                claims[name][rank].add(node)
-    claims |= {f"<{name}>": claims[name] for name in claims if name.startswith(("http:", "urn:"))}
-    return {name: sorted(ranks[min(ranks)]) for name, ranks in claims.items()}
+    named = defaultdict(lambda: defaultdict(set))
+    for node, rank, name in claims(db):
+        named[name][rank].add(node)
+    named |= {f"<{name}>": named[name] for name in named if name.startswith(("http:", "urn:"))}
+    return {name: sorted(ranks[min(ranks)]) for name, ranks in named.items()}
 
 
 def check_names(db):
@@ -70,8 +77,10 @@ def test_repacking_equals_packing_afresh(db, seed):
     load_tree(db, SIZE)
     chance, edition = random.Random(seed), value(db, "SELECT edition FROM ont._ontology")
     for _ in range(8):
+        before = claims(db)
         changed = edit(db, chance, edition, value(db, "SELECT max(node) + 1 FROM ont._node"))
-        db.execute("SELECT ont._reindex_edition(%s, %s::int4[])", [edition, changed])
+        names = [name for _, _, name in before ^ claims(db)]
+        db.execute("SELECT ont._reindex_edition(%s, %s::int4[], %s)", [edition, changed, names])
         check_names(db)
         repacked = value(db, "SELECT edge_keys FROM ont._directory")
         keys = "SELECT DISTINCT unnest(edge_keys || name_keys) FROM ont._directory ORDER BY 1"

@@ -22,6 +22,8 @@ _LOCAL_AXIOMS = (
 _LOCAL_KEYS = ("and", "or", "some", "path", "filler")
 #: An edit may reclassify this many nodes, or a tenth of all, before a new edition is quicker.
 _ALWAYS_AFFORDABLE = 2_000
+#: From this many on, it pays to ask whether they need reclassifying at all.
+_LARGE_BRANCH = 50
 
 
 class NotLocalError(Exception):
@@ -105,15 +107,28 @@ class Impact:
         for rule in self._rules:
             if max(rule.premises) < stored:
                 level |= self._fitting(rule)
-        seen: set[int] = set()
+        touched, seen = level, set[int]()
         while level:
+            was_small = len(seen) <= _LARGE_BRANCH
             seen |= level
-            if len(seen) > self._limit or THING_NODE in seen or NOTHING_NODE in seen:
+            if THING_NODE in seen or NOTHING_NODE in seen:
+                raise NotLocalError
+            if was_small and len(seen) > _LARGE_BRANCH and self._only_moves(touched):
+                graph.fetch(touched)
+                return touched
+            if len(seen) > self._limit:
                 raise NotLocalError
             graph.fetch(level)
             graph.fetch_ins(level)
             level = {source for node in level for source in self._dependents(node)} - seen
         return seen
+
+    def _only_moves(self, touched: set[int]) -> bool:
+        """Tell whether branches of a plain hierarchy move whole, so that their insides stay."""
+        added, _ = self._deltas
+        parents = {target for edges in added.edges.values() for target in edges[1::2]}
+        is_plain = not (self._rules or self._program.hidden or NOTHING_NODE in parents)
+        return is_plain and self._graph.is_plain_below(touched, parents)
 
     def _dependents(self, node: int) -> Iterable[int]:
         kind, roles = self._graph.nodes[node].kind, self._program.roles

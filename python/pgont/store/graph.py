@@ -12,6 +12,22 @@ from pgont.store.frames import tuples
 
 SUBSUMPTIONS = (IS_A, UNDER)
 
+# Terms on a cycle have edges that were not told, or else an edge each way.
+_IS_PLAIN_BELOW = """
+    WITH below (nodes) AS MATERIALIZED (
+        SELECT ont._below($2::int4[], name) FROM ont._ontology
+        WHERE edition = $1::int4 AND NOT EXISTS (SELECT FROM ont._role WHERE edition = $1)
+            AND NOT EXISTS (SELECT FROM ont._rule WHERE edition = $1)
+            AND NOT EXISTS (SELECT FROM ont._hidden WHERE edition = $1)
+    )
+    SELECT NOT nodes && $3::int4[] AND NOT EXISTS (
+        SELECT FROM ont._node WHERE edition = $1 AND node = ANY (nodes)
+            AND (kind <> 'c' OR told IS NOT NULL OR (cardinality(outs) > 2 OR node = ANY ($2))
+                AND array_remove(outs, 0) && array_remove(ins, 0))
+        OFFSET 0)
+    FROM below
+"""
+
 
 def pairs(edges: Sequence[int]) -> Iterator[tuple[int, int]]:
     """Yield the label and the node of each edge in a flat list."""
@@ -80,6 +96,10 @@ class StoredGraph:
             level = {source for label, source in edges if label in SUBSUMPTIONS} - seen
             seen |= level
         return None if level else seen
+
+    def is_plain_below(self, nodes: Iterable[int], outside: Iterable[int]) -> bool:
+        """Tell whether only a told hierarchy is under some nodes, with no cycle or outsider."""
+        return bool(self._db.value(_IS_PLAIN_BELOW, self._edition, list(nodes), list(outside)))
 
     def _select(self, table: str, columns: str, nodes: set[int]) -> list[Row]:
         sql = f"""
