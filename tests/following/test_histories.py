@@ -14,7 +14,7 @@ QUERIES = {
     "labels": shop.EDGES,
     "two columns": "SELECT md5(id::text)::uuid, md5(parent::text)::uuid FROM category",
     "a join, with names that an IRI cannot hold": """
-        SELECT c.name || ' /' || c.id, 'IS_A', p.name || ' /' || p.id
+        SELECT concat(c.name, ' /', c.id), 'IS_A', p.name || ' /' || p.id
         FROM category c LEFT JOIN category p ON p.id = c.parent""",
     "several relations": f"""{shop.EDGES} UNION ALL
         SELECT id, (ARRAY['part of', 'is_a', 'replaced_by'])[id % 3 + 1], id / 3, NULL

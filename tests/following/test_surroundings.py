@@ -162,6 +162,7 @@ def test_migrations(db):
     shop.create(db)
     for statement in (
         "ALTER TABLE category ADD note text, DROP stock",
+        "CREATE INDEX ON category (parent); CLUSTER category USING category_pkey",
         "ALTER TABLE category ALTER id TYPE bigint, ALTER name TYPE varchar(9) USING upper(name)",
         "ALTER TABLE category RENAME name TO title; UPDATE category SET title = 'new' WHERE id = 1",
         "ALTER TABLE category RENAME title TO name; DELETE FROM category WHERE id = 9",

@@ -129,6 +129,18 @@ def test_a_reload_says_which_relations_it_leaves_out(hosted):
         ontology.load_text(med(), relations="affects")
 
 
+def test_an_unchanged_reload_keeps_the_edition_unless_it_asks_for_other_relations(hosted):
+    editions = []
+    for relations in ((), (), ["site"], ["site"], ()):
+        Ontology(hosted, "o").load_text(
+            "Prefix(:=<urn:o#>) Ontology(SubClassOf(:A ObjectSomeValuesFrom(:site :B)))",
+            relations=relations,
+        )
+        editions.append(one(hosted, "SELECT edition FROM ont._ontology"))
+        assert not relations or one(hosted, "SELECT ont_related('A', 'site', 'B', 'o')")
+    assert [editions.index(each) for each in editions] == [0, 0, 2, 2, 4]
+
+
 def test_an_importer_follows_with_its_own_relations(hosted):
     imported, importer = Ontology(hosted, "med"), Ontology(hosted, "ward")
     imported.load_text(med())

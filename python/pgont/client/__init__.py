@@ -16,6 +16,7 @@ from pgont.client._rows import (
     Pair,
     Score,
     Step,
+    Suggestion,
     Total,
     Translation,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "Pair",
     "Score",
     "Step",
+    "Suggestion",
     "Total",
     "Translation",
 ]

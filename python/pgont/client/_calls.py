@@ -7,11 +7,12 @@ import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from uuid import UUID
 
 import orjson
 
 from pgont.client._documents import Source, document
-from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Translation
+from pgont.client._rows import Finding, Hit, Loaded, Match, Pair, Step, Suggestion, Translation
 from pgont.client._values import (
     BINARY_TYPES,
     elements,
@@ -147,6 +148,16 @@ def load_edges(ontology: Name, query: str, *, relations: Iterable[str] = ()) -> 
     return _or_hosted(call, "load_edges", _listed(relations))
 
 
+def follow(ontology: Name, query: str) -> Call[Loaded]:
+    """Do as `load_edges`, and from then on edit the ontology with every write to the tables."""
+    return _loaded("ont_follow(%s, %s)", ontology, query)
+
+
+def unfollow(ontology: Name) -> Call[None]:
+    """End that, and keep the ontology as it is."""
+    return _nothing("ont_unfollow(%s)", ontology)
+
+
 def load_omop(
     ontology: Name, schema: str = "public", vocabularies: Iterable[str] | None = None
 ) -> Call[Loaded]:
@@ -202,6 +213,19 @@ def translate(
 def search(ontology: Name, words: str, max_rows: int = 20) -> Call[list[Hit]]:
     """The terms whose names are nearest to some words, best first."""
     return _records(Hit, "ont_search(%s, %s, %s)", words, ontology, max_rows)
+
+
+def suggest(
+    ontology: Name,
+    words: str,
+    under: str | int | UUID | None = None,
+    lang: str | None = None,
+    max_rows: int = 10,
+) -> Call[list[Suggestion]]:
+    """The live terms whose names have words that begin as typed, best first."""
+    root = None if under is None else term_name(under)
+    call = "ont_suggest(%s, %s, %s::text, %s, %s)"
+    return _records(Suggestion, call, words, ontology, root, lang, max_rows)
 
 
 def select(ontology: Name, expression: str) -> Call[list[str]]:

@@ -23,6 +23,16 @@ class Hit:
 
 
 @dataclass(frozen=True)
+class Suggestion:
+    """A term for typing ahead, with the name or synonym that fits."""
+
+    term: str
+    label: str | None
+    matched: str
+    score: float
+
+
+@dataclass(frozen=True)
 class Translation:
     """A code that another translates to, with its term if that is loaded."""
 

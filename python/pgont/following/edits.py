@@ -20,7 +20,8 @@ def apply(db: Database, ontology: Ontology, old: list[Edge], new: Collection[Edg
     loading.warn_of_doubts(db, after.doubts)
     added, removed = _without(after, before), _without(before, after)
     _remove_terms(db, ontology, removed, old)
-    linked = edges.parents_in(set(new).difference(old))
+    known = {row[:3] for row in old}
+    linked = edges.parents_in(row for row in new if row[:3] not in known)
     edges.warn_of_cycle(db, ontology, edges.cycle(_parents_above(db, ontology, linked), linked))
     if not new and rows.is_empty(db, ontology):
         edges.warn_of_emptying(db, ontology)

@@ -7,6 +7,7 @@ from pgont.store import catalog, imports, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
 
+_FORGET = "DELETE FROM ont._followed WHERE ontology = $1::int4"
 _NEWEST = """SELECT ont._newest(format(
     'SELECT ARRAY(SELECT ontology::oid FROM ont._followed WHERE ontology = %s)', $1::int4))"""
 
@@ -19,7 +20,8 @@ def start(db: Database, name: str | None, query: str | None) -> Ontology:
     old, is_new = loading.reserve(db, name, may_follow=True)
     if is_new:
         old = loading.rebuild(db, old, loading.empty(old.name))
-    _forget(db, old.id)
+    # Without the row, event triggers do not take the statements below for a user's.
+    checksums = db.value(_FORGET + " RETURNING checksums", old.id) or b""
     tables.set_query(db, old, query.rstrip().rstrip(";"))
     # Adding a trigger waits for a table's writers, so the rows are read afterwards.
     if not tables.watch(db, old):
@@ -34,7 +36,7 @@ def start(db: Database, name: str | None, query: str | None) -> Ontology:
     with stage("reading the edges"):
         changes = rows.changes(db, old, catalog.owner_of(db, old), path, b"")
     new = loading.from_rows(db, (old, is_new), changes.rows)
-    rows.store(db, new, changes)
+    rows.store(db, new, changes.since(checksums))
     return new
 
 
@@ -43,15 +45,10 @@ def stop(db: Database, ontology: Ontology) -> bool:
     # The tables first, in the order in which writers lock.
     tables.unwatch(db, ontology.id)
     catalog.lock(db, ontology)
-    followed = _forget(db, ontology.id)
-    tables.drop_query(db, ontology.id)
-    return followed
-
-
-def _forget(db: Database, ontology_id: int) -> bool:
-    if not db.execute("DELETE FROM ont._followed WHERE ontology = $1::int4", ontology_id):
+    if not db.execute(_FORGET, ontology.id):
         return False
-    db.execute("DELETE FROM ont._followed_edge WHERE ontology = $1::int4", ontology_id)
+    db.execute("DELETE FROM ont._followed_edge WHERE ontology = $1::int4", ontology.id)
+    tables.drop_query(db, ontology.id)
     return True
 
 

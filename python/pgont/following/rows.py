@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable
+from itertools import zip_longest
 from typing import NamedTuple
 
 from pgont.following import tables
@@ -25,6 +26,13 @@ class Changes(NamedTuple):
     rows: dict[Edge, int]
     buckets: list[int]
     checksums: bytes
+
+    def since(self, checksums: bytes) -> "Changes":
+        """Narrow all the rows of a query to the buckets that had other checksums."""
+        pairs = zip_longest(array("q", checksums), array("q", self.checksums), fillvalue=0)
+        differing = {bucket for bucket, (old, new) in enumerate(pairs) if old != new}
+        rows = {row: bucket for row, bucket in self.rows.items() if bucket in differing}
+        return Changes(rows, sorted(differing), self.checksums)
 
 
 def changes(db: Database, ontology: Ontology, role: int, path: str, checksums: bytes) -> Changes:

@@ -13,13 +13,11 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
 _BATCH = 10_000
-#: Another version of ont may infer more, and an import may have come to mean another ontology.
-_SURROUNDINGS = """
-    SELECT iri, imported FROM ont._import WHERE ontology = $1::int4
-    UNION ALL SELECT extversion, NULL FROM pg_extension WHERE extname = 'ont' ORDER BY 1
-"""
+#: Another version of ont may infer more.
+_VERSION = "SELECT extversion FROM pg_extension WHERE extname = 'ont'"
+_HOSTED_VERSION = "SELECT ont._hosted_version()"
 #: Loading again is also how an edition is mended that a restore has left without its pages.
-_STORED = "SELECT digest FROM ont._ontology JOIN ont._directory USING (edition) WHERE id = $1::int4"
+_HAS_PAGES = "AND edition IN (SELECT edition FROM ont._directory)"
 
 
 class Digest:
@@ -30,8 +28,8 @@ class Digest:
     ) -> None:
         self._db = db
         self._ontology = ontology
-        surroundings = orjson.dumps(db.rows(_SURROUNDINGS, ontology.id))
-        self._head = _hash(_sorted(document) if any_order else document, surroundings)
+        version = db.value(_HOSTED_VERSION if db.is_hosted else _VERSION).encode()
+        self._head = _hash(_sorted(document) if any_order else document, version)
         self._tail = b""
         self._volumes = document.volumes
         if document.volumes:
@@ -45,7 +43,8 @@ class Digest:
 
     def is_stored(self) -> bool:
         """Tell whether the ontology was loaded from the same statements, and not edited since."""
-        stored = None if self._db.is_hosted else self._db.value(_STORED, self._ontology.id)
+        sql = "SELECT digest FROM ont._ontology WHERE id = $1::int4 "
+        stored = self._db.value(sql if self._db.is_hosted else sql + _HAS_PAGES, self._ontology.id)
         if stored is None or not stored.startswith(self._head):
             return False
         for _ in self._hashing():
@@ -71,7 +70,7 @@ def _sorted(document: Document) -> Document:
 def _hash(document: Document, start: bytes) -> bytes:
     release = document.release
     parts: list[Iterable[object]] = [
-        (document.iri, document.version, document.prefixes, document.sets),
+        (document.iri, document.version, document.prefixes, document.imports, document.sets),
         *document.declared.values(),
         *(document.axioms, document.annotations, document.ignored),
         *(getattr(release, each.name) for each in (fields(release) if release else ())),

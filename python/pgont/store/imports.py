@@ -71,6 +71,11 @@ def link(db: Database, ontology: Ontology, iris: Sequence[str]) -> list[str]:
     return [iri for iri, number in resolved.items() if number is None]
 
 
+def linked(db: Database, ontology: Ontology) -> set[int | None]:
+    """Return the ontologies that one imports directly."""
+    return set(db.column("SELECT imported FROM ont._import WHERE ontology = $1::int4", ontology.id))
+
+
 def _warn_of_rivals(db: Database, ontology: Ontology, iri: str, chosen: Ontology) -> None:
     sql = f"""
         SELECT o.name FROM ont._ontology o

@@ -143,12 +143,13 @@ def replace(
     if document.sets and db.is_hosted:
         document.doubts.append("its ValueSets: named sets need the extension")
     warn_of_doubts(db, document.doubts)
+    imported = imports.linked(db, old)
     link_imports(db, old, document.imports)
     document.prefixes[""] = home_namespace(document) or empty(old.name).prefixes[""]
     checks.warn_of_hidden_hierarchy(db, document)
     datatypes = checks.datatypes_of(document)
     digest = Digest(db, old, document, any_order=any_order)
-    if digest.is_stored():
+    if imported == imports.linked(db, old) and digest.is_stored():
         new = _keep(db, old)
     else:
         new = rebuild(db, old, document, report=not is_new, is_load=True)

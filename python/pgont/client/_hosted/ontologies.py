@@ -11,7 +11,7 @@ from pgont.client._hosted.database import is_idle, transaction
 from pgont.client._hosted.links import Link
 from pgont.model.collector import without_collector
 from pgont.model.progress import stage
-from pgont.store import checks, dropping, loading
+from pgont.store import checks, dropping, imports, loading
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 
@@ -53,8 +53,8 @@ def _replace(
         installing.require_current(db)
         ontology = write(db)
         checks.warn_of_contradictions(db, ontology)
+        changed = _lacking_pairs(db, ontology, relations)
         _ask_for(db, ontology, relations)
-        changed = (ontology, *loading.refresh_importers(db, ontology))
         pairs = sum(closures.store(db, each, db.column(_RELATIONS, each.id)) for each in changed)
         if is_large := pairs >= _WORTH_ANALYSING:
             db.execute(f"ANALYZE (SKIP_LOCKED) {_READ_BY_KEY}")
@@ -67,6 +67,16 @@ def _replace(
         with suppress(psycopg.errors.QueryCanceled):
             link.run(f"VACUUM (SKIP_LOCKED, TRUNCATE false) {_READ_BY_KEY}")
     return [tuple(summary.values())]
+
+
+def _lacking_pairs(db: Database, ontology: Ontology, relations: Sequence[str]) -> list[Ontology]:
+    """Return the ontologies that a load gives a new edition. An unchanged one may give none."""
+    if db.value("SELECT true FROM ont._closure WHERE edition = $1::int4", ontology.edition):
+        is_same = set(relations) == set(db.column(_RELATIONS, ontology.id))
+        if is_same and not imports.satisfy_waiting(db, ontology):
+            return []
+        ontology = loading.rebuild(db, ontology)
+    return [ontology, *loading.refresh_importers(db, ontology)]
 
 
 def _ask_for(db: Database, ontology: Ontology, relations: Sequence[str]) -> None:
