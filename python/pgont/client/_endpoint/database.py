@@ -22,11 +22,12 @@ _BEGIN = sql.SQL(
     "BEGIN READ ONLY; SET LOCAL statement_timeout = {};"
     " SET LOCAL client_connection_check_interval = 500; {}"
 )
-_HEAD = sql.SQL("SELECT * FROM ont._sparql_head({})")
+_HEAD = sql.SQL("SELECT * FROM ont._sparql_head({}); ")
 _DECLARE = sql.SQL(
     "DECLARE results NO SCROLL CURSOR FOR"
     " SELECT binding::text FROM ont._serve({}, {}, NULL, {}, {}) binding; " + _FETCH
 )
+_Rows = list[tuple[Any, ...]]
 _Connection = psycopg.AsyncConnection[tuple[Any, ...]]
 
 
@@ -41,6 +42,12 @@ class Limits(NamedTuple):
 class Head(NamedTuple):
     form: str
     variables: list[str]
+
+
+class Batch(NamedTuple):
+    head: Head
+    #: Each is JSON.
+    bindings: list[str]
 
 
 class Database:
@@ -63,41 +70,35 @@ class Database:
             await self._pool.wait()
             yield
 
-    async def head(self, query: str) -> Head:
-        """Raises for what is no SPARQL query."""
+    async def batches(self, query: str, ontology: str) -> AsyncGenerator[Batch, None]:
+        """Yield a query's result. Only the last batch is not full."""
         key = hashlib.sha256(query.encode()).digest()
-        if key not in self._heads:
-            async with self._begun(_HEAD.format(query)) as (_, rows):
+        head = self._heads.get(key)
+        first = _DECLARE.format(query, ontology, self.reasoning, self.limits.rows)
+        async with self._begun(first if head else _HEAD.format(query) + first) as (db, results):
+            if head is None:
                 if len(self._heads) >= _MAX_HEADS:
                     self._heads.clear()
-                return self._heads.setdefault(key, Head(*rows[0]))
-        return self._heads[key]
-
-    async def batches(self, query: str, ontology: str) -> AsyncGenerator[list[str], None]:
-        """Yield the bindings as JSON. Only the last batch is not full."""
-        declare = _DECLARE.format(query, ontology, self.reasoning, self.limits.rows)
-        async with self._begun(declare) as (db, rows):
-            while len(rows) == BATCH_ROWS:
-                yield [binding for (binding,) in rows]
-                rows = await _rows(db, _FETCH)
-        yield [binding for (binding,) in rows]
+                head = self._heads[key] = Head(*results[0][0])
+            while len(bindings := [binding for (binding,) in results[-1]]) == BATCH_ROWS:
+                yield Batch(head, bindings)
+                results = await _results(db, _FETCH)
+        yield Batch(head, bindings)
 
     @asynccontextmanager
-    async def _begun(
-        self, first: sql.Composed
-    ) -> AsyncIterator[tuple[_Connection, list[tuple[Any, ...]]]]:
+    async def _begun(self, first: sql.Composed) -> AsyncIterator[tuple[_Connection, list[_Rows]]]:
         """A transaction, and the rows of its first statements, which take one round trip."""
         milliseconds = self.limits.seconds and self.limits.seconds * 1000 + 1000
         statements = _BEGIN.format(min(int(milliseconds), 2**31 - 1), first)
         for is_last_try in (False, True):
             async with self._connection() as db:
                 try:
-                    rows = await _rows(db, statements)
+                    results = await _results(db, statements)
                 except psycopg.OperationalError:
                     if is_last_try or not db.broken:
                         raise
                 else:
-                    yield db, rows
+                    yield db, results
                     return
             # The server has restarted, or has ended idle connections.
             await self._pool.check()
@@ -119,9 +120,10 @@ class Database:
                 await self._pool.putconn(db)
 
 
-async def _rows(db: _Connection, statements: str | sql.Composed) -> list[tuple[Any, ...]]:
-    """Those of the last statement."""
-    cursor = await db.execute(statements)
-    while cursor.nextset():
-        pass
-    return await cursor.fetchall()
+async def _results(db: _Connection, statements: str | sql.Composed) -> list[_Rows]:
+    """The rows of each statement that gives some."""
+    cursor, found, more = await db.execute(statements), [], True
+    while more:
+        found += [await cursor.fetchall()] if cursor.description else []
+        more = bool(cursor.nextset())
+    return found

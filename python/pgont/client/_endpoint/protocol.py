@@ -13,7 +13,7 @@ from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
 from pgont.client._endpoint import requests, results
-from pgont.client._endpoint.database import BATCH_ROWS, Database
+from pgont.client._endpoint.database import BATCH_ROWS, Database, Head
 from pgont.client._rdf import UnwritableError
 
 _HEADERS = {"vary": "Accept", "x-content-type-options": "nosniff"}
@@ -83,16 +83,12 @@ class _Endpoint:
                 await work
 
     async def _answer(self, request: Request, query: str, send: Send) -> None:
-        head = await self._database.head(query)
-        formats = results.FORMATS[head.form]
-        if not (media_type := results.negotiate(head, ",".join(request.headers.getlist("accept")))):
-            raise HTTPException(406, f"{head.form} gives one of: {', '.join(formats)}")
-        base = requests.address(request).rstrip("/").removesuffix("sparql")
-        writer = formats[media_type](head.variables, base)
-        async with aclosing(self._database.batches(query, request.path_params["ontology"])) as all:
-            batch = await anext(all)
-            text = writer.start + writer.part(batch)
-            if len(batch) < BATCH_ROWS:
+        batches = self._database.batches(query, request.path_params["ontology"])
+        async with aclosing(batches):
+            head, bindings = await anext(batches)
+            media_type, writer = _chosen(request, head)
+            text = writer.start + writer.part(bindings)
+            if len(bindings) < BATCH_ROWS:
                 whole = Response(text + writer.end, 200, _HEADERS, media_type)
                 await whole(request.scope, request.receive, send)
                 return
@@ -100,8 +96,8 @@ class _Endpoint:
             headers = [(name, value) for name, value in headers if name != b"content-length"]
             await send({"type": "http.response.start", "status": 200, "headers": headers})
             await _send_part(send, text)
-            async for batch in all:
-                await _send_part(send, writer.between + writer.part(batch) if batch else "")
+            async for _, bindings in batches:
+                await _send_part(send, writer.between + writer.part(bindings) if bindings else "")
         await send({"type": "http.response.body", "body": writer.end.encode()})
 
     def _explained(self, error: Exception) -> tuple[int, str]:
@@ -120,6 +116,14 @@ class _Endpoint:
                 _log.error("%s", error)
                 return 503, "there is no connection to the database"
         return 406, str(error)
+
+
+def _chosen(request: Request, head: Head) -> tuple[str, results.Writer]:
+    formats = results.FORMATS[head.form]
+    if not (media_type := results.negotiate(head, ",".join(request.headers.getlist("accept")))):
+        raise HTTPException(406, f"{head.form} gives one of: {', '.join(formats)}")
+    base = requests.address(request).rstrip("/").removesuffix("sparql")
+    return media_type, formats[media_type](head.variables, base)
 
 
 async def _send_part(send: Send, text: str) -> None:
