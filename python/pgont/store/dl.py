@@ -1,6 +1,8 @@
 """The setting `"reasoner": "dl"`: Konclude's part in a new edition, and in explaining one."""
 
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.errors import ExternalError, UnsupportedError
@@ -71,30 +73,49 @@ def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tup
 
 
 def justify(
-    db: Database, ontology: Ontology, axioms: list[Axiom], goals: Sequence[Axiom]
+    db: Database, ontology: Ontology, axioms: list[Axiom], goals: Sequence[Axiom], seconds: float
 ) -> list[Axiom] | None:
-    """Return a minimal set of the axioms for goals that saturation alone does not give."""
+    """Return a minimal set of the axioms for goals that saturation alone does not give.
+
+    If that cannot be found within the time, they still suffice, and a WARNING says so.
+    """
     with_stored = [*axioms, *_stored_subsumptions(db, ontology)]
     if not all(classification.entails(with_stored, goal) for goal in goals):
         return None
     seeds = modules.signature_of(goals) | set(TOP_PROPERTIES)
     relevant = _module(axioms, seeds)
     if (program := find(db)) is None:
-        reason = "Konclude is needed to find the fewest, and the server does not have it."
+        doubt: str | None = "Finding the fewest needs Konclude, which the server does not have."
     else:
-        verdicts: dict[frozenset[Axiom], bool] = {}
-
-        def suffice(some: list[Axiom]) -> bool:
-            if (key := frozenset(some := _module(some, seeds))) not in verdicts:
-                verdicts[key] = all(entails(program, some, goal) for goal in goals)
-            return verdicts[key]
-
-        try:
-            return minimise(relevant, suffice, seeds)
-        except ExternalError as error:
-            reason = f"{error.message}."
-    db.warning("some of the axioms that are given as the reason may be needless", detail=reason)
+        oracle = _Oracle(program, goals, seeds, time.monotonic() + seconds)
+        relevant, doubt = minimise(relevant, oracle.suffice, seeds), oracle.doubt
+    if doubt:
+        db.warning("some of the axioms that are given as a reason may be needless", detail=doubt)
     return relevant
+
+
+@dataclass
+class _Oracle:
+    """Tells whether axioms suffice. A wrong no only keeps more of them."""
+
+    konclude: Konclude
+    goals: Sequence[Axiom]
+    seeds: set[str]
+    deadline: float
+    doubt: str | None = None
+    verdicts: dict[frozenset[Axiom], bool] = field(default_factory=dict)
+
+    def suffice(self, axioms: list[Axiom]) -> bool:
+        if time.monotonic() > self.deadline:
+            self.doubt = "ont_why takes the time to find the fewest."
+            return False
+        module = _module(axioms, self.seeds)
+        if (key := frozenset(module)) not in self.verdicts:
+            try:
+                self.verdicts[key] = all(entails(self.konclude, module, g) for g in self.goals)
+            except ExternalError as error:
+                self.verdicts[key], self.doubt = False, f"{error.message}."
+        return self.verdicts[key]
 
 
 def _module(axioms: list[Axiom], seeds: set[str]) -> list[Axiom]:

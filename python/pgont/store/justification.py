@@ -4,6 +4,7 @@ The search starts with the axioms about a node's subsumers, and takes in those o
 ever further, until the consequence follows. Only then, if at all, is the whole ontology read.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
@@ -53,10 +54,16 @@ def spelled(ontology: Ontology, axioms: Iterable[Axiom] | None) -> list[str]:
 
 
 def justify(
-    db: Database, ontology: Ontology, goals: Sequence[Axiom], nodes: Iterable[int]
+    db: Database,
+    ontology: Ontology,
+    goals: Sequence[Axiom],
+    nodes: Iterable[int],
+    dl_seconds: float = math.inf,
 ) -> list[Axiom] | None:
-    """Return a minimal set of axioms for all the goals, which are about the nodes."""
+    """Return a minimal set of axioms for all the goals, which are about the nodes.
 
+    Where that takes Konclude more than so many seconds, the set may be larger.
+    """
     seeds, reach = signature_of(goals), reach_of(db, ontology.edition)
 
     def suffice(axioms: list[Axiom], reach: Reach = reach) -> bool:
@@ -81,7 +88,7 @@ def justify(
         if settings.is_dl(db, ontology):
             from pgont.store import dl
 
-            return dl.justify(db, ontology, axioms, goals)
+            return dl.justify(db, ontology, axioms, goals, dl_seconds)
         return None
 
 

@@ -39,10 +39,15 @@ _ALWAYS = {
     "Calculation.Optimization.LazyNewMergingNominalCreation": "false",
 }
 #: Its short cuts for individuals crash on some ontologies. It is then run again with fewer.
-_SHORT_CUTS = ("NominalSaturation", "IndividualSaturation", "IndividualsBackendCacheLoading")
+_BY_SATURATION = ("IndividualSaturation", "IndividualsBackendCacheLoading")
+_WITHOUT = (
+    (),
+    ("NominalSaturation",),
+    (*_BY_SATURATION, "NominalSaturation"),
+    (*_BY_SATURATION, "CompletionGraphCaching"),
+)
 _CONFIGURATIONS = [
-    _ALWAYS | {f"Calculation.Optimization.{name}": "false" for name in _SHORT_CUTS[:count]}
-    for count in (0, 1, 3)
+    _ALWAYS | {f"Calculation.Optimization.{name}": "false" for name in names} for names in _WITHOUT
 ]
 
 #: An axiom of Konclude's answer: its kind, and the IRIs in it.

@@ -156,7 +156,7 @@ class _Values:
             is_tight = others < self._enough
             if is_tight and others > 0:
                 unnamed = ("ObjectComplementOf", ("ObjectUnionOf", *named))
-                yield at_most(others, ("ObjectIntersectionOf", cell, unnamed))
+                yield at_most(others, ("ObjectIntersectionOf", cell, unnamed) if named else cell)
             for name in named:
                 if is_tight or self._is_disjoint or name in self._tested:
                     yield at_most(1, name)

@@ -5,15 +5,18 @@ consequences.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from pgont.formats import grammar
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
+from pgont.model.graph import property_of
 from pgont.reasoner.coverage import TOP_PROPERTIES
 from pgont.reasoner.dl import cells
 from pgont.reasoner.normalise import HIERARCHY_AXIOMS, tell_hierarchy
 from pgont.reasoner.program import Program
+from pgont.reasoner.signature import signature
 
 #: OWL 2 DL allows these only on properties that no chain leads to.
 _ON_SIMPLE_ROLES = {
@@ -48,6 +51,7 @@ class Weakened:
         self.axioms: list[Axiom] = []
         #: The axioms that say more than that.
         self.withheld: list[Axiom] = []
+        self._given = axioms
         self._definitions = {a[1]: a[2] for a in axioms if a[0] == "DatatypeDefinition"}
         self._program = _with_roles(axioms)
         self._stand_ins: dict[Expression, str] = {}
@@ -57,6 +61,11 @@ class Weakened:
             self._add(axiom)
         for iri in sorted(self._built_in):
             self.axioms += _BUILT_IN[iri]
+
+    @cached_property
+    def _individuals(self) -> set[str]:
+        entities = (entity for axiom in self._given for entity in signature(axiom))
+        return {iri for kind, iri in entities if kind == "NamedIndividual"}
 
     def _add(self, axiom: Axiom) -> None:
         self._is_whole = True
@@ -76,6 +85,13 @@ class Weakened:
                 if not self._program.roles.is_regular(self._program.role(above)):
                     raise _WithheldError
                 yield axiom if len(roles) > 1 else (axiom[0], roles[0], above)
+            case ("DisjointObjectProperties" | "DisjointDataProperties", *members):
+                yield axiom
+                # Konclude overlooks that a property within two of them is empty.
+                program = self._program
+                for role in sorted(program.roles.shared_subs(list(map(program.role, members)))):
+                    kind = "Data" if "Data" in axiom[0] else "Object"
+                    yield f"{kind}PropertyDomain", program.names[property_of(role)], v.NOTHING
             case ("DisjointUnion", whole, *members):
                 yield "EquivalentClasses", whole, ("ObjectUnionOf", *members)
                 yield from [("DisjointClasses", *members)] * (len(members) > 1)
@@ -85,7 +101,8 @@ class Weakened:
             case ("NegativeDataPropertyAssertion", role, thing, value):
                 yield "ClassAssertion", ("ObjectComplementOf", ("DataHasValue", role, value)), thing
             case ("HasKey", *_):
-                raise _WithheldError
+                # A key only ever makes two named individuals the same.
+                self._is_whole = len(self._individuals) < 2
             case (name, *_) if name != "DatatypeDefinition" and "Annotation" not in name:
                 yield axiom
 
