@@ -48,6 +48,7 @@ ROWS = (
     Row("A `LIMIT` or a filter around 400,000 answers", "all the answers", "inlining: "),
     Row("A small query over HTTP", "the same in SQL", "rdf: Endpoint"),
     Row("Materialize NPD", "Morph-KGC", "rdf: Materialize"),
+    Row("A cohort with negation and an aggregate", "hand-written SQL", "cohort: "),
     Row("SPARQL's functions on values", "hand-written SQL", "values: "),
     Row("Filter by a named set, or compare releases", "a ready table, or a load", "sets: "),
     Row("Filter by OMOP's hierarchy", "a join on `concept_ancestor`", "omop: "),

@@ -16,3 +16,12 @@ CREATE FUNCTION @extschema@.ont_check(ontology text DEFAULT NULL)
 $$;
 COMMENT ON FUNCTION @extschema@.ont_check IS
     'List contradictions, conflicting rows, codes that name no term, and what may leave answers out';
+
+CREATE FUNCTION @extschema@.ont_gaps(query text, ontology text DEFAULT NULL)
+    RETURNS SETOF @extschema@.ont_finding
+    LANGUAGE ont_python STABLE PARALLEL UNSAFE ROWS 10 AS $$
+    from pgont.server import answers
+    return answers.gaps(query, ontology)
+$$;
+COMMENT ON FUNCTION @extschema@.ont_gaps IS
+    'List what may keep answers from a query; no rows if its answers are complete';

@@ -56,6 +56,8 @@ class Trial:
         try:
             for statement in case.set_up():
                 self.execute(statement)
+            if len(case.rows) % 2:
+                self.execute("""SELECT ont_configure('o', '{"inferences": "store"}')""")
             self.compare(case, chase=True)
             for number, batch in enumerate(case.batches):
                 for change in batch:
@@ -130,8 +132,11 @@ class Trial:
                 return
             if found - expected:
                 raise DisagreementError("unsound", found - expected)
-            if expected - found and self.is_complete():
+            gaps = self.execute(f"SELECT message FROM ont_gaps({quote(text)}, 'o')").fetchall()
+            if expected - found and not gaps:
                 raise DisagreementError("incomplete", expected - found)
+            if gaps and self.fragment != "mixed":
+                raise DisagreementError("false gaps", gaps)
 
 
 def _without_one(items):

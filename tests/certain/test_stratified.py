@@ -77,7 +77,10 @@ class Trial:
 @pytest.mark.parametrize("seed", range(int(3 * SCALE)))
 def test_answers_through_writes(module_db, way, seed):
     trial = Trial(module_db, seed, way)
-    trial.compare()
+    for query, answer in trial.compare()[seed % 3 :: 3]:
+        kinds = trial.execute(f"SELECT kind FROM ont_explain({query}, {quote(answer)})").fetchall()
+        if kinds[-1:] != [("answer",)]:
+            trial.fail("no proof")
     for _ in range(6 if way == "storing" else 1):
         trial.write()
         trial.compare()

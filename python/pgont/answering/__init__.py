@@ -27,11 +27,13 @@ from pgont.answering.unfolding.data_values import DataValues
 from pgont.answering.unfolding.producers import Producer
 from pgont.answering.unfolding.program import Program, load
 from pgont.answering.unfolding.queries import Unfolder
+from pgont.answering.unfolding.reliance import Needs
 
 __all__ = [
     "Branch",
     "Compiled",
     "DataValues",
+    "Needs",
     "Origins",
     "Producer",
     "Program",

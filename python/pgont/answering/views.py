@@ -1,6 +1,7 @@
 """Views of queries. `pgont.store.views` keeps them."""
 
 import json
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from pgont.answering import compiling, statements
@@ -20,6 +21,9 @@ _RETYPED = {("float8", "numeric"), ("numeric", "float8"), ("timestamptz", "text"
 _NAMES = " names"
 _HINT = "Drop the view, and create it again afterwards."
 
+#: Gives the warnings for a query.
+Doubts = Callable[[Program, Request, Compiled], Iterable[str]]
+
 
 class Options(NamedTuple):
     """Those of `ont_create_view`."""
@@ -28,7 +32,7 @@ class Options(NamedTuple):
     as_owner: bool = False
 
 
-def create(program: Program, name: str, query: str, options: Options) -> int:
+def create(program: Program, name: str, query: str, options: Options, doubts: Doubts) -> int:
     """Create a view that the caller owns, or replace one, and return its id."""
     db, ontology = program.db, program.ontology
     earlier = views.take_over(db, ontology, name, query) if options.replace else None
@@ -39,7 +43,7 @@ def create(program: Program, name: str, query: str, options: Options) -> int:
     compiled, names = compile_kept(program, request)
     if not compiled.names:
         raise ArgumentError("a view needs a query with at least one variable in its head")
-    for warning in compiled.warnings:
+    for warning in doubts(program, request, compiled):
         db.warning(warning)
     view_id = earlier or views.new_id(db)
     is_other = _define(program, view_id, request, compiled, compiled.types)

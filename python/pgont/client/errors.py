@@ -13,6 +13,7 @@ __all__ = [
     "DocumentError",
     "DuplicateError",
     "FileError",
+    "InvalidRecursionError",
     "LimitError",
     "NotInstalledError",
     "OntError",
@@ -50,6 +51,10 @@ class DuplicateError(OntError, _errors.DuplicateObject):
 
 class ParseError(OntError, _errors.SyntaxError):
     """42601: a query, rule, mapping or expression does not parse."""
+
+
+class InvalidRecursionError(OntError, _errors.InvalidRecursion):
+    """42P19: a rule depends on its own negation, or on an aggregate of itself."""
 
 
 class DocumentError(OntError, _errors.DataException):

@@ -25,7 +25,12 @@ def findings(program: Program) -> Iterator[Finding]:
     axioms = {text: reason for text, _, reason in open_axioms(program)}
     rules = {text: reason for _, text, reason in open_rules(program)}
     for text, reason in (*sorted(axioms.items()), *rules.items()):
-        yield Finding("warning", "incomplete", f"{text} may leave answers out: {reason}")
+        yield finding(text, reason)
+
+
+def finding(text: str, reason: str) -> Finding:
+    """Return the warning about one of them."""
+    return Finding("warning", "incomplete", f"{text} may leave answers out: {reason}")
 
 
 def open_axioms(program: Program) -> Iterator[tuple[str, Axiom, str]]:

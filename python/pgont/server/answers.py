@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pgont import answering
 from pgont.answering import Compiled, Origins, Program, Request, statements
 from pgont.cache import derived
+from pgont.inspecting import doubts
 from pgont.model.errors import ArgumentError
 from pgont.relational.expressions import TRUE
 from pgont.relational.printer import sql_of
@@ -48,7 +49,9 @@ def statement(
         if route.derives:
             write, stores = derived.in_memory, []
     binder = sql_of(compiled.binder) if compiled.binder else None
-    keys, warnings = list(compiled.keys), list(map(printable, compiled.warnings))
+    keys = list(compiled.keys)
+    doubted = () if form == "kept" else doubts.of_query(current, request, compiled)
+    warnings = list(map(printable, doubted))
     return write(select), current.ontology.id, mappings, stores, keys, binder, warnings
 
 
@@ -64,7 +67,7 @@ def _in_form(
         )
         return Compiled(select, (), (), Origins.of([select])), select
     if form == "kept":
-        compiled = answering.views.compile_kept(current, request)[0]._replace(warnings=())
+        compiled = answering.views.compile_kept(current, request)[0]
         if not compiled.names:
             return compiled, statements.with_names(compiled)._replace(outputs=(TRUE,), names=())
         return compiled, statements.as_columns(compiled, types)
@@ -92,7 +95,7 @@ def sql(
     current = answering.load(db, ontology)
     request = _request(_in_current_mode(db, query), params, reasoning)
     compiled = answering.compile_query(current, request)
-    for warning in compiled.warnings:
+    for warning in doubts.of_query(current, request, compiled):
         db.warning(warning)
     return with_explicit_escapes(sql_of(statements.standing_alone(current, request, compiled)))
 
@@ -103,10 +106,9 @@ def portable_sql(db: Database, query: str | None, ontology: str | None, params: 
     from pgont.answering.portable import made_portable
 
     current = answering.load(db, ontology)
-    compiled = answering.compile_query(
-        current, _request(_in_current_mode(db, query), params, True)._replace(lasting=True)
-    )
-    for warning in compiled.warnings:
+    request = _request(_in_current_mode(db, query), params, True)._replace(lasting=True)
+    compiled = answering.compile_query(current, request)
+    for warning in doubts.of_query(current, request, compiled):
         db.warning(warning)
     select = statements.with_names(made_portable(current, compiled))
     return with_explicit_escapes(sql_of(select))
@@ -116,6 +118,15 @@ def portable_sql(db: Database, query: str | None, ontology: str | None, params: 
 def head(db: Database, query: str) -> tuple[str, list[str]]:
     """`ont._sparql_head`."""
     return answering.head_of(query)
+
+
+@entry
+def gaps(db: Database, query: str | None, ontology: str | None) -> list[tuple[str, str, str]]:
+    """`ont_gaps`."""
+    from pgont.inspecting import query_gaps
+
+    request = _request(_in_current_mode(db, query), None, True)._replace(is_graph=None)
+    return list(query_gaps.findings(answering.load(db, ontology), request))
 
 
 def _in_current_mode(db: Database, query: str | None) -> str:

@@ -7,6 +7,7 @@ from pgont import answering
 from pgont.answering.views import Options
 from pgont.chase import footprints
 from pgont.chase.footprints import Footprint
+from pgont.inspecting import doubts
 from pgont.mapping.relations import with_referenced
 from pgont.model.errors import ArgumentError
 from pgont.server.entry import entry
@@ -31,7 +32,8 @@ def create(
     if query is None:
         raise ArgumentError("the query must not be null")
     chosen, program = _options(options), answering.views.load_held(db, ontology)
-    view_id = answering.views.create(program, name, answering.in_current_mode(db, query), chosen)
+    query = answering.in_current_mode(db, query)
+    view_id = answering.views.create(program, name, query, chosen, doubts.of_query)
     (view,) = views.of_ontology(db, program.ontology, view_id)
     _note(db, program.ontology, view)
     return str(view["name"])

@@ -25,3 +25,7 @@ SELECT p.name, v.ward FROM patient p, diagnosis d, visit v WHERE d.patient = p.i
 
 -- not where duplicates count
 SELECT ALL p.id FROM patient p, diagnosis d WHERE d.patient = p.id;
+
+-- not where a subquery would then read two levels
+SELECT p.name FROM patient p, diagnosis d
+WHERE d.patient = p.id AND NOT EXISTS (SELECT FROM visit v WHERE v.patient = d.id AND v.ward = p.name);

@@ -45,6 +45,8 @@ class Parameters:
             raise ArgumentError("params must be a JSON object")
         self._keys = {key.lstrip("$?"): key for key in self._given}
         self._read: dict[str, Fixed] = {}
+        #: What stands for those that are not given, in a query that is not going to run.
+        self.stand_in: Fixed | None = None
 
     @property
     def signature(self) -> Hashable:
@@ -68,7 +70,7 @@ class Parameters:
     def listed(self, name: str) -> list[Constant] | None:
         """Return the members of a parameter that is an array. They are always compiled in."""
         if name not in self._keys:
-            return None
+            return [] if self.stand_in else None
         given = self._given[key := self._keys[name]]
         if not isinstance(given, list):
             raise ArgumentError(f'${name} follows "in", so it must be an array')
@@ -171,7 +173,8 @@ class Resolver:
         if isinstance(argument, Name):
             return self._names.individual(argument, self._meant)
         if isinstance(argument, Parameter):
-            if found := self._parameters and self._parameters.get(argument.name):
+            parameters = self._parameters
+            if found := parameters and (parameters.get(argument.name) or parameters.stand_in):
                 return found
             raise _missing(argument.name, "1")
         assert isinstance(argument, Variable | Literal | Individual)

@@ -178,7 +178,7 @@ class Conditions:
 
     def _tied(self, around: Branch, inner: _Inner, *, copies: bool = False) -> list[Branch]:
         """Join a query with the terms that it shares, and apply the rest of its tests."""
-        pairs = ((around.fresh() if copies else around, b.fresh()) for b in inner.branches)
+        pairs = ((b.fresh(), around.fresh() if copies else around) for b in inner.branches)
         found = list(filter(None, (self._program.join(*pair) for pair in pairs)))
         ready, _ = scheduled(inner.waiting, {*inner.bound, *around.terms})
         return self._applied(found, ready, inner.query)
@@ -187,8 +187,9 @@ class Conditions:
         within = [i._replace(branches=self._fewer(i.branches)) for i in self._within(test)]
         found = []
         for branch in branches:
-            around = Branch(terms=branch.keeping(variables_of([test])).terms)
-            rows = (tied.select() for inner in within for tied in self._tied(around, inner))
+            around = Branch(terms=branch.keeping(keys := variables_of([test])).terms)
+            flat = (self._on_one_level(inner, branch, keys) for inner in within)
+            rows = (tied.select() for inner in flat for tied in self._tied(around, inner))
             absent = (
                 f.NOT(f.EXISTS(subquery(passes.simplify(each))))
                 if each.sources
@@ -199,6 +200,13 @@ class Conditions:
             )
             found.append(branch.where(all_of(absent)))
         return list(filter(None, found))
+
+    def _on_one_level(self, inner: _Inner, branch: Branch, keys: Sequence[Variable]) -> _Inner:
+        """Give a query its own copy of the keys, if one that is further in needs them."""
+        if not any(test.within for test in inner.waiting):
+            return inner
+        found = self._tied(totals.keys_of(self._assembler, branch, keys), inner, copies=True)
+        return _Inner(inner.query, [each.keeping(keys) for each in found], set(keys), [])
 
     def _fewer(self, branches: list[Branch]) -> list[Branch]:
         if len(branches) <= _MAX_ANTI_JOINS:

@@ -1,6 +1,7 @@
 """Proving the bodies of queries and rules, whose variables may stand for unknown individuals."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain, combinations
 
 from pgont.answering.logic.atoms import (
@@ -14,6 +15,7 @@ from pgont.answering.logic.atoms import (
     variables_among,
     variables_of,
 )
+from pgont.inspecting.proofs import conditions
 from pgont.inspecting.proofs.elements import Element, Successor
 from pgont.inspecting.proofs.inferences import Claim, Inference
 from pgont.inspecting.proofs.lookups import Before, Given, Having
@@ -47,7 +49,12 @@ def prove(
         prover.walker.is_thorough = True
         steps = _prove(prover, query, binding, before)
         prover.walker.is_thorough = False
-    return steps
+
+    def matches(inner: Query) -> Iterator[conditions.Match]:
+        for own in bindings(prover, inner, (), None):
+            yield own, partial(prove, prover, inner, own, None)
+
+    return None if steps is None else [*steps, *conditions.steps(prover, query, binding, matches)]
 
 
 def _prove(

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from pgont.answering import Program
-from pgont.answering.logic.atoms import ALIASES, property_of
+from pgont.answering.logic.atoms import ALIASES, HELPER, property_of
 from pgont.formats.rendering import render
 from pgont.inspecting.proofs.elements import Element, Elements
 from pgont.mapping.names import Predicate, local_name
@@ -39,14 +39,23 @@ class Goal(NamedTuple):
     nodes: tuple[int, ...] = ()
 
 
+class Statement(NamedTuple):
+    """A text with a place in braces for each of some elements."""
+
+    pattern: str
+    elements: tuple[Element, ...]
+
+
 @dataclass(eq=False)
 class Inference:
     """What follows from some premises, by a row, a rule, or the axioms behind a goal."""
 
     claims: Sequence[Claim]
     kind: str
-    because: str | Goal
+    because: str | Goal | Statement
     premises: Sequence["Inference"] = ()
+    #: What it says in place of claims, if it is a negation or an aggregate.
+    said: Statement | None = None
 
 
 def all_of(steps: Iterable[Inference | None]) -> list[Inference] | None:
@@ -98,8 +107,13 @@ class Writer:
             because = "; ".join(axioms or ()) or (
                 "the ontology" if axioms is None else "definition"
             )
-        fact = ", ".join(map(self._spell, step.claims))
-        return [self._add(fact, because, premises, step.kind)]
+        fact = self._filled(step.said or ", ".join(map(self._spell, step.claims)))
+        return [self._add(fact, self._filled(because), premises, step.kind)]
+
+    def _filled(self, text: str | Statement) -> str:
+        if isinstance(text, str):
+            return text
+        return text.pattern.format(*map(self._elements.spell, text.elements))
 
     def _add(self, fact: str, because: str, premises: list[int], kind: str) -> int:
         line = fact, because, tuple(sorted(set(premises))), kind
@@ -121,7 +135,9 @@ class Writer:
         (iri, _, node), elements = claim.predicate, list(map(self._elements.spell, claim.elements))
         if claim.predicate == ALIASES:
             return " = ".join(elements)
-        if node is None:
+        if iri.startswith(HELPER):
+            name = iri.removeprefix(HELPER)
+        elif node is None:
             name = self._program.names.declared_ids().get(iri) or local_name(iri)
         else:
             prefixes = self._program.ontology.prefixes

@@ -25,6 +25,7 @@ from pgont.relational.relations import (
     Select,
     Table,
     Union,
+    subqueries_in,
     subquery,
 )
 from pgont.relational.substitution import fresh, over
@@ -108,9 +109,15 @@ def joins_to_semi_joins(query: Query) -> Query:
 def _hanging(
     select: Select, shown: frozenset[int], conditions: Iterable[Expression]
 ) -> list[list[int]]:
-    """Return the groups of sources that give no output, and are joined to at most one that does."""
+    """Return the groups of sources that give no output, and are joined to at most one that does.
+
+    A subquery that reads two levels of a query is run for each row, so none is left to do that.
+    """
     neighbours: dict[int, set[int]] = defaultdict(set)
+    straddled: set[int] = set()
     for condition in conditions:
+        if any(found.reads & shown for found in subqueries_in(condition)):
+            straddled |= condition.reads
         for alias in condition.reads:
             neighbours[alias] |= condition.reads
     parts, hidden = [], select.sources.keys() - shown
@@ -122,7 +129,7 @@ def _hanging(
                 around |= neighbours[member] & shown
                 part += sorted(neighbours[member] & hidden)
                 hidden -= neighbours[member]
-            parts += [part] if len(around) <= 1 else []
+            parts += [part] if len(around) <= 1 and straddled.isdisjoint(part) else []
     return parts
 
 

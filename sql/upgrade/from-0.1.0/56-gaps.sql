@@ -1,0 +1,1 @@
+-- @define @extschema@.ont_gaps
