@@ -383,6 +383,11 @@ def explain(
     return _records(Step, "ont_explain(%s, %s::jsonb, %s, %s::jsonb)", *arguments)
 
 
+def gaps(ontology: Name, query: str) -> Call[list[Finding]]:
+    """What may keep answers from a query. With none, its answers are complete."""
+    return _records(Finding, "ont_gaps(%s, %s)", query, ontology)
+
+
 def check(ontology: Name) -> Call[list[Finding]]:
     """What is wrong with the ontology or its data."""
     return _records(Finding, "ont_check(%s)", ontology)
