@@ -12,6 +12,7 @@ from pgont.model.axioms import Axiom
 from pgont.model.errors import LimitError
 from pgont.model.logic import Variable
 from pgont.store.checks import Finding
+from pgont.store.reader import coverage
 
 #: Only the frames that hold one of these words are read.
 _BEYOND_TREES = (
@@ -33,17 +34,28 @@ def finding(text: str, reason: str) -> Finding:
     return Finding("warning", "incomplete", f"{text} may leave answers out: {reason}")
 
 
-def open_axioms(program: Program) -> Iterator[tuple[str, Axiom, str]]:
+def open_axioms(program: Program, *, in_part: bool = False) -> Iterator[tuple[str, Axiom, str]]:
     """Yield the axioms that may leave answers out, each between its text and the reason."""
     gaps = Gaps(program)
-    for text, axiom in program.terms.used_axioms(_BEYOND_TREES):
+    for text, axiom in program.terms.used_axioms(_BEYOND_TREES, in_part=in_part):
         if reason := next(gaps.of_axiom(axiom), None):
             yield text, axiom, reason
 
 
+def ignored(program: Program) -> list[tuple[str, str]]:
+    """Return the rows of `ont.ignored` that may leave out answers, and not only subsumptions."""
+    rows = coverage.ignored(program.db, program.ontology)
+    if not rows or Gaps(program).has_unknowns:
+        return rows
+    from pgont.reasoner.completeness import _FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE
+
+    about_unknowns = (_FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE)
+    return [(text, reason) for text, reason in rows if reason not in about_unknowns]
+
+
 def open_rules(program: Program) -> Iterator[tuple[Rule | None, str, str]]:
     """Yield the users' rules that may, each with its text and the reason. A mapping has no rule."""
-    if not program.hierarchy.has_existentials:
+    if not Gaps(program).has_unknowns:
         return
     for producer in program.mappings.by_predicate.get(SAME_AS, ()):
         for mapping in producer.branch.origins.mappings:

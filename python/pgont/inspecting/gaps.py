@@ -5,6 +5,7 @@ siblings bear on one. Each gap is a way to break out of a tree, or an ontology t
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from pgont.answering import Program
 from pgont.model import graph
@@ -13,6 +14,7 @@ from pgont.model.axioms import Axiom, Expression
 from pgont.model.graph import inverse
 from pgont.reasoner import coverage
 
+_EXISTENTIALS = ("SomeValuesFrom", "MinCardinality", "ExactCardinality")
 _TOO_LARGE = "the ontology is too large to follow it among unknown individuals"
 _NOT_SIMPLE = "it is not applied to the paths of chains and transitivity among unknown individuals"
 MERGES = "making individuals the same is not known to be complete together with existentials"
@@ -27,9 +29,21 @@ class Gaps:
         self._model = program.model
         self._roles = program.hierarchy.roles
 
+    @cached_property
+    def has_unknowns(self) -> bool:
+        """Whether an existential makes one. The model also has nodes for what `hasValue` names."""
+        if not (self._hierarchy.has_existentials and self._hierarchy.has_individuals):
+            return self._hierarchy.has_existentials
+        axioms = self._program.terms.used_axioms("|".join(_EXISTENTIALS), in_part=True)
+        return any(
+            on_right and part[0].endswith(_EXISTENTIALS)
+            for _, axiom in axioms
+            for part, on_right in coverage.parts(axiom)
+        )
+
     def of_axiom(self, axiom: Axiom) -> Iterator[str]:
         """Yield the reasons why an axiom may leave answers out."""
-        has_unknowns = self._hierarchy.has_existentials
+        has_unknowns = self.has_unknowns
         if has_unknowns:
             yield from self._of_property_axiom(axiom)
         parts = list(coverage.parts(axiom))

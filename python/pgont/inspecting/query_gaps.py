@@ -125,7 +125,7 @@ def _of_ontology(program: Program) -> Iterator[_Gap]:
         yield _Gap(Finding("warning", "missing import", f"the import <{iri}> is missing"), None)
     found = {
         text: Finding("warning", "incomplete", f"{text} is not fully used: {reason}")
-        for text, reason in coverage.ignored(db, ontology)
+        for text, reason in completeness.ignored(program)
     }
     # A bare hierarchy may have millions of axioms to look through, and none of them is open.
     if (
@@ -133,8 +133,8 @@ def _of_ontology(program: Program) -> Iterator[_Gap]:
         or hierarchy.has_individuals
         or any(role.watched or role.has_values for role in hierarchy.roles.values())
     ):
-        open_axioms = completeness.open_axioms(program)
-        found |= {text: completeness.finding(text, reason) for text, _, reason in open_axioms}
+        for text, _, reason in completeness.open_axioms(program, in_part=True):
+            found.setdefault(text, completeness.finding(text, reason))
     named = coverage.mentions(db, ontology, (_SUBCLASS.sub("", text) for text in found))
     hierarchy.fetch_above(node for terms in named for node, kind in terms if kind != "p")
     for (text, finding), terms in zip(found.items(), named, strict=True):

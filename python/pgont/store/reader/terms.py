@@ -213,14 +213,14 @@ class Terms:
 
     # Axioms.
 
-    def used_axioms(self, words: str) -> Iterator[tuple[str, Axiom]]:
-        """Yield axioms that are not ignored, each with its text: at least those that hold a match
-        of a regular expression."""
+    def used_axioms(self, words: str, *, in_part: bool = False) -> Iterator[tuple[str, Axiom]]:
+        """Yield the axioms that are used in full, or if asked `in_part`, each with its text: at
+        least those that hold a match of a regular expression."""
         from pgont.formats.rendering import render
         from pgont.store.frames import Frame
 
         sql = "SELECT axiom FROM ont._ignored WHERE edition = $1::int4"
-        ignored = set(self._db.column(sql, self._edition))
+        ignored = set(() if in_part else self._db.column(sql, self._edition))
         sql = "SELECT iri, axioms FROM ont._frame WHERE edition = $1::int4 AND axioms ~ $2"
         for frame in map(Frame.of, self._db.stream(sql, self._edition, words)):
             for axiom in frame.axioms:
