@@ -64,6 +64,17 @@ def test_large_branches_move_in_place(db):
     assert shop.value(db, "SELECT ont_distance(4096, 'is_a', 3, 'shop')") == 12
 
 
+def test_many_rows_in_one_statement(db):
+    shop.create(db, 3, query := QUERIES["a join, with names that an IRI cannot hold"])
+    for statement in (
+        "INSERT INTO category SELECT n, n % 3 + 1 FROM generate_series(4, 700) n",
+        "UPDATE category SET name = 'new' WHERE id % 5 > 0",
+        "DELETE FROM category WHERE id > 50",
+    ):
+        db.execute(statement)
+        shop.check(db, query)
+
+
 def test_editors_at_once_never_deadlock(db, conninfo):
     shop.create(db, 12)
 

@@ -118,6 +118,54 @@ def test_sets_closures_and_importers_follow_and_snapshots_stay(db):
     assert value(db, "SELECT ont_term('new', 'shop@old')") is None
 
 
+@pytest.mark.parametrize("inferences", ["store", None])
+def test_views_and_mappings_follow_an_editor_without_rights(db, inferences):
+    shop.create(db, query=None)
+    db.execute("""CREATE TABLE product AS SELECT 1 AS id, 99 AS category;
+        CREATE ROLE owner IN ROLE ont_admin; CREATE ROLE editor;
+        GRANT ALL ON category, product TO owner; GRANT CREATE ON SCHEMA public TO owner;
+        GRANT INSERT ON category TO editor; SET ROLE owner""")
+    shop.follow(db)
+    db.execute(
+        "SELECT ont_configure('shop', jsonb_build_object('inferences', %s::text))", [inferences]
+    )
+    db.execute("""
+        SELECT ont_map('shop', 'product', '{category}(<p/{id}>)');
+        SELECT ont_map('shop', 'category', 'up({id}, {parent})');
+        SELECT ont_rule('shop', 'over(x, y) :- up(x, y). over(x, z) :- over(x, y), up(y, z)');
+        SELECT ont_create_view('lefts', 'q(p) :- c2(p)', 'shop');
+        SELECT ont_create_view('overs', 'q(y) :- over(99, y)', 'shop');
+        SELECT ont_virtual_view('plus', 'product', '<p/{id}>', '{"is_left": "c2"}', 'shop');
+        SET ROLE editor; INSERT INTO category VALUES (99, 4, 'new'); RESET ROLE""")
+    assert value(db, "SELECT p FROM lefts") == "p/1"
+    assert value(db, "SELECT is_left FROM plus")
+    assert value(db, "SELECT count(*) FROM overs") == 3
+
+
+def test_a_deferred_key_with_rows_to_check(db):
+    shop.create(db, query=None)
+    db.execute(
+        "ALTER TABLE category ADD FOREIGN KEY (parent) REFERENCES category INITIALLY DEFERRED"
+    )
+    with db.transaction():
+        db.execute("INSERT INTO category VALUES (20, 21)")
+        shop.follow(db)
+        db.execute("INSERT INTO category VALUES (21, 1)")
+    shop.check(db)
+
+
+def test_a_bulk_change_with_the_triggers_off(db):
+    shop.create(db)
+    for end in (
+        "ALTER TABLE category ENABLE TRIGGER ALL",
+        f"SELECT ont_follow('shop', $${shop.EDGES}$$)",
+    ):
+        db.execute("ALTER TABLE category DISABLE TRIGGER ALL")
+        db.execute(f"UPDATE category SET name = name || '!'; {end}")
+        shop.check(db)
+        assert value(db, f"{TRIGGERS} AND tgenabled = 'A'") == 2
+
+
 def test_triggers_cascades_copy_and_replicas(db):
     shop.create(db)
     db.execute(

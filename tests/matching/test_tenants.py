@@ -18,7 +18,7 @@ SCANS = ["enable_bitmapscan", "enable_indexscan"]
 
 def fill(db, type="int4", index="ont (code)", table="(id int, tenant int, code {})"):
     def key(number):
-        return f"({KEYS.get(type, '{}').format(number)})::{type}"
+        return f"({KEYS.get(type, '({})::text').format(number)})::{type}"
 
     db.execute(f"""
         CREATE ROLE app;
@@ -118,6 +118,18 @@ def test_an_expression_that_may_leak_gets_no_index(db):
     assert "Index Cond" not in plan(db, query)
     db.execute("RESET ROLE")
     assert "Index Cond" in plan(db, query)
+
+
+@pytest.mark.parametrize(
+    ("type", "spelling"), [("numeric", "trim_scale(code)::text"), ("digit", "spelt(code)")]
+)
+def test_the_manual_s_generated_column(db, type, spelling):
+    labels = ", ".join(f"'{number}'" for number in range(401))
+    db.execute(f"""CREATE TYPE digit AS ENUM ({labels});
+        CREATE FUNCTION spelt(digit) RETURNS text IMMUTABLE RETURN $1::text""")
+    columns = f"(id int, tenant int, code {{}}, name text GENERATED ALWAYS AS ({spelling}) STORED)"
+    fill(db, type, "ont (name)", columns)
+    check(db, "SELECT id FROM item WHERE ont_related(name, 'is_a', 'c30', 'o')", visible(30))
 
 
 def test_no_test_is_marked_leakproof(db):

@@ -8,6 +8,12 @@ from pgont.store.catalog import Ontology
 from pgont.store.database import Database, DatabaseError
 
 _FORGET = "DELETE FROM ont._followed WHERE ontology = $1::int4"
+#: Where a subscription writes our tables, the edit comes from the publisher.
+_FOLLOWER = """
+    SELECT name, EXISTS (
+        SELECT FROM pg_subscription_rel WHERE srrelid = 'ont._ontology'::regclass) AS is_replica
+    FROM ont._ontology JOIN ont._followed ON ontology = id WHERE id = $1::int4
+"""
 _NEWEST = """SELECT ont._newest(format(
     'SELECT ARRAY(SELECT ontology::oid FROM ont._followed WHERE ontology = %s)', $1::int4))"""
 
@@ -24,7 +30,7 @@ def start(db: Database, name: str | None, query: str | None) -> Ontology:
     checksums = db.value(_FORGET + " RETURNING checksums", old.id) or b""
     tables.set_query(db, old, query.rstrip().rstrip(";"))
     # Adding a trigger waits for a table's writers, so the rows are read afterwards.
-    if not tables.watch(db, old):
+    if not tables.watch(db, old, afresh=True):
         db.warning(
             f'the query that ontology "{old.name}" follows can change with no write to see',
             detail="It reads a foreign, unlogged or subscribed table, or calls a function that is "
@@ -58,14 +64,15 @@ def take_turn(db: Database, ontology_id: int) -> str | None:
     The row is written, not only locked. So of two writers whose rows matter only together, one that
     cannot see the other's gets a serialisation failure.
     """
-    sql = "SELECT name FROM ont._ontology JOIN ont._followed ON ontology = id WHERE id = $1::int4"
-    name: str | None = db.value(sql, ontology_id)
-    if name is not None:
-        imports.serialise(db, name)
-        db.execute("UPDATE ont._ontology SET token = token WHERE id = $1::int4", ontology_id)
-    elif db.value(_NEWEST, ontology_id):
+    row = db.row(_FOLLOWER, ontology_id)
+    if row is None and db.value(_NEWEST, ontology_id):
         message = "an ontology has begun to follow this table since the transaction started"
         raise DatabaseError("40001", message, None, "Try the transaction again.")
+    if row is None or row["is_replica"]:
+        return None
+    imports.serialise(db, row["name"])
+    sql = "UPDATE ont._ontology SET token = token WHERE id = $1::int4 RETURNING name"
+    name: str | None = db.value(sql, ontology_id)
     return name
 
 

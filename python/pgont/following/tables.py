@@ -7,11 +7,13 @@ from pgont.model.errors import UnsupportedError
 from pgont.relational.quoting import identifier
 from pgont.store import edges
 from pgont.store.catalog import Ontology
-from pgont.store.database import Database
+from pgont.store.database import Database, DatabaseError
 
 _COLUMNS = {2: "child, parent", 3: "child, relation, parent", 4: "child, relation, parent, label"}
+_IN_USE = "55006"
 _TRIGGERS = """
-    SELECT tgrelid::int8 AS oid, tgrelid::regclass::text AS relation, tgname::text AS name
+    SELECT tgrelid::int8 AS oid, tgrelid::regclass::text AS relation, tgname::text AS name,
+        tgenabled::text AS firing
     FROM pg_trigger WHERE tgfoid = 'ont._follow_write'::regproc AND tgname = ANY ($1::name[])
     ORDER BY 1, 3
 """
@@ -46,21 +48,24 @@ def drop_query(db: Database, ontology_id: int) -> None:
         db.execute(f"DROP VIEW {anchor(ontology_id)} CASCADE")
 
 
-def watch(db: Database, ontology: Ontology) -> bool:
-    """Give triggers to the query's tables and to no others. Tell whether they see every change."""
+def watch(db: Database, ontology: Ontology, *, afresh: bool = False) -> bool:
+    """Give triggers to the query's tables and to no others. Tell whether they see every change.
+
+    A trigger that a user has disabled stays so, unless this is to be done afresh.
+    """
     sql = "SELECT ont._source_needs($1::text::regclass, 0)"
     unseen, _, columns = json.loads(db.value(sql, anchor(ontology.id))).values()
     related = relations(db, list(map(int, columns)))
     _refuse_row_security(db, ontology, list(columns))
     tables = {table.oid: table for table in related if table.is_table}
-    present = set()
+    firing = {}
     for trigger in db.rows(_TRIGGERS, list(_names(ontology.id).values())):
         if trigger["oid"] in tables:
-            present.add((trigger["oid"], trigger["name"]))
+            firing[trigger["oid"], trigger["name"]] = trigger["firing"]
         else:
             db.execute(f"DROP TRIGGER {identifier(trigger['name'])} ON {trigger['relation']}")
     for table in tables.values():
-        _add_triggers(db, ontology.id, table, present)
+        _add_triggers(db, ontology.id, table, firing, "ORD" if afresh else "O")
     return not (unseen or any(table.unseen for table in related))
 
 
@@ -81,17 +86,26 @@ def _names(ontology_id: int) -> dict[str, str]:
 
 
 def _add_triggers(
-    db: Database, ontology_id: int, table: Relation, present: set[tuple[int, str]]
+    db: Database, ontology_id: int, table: Relation, firing: dict[tuple[int, str], str], weak: str
 ) -> None:
-    """Both come before the ALTER TABLE, whose event trigger looks for them."""
-    missing = {t: n for t, n in _names(ontology_id).items() if (table.oid, n) not in present}
-    for timing, name in missing.items():
-        db.execute(
-            f"""CREATE OR REPLACE TRIGGER {name} {timing} INSERT OR UPDATE OR DELETE OR TRUNCATE
-            ON {table.name} EXECUTE FUNCTION ont._follow_write({ontology_id})"""
-        )
-    if enabling := ", ".join(f"ENABLE ALWAYS TRIGGER {name}" for name in missing.values()):
-        db.execute(f"ALTER TABLE ONLY {table.name} {enabling}")
+    """Add those that are missing, and have them and the weak ones fire for replicas too."""
+    names = _names(ontology_id)
+    for timing, name in names.items():
+        if (table.oid, name) not in firing:
+            db.execute(
+                f"""CREATE OR REPLACE TRIGGER {name}
+                {timing} INSERT OR UPDATE OR DELETE OR TRUNCATE
+                ON {table.name} EXECUTE FUNCTION ont._follow_write({ontology_id})"""
+            )
+    before = [firing.get((table.oid, name), "O") for name in names.values()]
+    if any(each in weak for each in before) and all(each in weak + "A" for each in before):
+        enabling = ", ".join(f"ENABLE ALWAYS TRIGGER {name}" for name in names.values())
+        try:
+            db.execute(f"ALTER TABLE ONLY {table.name} {enabling}")
+        except DatabaseError as error:
+            # A deferred foreign key has rows to check. Ordinary writes fire the triggers anyway.
+            if error.sqlstate != _IN_USE or set(before) - {"O", "A"}:
+                raise
 
 
 def _refuse_row_security(db: Database, ontology: Ontology, read: list[str]) -> None:

@@ -61,10 +61,35 @@ def remove(db: Database, name: str | None, document: Document) -> Ontology:
 
 def amend(db: Database, ontology: Ontology, added: Document, removed: Document) -> Ontology:
     """Do both as one edit, in an ontology that is locked for change. The two have nothing alike."""
+    terms = db.value("SELECT terms FROM ont._ontology WHERE id = $1::int4", ontology.id)
+    if not _is_small(max(len(d.axioms) + len(d.annotations) for d in (added, removed)), terms):
+        _forget_digest(db, ontology)
+        return loading.rebuild(db, ontology, _amended(stated.own(db, ontology), added, removed))
     edit = _Edit(db, ontology)
     edit.remove(removed)
     edit.add(added)
     return edit.apply()
+
+
+def _amended(own: Document, added: Document, removed: Document) -> Document:
+    """For a large edit this is far quicker than going from frame to frame."""
+    axioms, annotations = set(removed.axioms), set(removed.annotations)
+    own.axioms = [each for each in own.axioms if each not in axioms] + added.axioms
+    own.annotations = [each for each in own.annotations if each not in annotations]
+    own.annotations += added.annotations
+    for kind, iris in own.declared.items():
+        kept = {iri: None for iri in iris if iri not in removed.declared[kind]}
+        own.declared[kind] = kept | added.declared[kind]
+    return own
+
+
+def _is_small(size: int, terms: int) -> bool:
+    return size <= max(_ALWAYS_SMALL, terms // 50)
+
+
+def _forget_digest(db: Database, ontology: Ontology) -> None:
+    sql = "UPDATE ont._ontology SET digest = NULL WHERE id = $1::int4 AND digest IS NOT NULL"
+    db.execute(sql, ontology.id)
 
 
 def amend_supplied(
@@ -189,8 +214,7 @@ class _Edit:
         db = self._db
         ontology = self.ontology = editions.unshare(db, self.ontology)
         if self._origin == OWN:
-            sql = "UPDATE ont._ontology SET digest = NULL WHERE id = $1::int4 AND digest NOTNULL"
-            db.execute(sql, ontology.id)
+            _forget_digest(db, ontology)
         with without_collector():
             patch, implied = self._patch() or (None, [])
             program = patch.program if patch else None
@@ -218,7 +242,7 @@ class _Edit:
         sql = "SELECT modularity, terms FROM ont._ontology WHERE id = $1::int4"
         modularity, terms = self._db.rows(sql, self.ontology.id)[0].values()
         size = len(self._edited) + len(self._added) + len(self._removed)
-        if self._rest or modularity == Modularity.NONE or size > max(_ALWAYS_SMALL, terms // 50):
+        if self._rest or modularity == Modularity.NONE or not _is_small(size, terms):
             return None
         try:
             db, edited, axioms = self._db, self._edited, (self._added, self._removed)
