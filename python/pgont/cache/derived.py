@@ -4,12 +4,15 @@ SQL reads them from `ont._derived`, as it reads stored ones from `ont._fact`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 from pgont.cache.facts import Facts
 from pgont.relational.printer import sql_of
 from pgont.relational.quoting import literal
 from pgont.relational.relations import Query, Table
 from pgont.store.database import Database, Role
+
+_BYTES_OF_A_MERGE = 1_500
 
 
 class DerivedFacts(Facts):
@@ -21,6 +24,12 @@ class DerivedFacts(Facts):
     def __init__(self, db: Database, asker: Role) -> None:
         super().__init__(db, lambda: asker)
         self._writer = asker
+
+    @cached_property
+    def most_merges(self) -> int | None:
+        """Merged terms are held in Python, which gets as much memory again."""
+        sql = "SELECT pg_size_bytes(current_setting('ont.derive_mem'))"
+        return int(self._db.value(sql)) // _BYTES_OF_A_MERGE
 
     def sql_of(self, query: Query) -> str:
         return in_memory(query)

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 
 from pgont.relational import functions as f
 from pgont.relational.expressions import Column, Expression, integer
@@ -114,6 +115,11 @@ class Facts:
 
     def _delete(self, condition: str, named: str = "") -> int:
         return self._execute(f"{named} DELETE FROM ont._fact WHERE {condition}")
+
+    @cached_property
+    def most_merges(self) -> int | None:
+        """How many terms may be merged, if that is bounded."""
+        return None
 
     def declare(self, ontology_id: int, stores: Mapping[int, Iterable[int]]) -> None:
         """Record the stores, each with the mappings that it depends on."""

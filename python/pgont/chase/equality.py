@@ -29,6 +29,9 @@ from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.expressions import Expression, null
 from pgont.relational.relations import Duplicates, Select, select_from
+from pgont.store.database import DatabaseError
+
+_TOO_MANY_HINT = "Raise ont.derive_mem, or have the ontology's owner run CALL chase()."
 
 
 class EqualityStep(Step):
@@ -64,12 +67,17 @@ class EqualityStep(Step):
         branches = space.possible(delta.of(self.branches) if delta else self.branches)
         if not branches:
             return
-        limit = None if self.writes else MAX_CONFLICTS
+        room = space.facts.most_merges
+        limit = (room and room + 1) if self.writes else MAX_CONFLICTS
         for query in self._groups.pairs(space, delta) if self._groups else self._pairs(branches):
             rows = space.read(
                 query._replace(duplicates=Duplicates.DROP, limit=limit), few=bool(delta)
             )
-            self._equate(space, [(str(one), str(other), about) for one, other, about in rows])
+            pairs = [(str(one), str(other), about) for one, other, about in rows]
+            if room and self.writes and max(len(pairs), len(space.identities)) > room:
+                message = "the terms that the query has to merge do not fit in ont.derive_mem"
+                raise DatabaseError("54000", message, None, _TOO_MANY_HINT)
+            self._equate(space, pairs)
         self._write(space)
 
     def _pairs(self, branches: Sequence[Branch]) -> Iterator[Select]:

@@ -30,8 +30,8 @@ class Identities:
         self.changed: set[str] = set()
         self.loaded = False
 
-    def __bool__(self) -> bool:
-        return bool(self._parent)
+    def __len__(self) -> int:
+        return len(self._parent)
 
     def find(self, term: str) -> str:
         """Return a term's representative."""
