@@ -47,6 +47,9 @@ PG_FUNCTION_INFO_V1(ont_log_changes);
 #define BYTES_OF_A_ROW 2000
 #define WEIGHT_BETWEEN_CHECKS 5000
 
+/* A connection that has found a log open writes so much to it before it looks again. */
+#define WEIGHT_ON_TRUST 32
+
 enum
 {
 	ONTOLOGY, RELATION, COUNT, COLUMNS, ADDED, REMOVED, SPARED, FIELDS
@@ -313,6 +316,20 @@ count_of(Tuplestorestate *rows)
 	return rows != NULL ? tuplestore_tuple_count(rows) : 0;
 }
 
+/* To log in vain does no harm, and looking is a good part of what a write of one row costs. */
+static bool
+is_worth_logging(const Log *log, int64 weight)
+{
+	static int32 trusted;
+	static int64 credit;
+
+	if (trusted == log->ontology && (credit -= weight) > 0)
+		return true;
+	trusted = log->ontology;
+	credit = may_skip(log) ? 0 : WEIGHT_ON_TRUST;
+	return credit > 0;
+}
+
 /* Writers share no counter, so chance decides which of them measure the log. */
 static void
 append(int32 ontology, Datum *values, bool has_rows)
@@ -327,7 +344,7 @@ append(int32 ontology, Datum *values, bool has_rows)
 
 	if (RelationGetDescr(log.table)->natts != FIELDS)
 		elog(ERROR, "the log of changes is not of this version of ont");
-	if (!may_skip(&log))
+	if (is_worth_logging(&log, weight_of(values, nulls)))
 	{
 		insert_entry(&log, values, nulls);
 		if (pg_prng_double(&pg_global_prng_state) * WEIGHT_BETWEEN_CHECKS < weight_of(values, nulls) &&
