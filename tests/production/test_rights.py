@@ -97,6 +97,16 @@ def test_conflicts_and_errors_show_no_hidden_row(db):
     assert "Ann" not in str(raised.value)
 
 
+def test_a_stranger_checks_the_data_and_holds_no_lock(db, other):
+    notices = []
+    db.add_notice_handler(lambda notice: notices.append(notice.message_primary))
+    db.execute("SET client_min_messages = warning; INSERT INTO diagnosis VALUES (3, 3, 'Angina')")
+    with role(db, "asker"), db.transaction():
+        db.execute("CALL chase()")
+        other.execute("SET lock_timeout = '2s'; CALL chase()")
+    assert notices == ['the data of ontology "ward" was checked, but nothing was stored']
+
+
 def test_a_connection_that_changes_role_forgets_the_earlier_one(db):
     with role(db, "curator"):
         db.execute("SELECT ont_rule('ward', 'false :- name(p, n), has(p, d), Angina(d)')")

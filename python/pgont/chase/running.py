@@ -71,7 +71,8 @@ def run(db: Database, program: Program, on_conflict: str | None) -> None:
 
 def run_aside(db: Database, program: Program, on_conflict: str) -> None:
     """Check the data with no lock, by a chase into stores that the caller will undo."""
-    last, program = state.get(db, program.ontology.id), program.aside()
+    last, program = state.find(db, program.ontology.id), program.aside()
+    _mode_to_keep(db, program, on_conflict, last.on_conflict if last else "error")
     plan = plan_of(program, last, automatic=False)
     with _discreetly(db, program):
         space = fill_stores(plan)

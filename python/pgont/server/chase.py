@@ -4,6 +4,7 @@ from pgont import answering
 from pgont.answering import Origins
 from pgont.cache import locking, state
 from pgont.chase import plan, routes, running
+from pgont.mapping import registry
 from pgont.model.errors import ArgumentError
 from pgont.server.entry import entry
 from pgont.store import catalog
@@ -22,7 +23,8 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
         ontology = catalog.find(db, each) if name is None else catalog.get(db, each)
         if ontology is None:
             continue
-        if locking.take(db, ontology.id):
+        may_lock = _may_chase(db, ontology)
+        if may_lock and locking.take(db, ontology.id):
             db.execute("SELECT ont._prepare_chase($1, false)", each)
             db.execute("SELECT ont._chase($1, $2, false)", each, on_conflict)
             continue
@@ -30,8 +32,19 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
             db.execute("SELECT ont._chase($1, $2, true)", each, on_conflict)
         db.warning(
             f'the data of ontology "{each}" was checked, but nothing was stored',
-            detail="Another transaction has chased it, and is waiting for this one.",
+            detail="Another transaction has chased it, and is waiting for this one."
+            if may_lock
+            else "To chase takes its ownership, ont_admin, or SELECT on one of its sources.",
         )
+
+
+def _may_chase(db: Database, ontology: catalog.Ontology) -> bool:
+    """A chase holds a lock until its transaction ends, which a stranger should not get."""
+    is_admin = db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid)
+    if is_admin or catalog.is_owner(db, ontology):
+        return True
+    mappings = registry.of_origin(db, ontology, None)
+    return any(state.caller_sees(db, ontology.id, [mapping.id]) for mapping in mappings)
 
 
 @entry
