@@ -19,6 +19,8 @@ LAYERS = (
     "r(<p/{a}> <q/{b}>) {code}(<q/{b}>)",
     "t(<q/{id}> <o/{a}>) {code}(<o/{a}>)",
     "s(<q/{id}> ?g) B(?g)",
+    "r(<top> <p/{a}>) {code}(<top>)",
+    "s(<q/{b}> <end>) {code}(<end>)",
 )
 STEPS = (
     "r(?x ?y) p2(?y ?z) -> p2(?x ?z)",

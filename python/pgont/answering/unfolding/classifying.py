@@ -263,12 +263,17 @@ class Classifier:
                     beyond = self._from_own_row(rows) or self._gathered(rows)
                     rows, classes = beyond.branch, self._all(beyond)
                 parts.append(_Known(rows, pulled=self._pull(edge, classes)))
-        every = select_from(
-            union(p.branch.select((*p.branch.slots(path.terms), p.told, p.pulled)) for p in parts)
-        )
+
+        def row(part: _Known) -> Select:
+            slots = (slot for each in path.terms for slot in part.branch.terms[each].slots)
+            return part.branch.select((*slots, part.told, part.pulled))
+
+        every = select_from(union(map(row, parts)), Duplicates.KEEP)
         *keys, told, pulled = every.outputs
         outputs = (*keys, f.CLASS_UNION(told), f.CLASS_UNION(pulled))
-        grouped = every._replace(outputs=outputs, groups=tuple(keys), duplicates=Duplicates.KEEP)
+        # A path of constants has no keys, and an aggregate then gives a row even of none.
+        having = () if keys else (f.IS_NOT_NULL(f.MAX(integer(0))),)
+        grouped = every._replace(outputs=outputs, groups=tuple(keys), having=having)
         found = Branch.reading(grouped, {v: each.shape for v, each in path.terms.items()})
         (alias,) = found.rows.sources
         return _Known(found, *columns(alias, outputs)[-2:])
