@@ -24,6 +24,17 @@ CREATE FUNCTION ont._finish_migration() RETURNS void
     migrations.finish()
 $$;
 
+-- Some columns of a table, with those that are generated from them.
+CREATE FUNCTION ont._with_generated(relation oid, columns text[]) RETURNS text[]
+    LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT columns || ARRAY(
+        SELECT generated.attname::text FROM pg_attribute used
+        JOIN pg_depend d ON (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, relation, used.attnum)
+        JOIN pg_attrdef formula ON (formula.tableoid, formula.oid) = (d.classid, d.objid)
+        JOIN pg_attribute generated ON (generated.attrelid, generated.attnum) = (relation, formula.adnum)
+        WHERE used.attrelid = relation AND used.attname = ANY (columns))
+$$;
+
 -- Finds the anchors and the views' functions that read the columns. A column that is dropped stays
 -- in a child which has it in its own right, or from another parent too.
 CREATE FUNCTION ont._before_migration(retyped text[], dropped text[], cascaded text[], relation oid,
@@ -32,9 +43,9 @@ CREATE FUNCTION ont._before_migration(retyped text[], dropped text[], cascaded t
     LANGUAGE sql VOLATILE PARALLEL UNSAFE SET search_path = pg_catalog, pg_temp AS $$
     SELECT ont._prepare_migration(relation, jsonb_agg(jsonb_build_array(
         split_part(reader.name, ' ', 1), split_part(reader.name, ' ', 2)::int4, attrelid::int8, attnum,
-        CASE WHEN attname = ANY (cascaded) THEN 'cascaded' WHEN attname = ANY (dropped) THEN 'dropped'
+        CASE WHEN attname = ANY (taken) THEN 'cascaded' WHEN attname = ANY (dropped) THEN 'dropped'
             ELSE 'retyped' END)))
-    FROM ont._descendants(relation) member
+    FROM ont._with_generated(relation, cascaded) taken, ont._descendants(relation) member
     JOIN pg_attribute ON attrelid = member
     JOIN pg_depend d ON (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, attrelid, attnum),
     LATERAL (
@@ -43,7 +54,7 @@ CREATE FUNCTION ont._before_migration(retyped text[], dropped text[], cascaded t
         SELECT relname::text, relnamespace FROM pg_rewrite r JOIN pg_class c ON c.oid = r.ev_class
         WHERE (r.tableoid, r.oid) = (d.classid, d.objid)) reader (name, schema)
     WHERE reader.schema = 'ont'::regnamespace AND reader.name ~ '^(mapping|edges|view) [0-9]{1,9}$'
-        AND (attname = ANY (retyped) OR attname = ANY (dropped || cascaded)
+        AND (attname = ANY (retyped) OR attname = ANY (dropped || taken)
             AND (attrelid = relation OR with_children AND attinhcount = 1 AND NOT attislocal))
 $$;
 
@@ -54,4 +65,4 @@ $$;
 
 REVOKE ALL ON FUNCTION ont._follow_migration, ont._outputs_reading, ont._without_outputs,
     ont._prepare_migration, ont._finish_migration, ont._before_migration, ont._after_migration,
-    ont._lock_for_alter FROM PUBLIC;
+    ont._lock_for_alter, ont._with_generated FROM PUBLIC;

@@ -158,6 +158,28 @@ def test_tables_matches_and_documents(db, apply, tmp_path):
     assert (len(apply('project = "p"')), column(db, ALL)) == (8, ["p"])
 
 
+def test_following_begins_and_ends(db, apply):
+    db.execute("CREATE TABLE tree (id, parent) AS VALUES (2, 1)")
+    text = 'project = "p"\n[ontologies.tree]\nfollow = "TABLE tree"'
+    assert apply(text) == ["create ontology tree"]
+    db.execute("INSERT INTO tree VALUES (3, 2)")
+    assert apply(text) == []
+    assert apply(text.replace("follow", "edges")) == ["update ontology tree"]
+    db.execute("INSERT INTO tree VALUES (4, 3)")
+    assert column(db, "SELECT term FROM ont.terms") == ["1", "2", "3"]
+
+
+def test_a_view_is_not_compiled_for_each_mapping(db, apply):
+    apply(FILE)
+    db.execute("""CREATE TABLE made (); CREATE FUNCTION note() RETURNS event_trigger
+            LANGUAGE plpgsql AS 'BEGIN INSERT INTO public.made DEFAULT VALUES; END';
+        CREATE EVENT TRIGGER note ON ddl_command_end WHEN TAG IN ('CREATE FUNCTION')
+            EXECUTE FUNCTION note()""")
+    mapping = '[ontologies.shop.mappings.m%d]\nsource = "item"\ntarget = "A({id})"\n'
+    assert len(apply(FILE + "".join(mapping % n for n in range(10)))) == 10
+    assert column(db, "SELECT count(*) FROM made") == [2 * FILE.count("q(") + 2]
+
+
 WRONG = [
     ('project = "shop"', "", 1, 'begin with project = "NAME"'),
     ('["shop.ofn"]', '["shop.ofn"', 5, "unclosed array"),

@@ -138,6 +138,13 @@ def test_a_select_loses_the_column_unless_its_rows_depend_on_it(shop, source, ke
     assert rows(shop, "n") == ["Ann", "Bob"] if kept else views(shop) == ["party"]
 
 
+def test_a_generated_column_goes_with_its_input(shop):
+    shop.execute("""ALTER TABLE sale ADD tax int GENERATED ALWAYS AS (total / 5) STORED;
+        SELECT ont_map('o', 'sale', 'S({id}), tax({id}, {tax})', 'm');
+        ALTER TABLE sale DROP total CASCADE""")
+    assert column(shop, "SELECT target FROM ont.mappings WHERE name = 'm'") == ["S({id})"]
+
+
 def test_a_column_that_no_atom_uses_needs_no_cascade(shop):
     shop.execute("""ALTER TABLE sale ADD note text;
         SELECT ont_map('o', 'SELECT DISTINCT * FROM sale', 'S({id})')""")

@@ -73,6 +73,12 @@ def old(released, programs, tmp_path_factory):
             db.execute("""CREATE TABLE t AS SELECT 1 AS i, 0.5::float8 AS f;
                 SELECT ont_create('o'), ont_map('o', 't', 'v({i}, {i}), v({i}, {f})')""")
             db.execute("SELECT ont_create_view('v', %s)", [RETYPED])
+        create(cluster, "labelled", "public")
+        with connect(cluster, "labelled") as db:
+            db.execute("SELECT ont_load_edges('o', $$VALUES (2, 'is_a', 1, 'Dairy')$$)")
+            db.execute("""CREATE TABLE t (id, code) AS VALUES (7, 2);
+                SELECT ont_map('o', 't', '{code}({id})');
+                SELECT ont_create_view('v', 'q(x) :- Dairy(x)')""")
         create(cluster, "generous")
         with connect(cluster, "generous") as db:
             db.execute("""CREATE ROLE app; ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO app;
@@ -135,6 +141,14 @@ def test_a_view_keeps_the_column_types_of_the_release(old):
         before = db.execute("TABLE v").fetchall()
         db.execute("SELECT ont_add('o', 'SubClassOf(<A> <B>)')")
         assert db.execute("TABLE v").fetchall() == before
+
+
+def test_a_view_of_the_release_follows_a_new_label_and_a_wider_column(old):
+    update(old.cluster, "labelled")
+    with connect(old.cluster, "labelled") as db:
+        db.execute("SELECT ont_load_edges('o', $$VALUES (2, 'is_a', 1, 'Milk')$$)")
+        db.execute("ALTER TABLE t ALTER id TYPE bigint; ALTER TABLE t RENAME TO u")
+        assert db.execute("SELECT x, source FROM v, ont.mappings").fetchall() == [(7, "u")]
 
 
 def test_a_stored_ontology_takes_a_closure_table(old):
