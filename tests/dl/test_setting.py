@@ -79,6 +79,8 @@ def test_what_it_adds_is_inferred_and_reaches_rows(db, menu):
     db.execute("SELECT ont_map('o', 'dish', '{kind}({id})')")
     answers = db.execute("SELECT * FROM ont_answer('q(x) :- Vegetarian(x)', 'o')").fetchall()
     assert len(answers) == 2
+    steps = db.execute("SELECT because FROM ont_explain('q() :- Vegetarian(1)', '{}', 'o')")
+    assert NEEDED[1] in str(steps.fetchall())
     (exported,) = db.execute("SELECT ont_export('o', 'functional')").fetchone()
     assert "SubClassOf(:Margherita :Vegetarian)" not in exported
 

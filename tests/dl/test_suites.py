@@ -99,4 +99,5 @@ def test_w3c_cases(db, shared, program):
         assert premises, case["id"]
         if not all(w3c_case_holds(db, program, p, case["types"].split(",")) for p in premises):
             failed.add(case["id"])
+            assert not is_complete(db), case["id"]
     assert failed == W3C_EXCEPTIONS

@@ -15,6 +15,8 @@ from pgont.store.justification import justify, spelled
 #: Finding a reason takes many classifications, so only the first classes get one.
 _EXPLAINED = 20
 _NAMED = 10
+#: How long Konclude may look for a reason that nobody has asked for.
+_DL_SECONDS = 2
 
 _UNSATISFIABLE = """
     WITH empty AS MATERIALIZED (
@@ -151,9 +153,9 @@ def _is_consistent(db: Database, ontology: Ontology) -> bool:
 
 def _why_empty(db: Database, ontology: Ontology, term: Row) -> list[str]:
     goal = ("SubClassOf", term["iri"], v.NOTHING)
-    return spelled(ontology, justify(db, ontology, [goal], [term["node"]]))
+    return spelled(ontology, justify(db, ontology, [goal], [term["node"]], _DL_SECONDS))
 
 
 def _why_inconsistent(db: Database, ontology: Ontology, empty: list[Row]) -> list[str]:
     things = [term["node"] for term in empty if term["kind"] == "i"]
-    return spelled(ontology, justify(db, ontology, [CONTRADICTION], things[:1]))
+    return spelled(ontology, justify(db, ontology, [CONTRADICTION], things[:1], _DL_SECONDS))

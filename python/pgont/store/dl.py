@@ -11,7 +11,7 @@ from pgont.model.progress import stage
 from pgont.model.searches import reachable
 from pgont.reasoner import classification, modules
 from pgont.reasoner.coverage import TOP_PROPERTIES
-from pgont.reasoner.dl import konclude, scope
+from pgont.reasoner.dl import doubts, konclude, scope
 from pgont.reasoner.dl.encoding import Encoding
 from pgont.reasoner.dl.konclude import Konclude
 from pgont.reasoner.dl.subsumptions import entails, subsumptions
@@ -51,7 +51,7 @@ def require(db: Database) -> Konclude:
 def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tuple[bool, bool]:
     """Put into a saturated program the subsumptions that it lacks.
 
-    Tell whether there were any, and whether Konclude could be given all that bears on them.
+    Tell whether there were any, and whether there is no known reason to doubt that they are all.
     """
     program = saturation.program
 
@@ -59,7 +59,8 @@ def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tup
         return program.classes[term] if isinstance(term, str) else program.individuals[term[1]]
 
     with stage("classifying with Konclude"):
-        encoding = Encoding(scope.needing(axioms, [axiom for axiom, _ in program.ignored]))
+        module = scope.needing(axioms, [axiom for axiom, _ in program.ignored])
+        encoding = Encoding(module)
         found = subsumptions(require(db), encoding)
     missing = [
         (node, parent)
@@ -69,7 +70,7 @@ def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tup
     ]
     for pair in missing:
         program.subsume(*pair)
-    return bool(missing), not encoding.withheld
+    return bool(missing), not (encoding.withheld or doubts.counts_from_enumeration(module))
 
 
 def justify(

@@ -133,8 +133,6 @@ class Konclude:
     def _read(self, status: int, answer: IO[bytes], log: IO[bytes]) -> list[Answer] | None:
         log.seek(0)
         said = log.read().decode(errors="replace")
-        if "is inconsistent" in said:
-            return None
         faults = [line for line in said.splitlines() if line and not line.startswith("{info}")]
         detail = "\n".join(faults)[-_LOG_SHOWN:] or None
         if "bad_alloc" in said or "Thread creation error" in said:
@@ -142,12 +140,14 @@ class Konclude:
                 f"Konclude needs more than {self.memory >> 20:,} MB of memory",
                 hint="A superuser can raise ont.konclude_mem.",
             )
+        if "is inconsistent" in said:
+            return None
+        hint = "It may be short of memory, which ont.konclude_mem limits."
         if status < 0:
             how = "stalled or was killed" if status == -signal.SIGKILL else "crashed"
-            hint = "It may be short of memory, which ont.konclude_mem limits."
             raise _CrashError(f"Konclude {how} (signal {-status})", detail=detail, hint=hint)
         if status or "{error}" in said:
-            raise ExternalError(f"Konclude failed, with status {status}", detail=detail)
+            raise ExternalError(f"Konclude failed, with status {status}", detail=detail, hint=hint)
         answer.seek(0)
         try:
             return list(_axioms(answer))

@@ -53,7 +53,7 @@ class Weakened:
         self.withheld: list[Axiom] = []
         self._given = axioms
         self._definitions = {a[1]: a[2] for a in axioms if a[0] == "DatatypeDefinition"}
-        self._program = _with_roles(axioms)
+        self._program = with_roles(axioms)
         self._stand_ins: dict[Expression, str] = {}
         self._built_in: set[str] = set()
         self._is_whole = True
@@ -150,7 +150,8 @@ class Weakened:
         return (data_range[0], *(self._expanded(part, within) for part in data_range[1:]))
 
 
-def _with_roles(axioms: Sequence[Axiom]) -> Program:
+def with_roles(axioms: Sequence[Axiom]) -> Program:
+    """Return a program that has only the inclusions between properties."""
     program = Program()
     for axiom in (*axioms, *_BUILT_IN[v.TOP_PROPERTY]):
         if axiom[0] in HIERARCHY_AXIOMS and axiom[0] != "ReflexiveObjectProperty":
