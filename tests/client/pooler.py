@@ -1,4 +1,4 @@
-"""A pgbouncer in transaction mode, in front of a test's database."""
+"""A pgbouncer in transaction mode, in front of a test's server."""
 
 import os
 import shutil
@@ -45,8 +45,8 @@ def pooled(conninfo, folder):
     server, port, user = conninfo_to_dict(conninfo), _free_port(), _server_user()
     settings = folder / "pgbouncer.ini"
     settings.write_text(
-        f"[databases]\n{server['dbname']} = {conninfo}\n[pgbouncer]\n"
-        f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n"
+        "[databases]\n* = host={host} port={port} user={user}\n[pgbouncer]\n".format(**server)
+        + f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n"
         f"pool_mode = transaction\ndefault_pool_size = {BACKENDS}\nserver_round_robin = 1\n"
         "query_wait_timeout = 20\n"
     )
