@@ -19,6 +19,7 @@ ROWS = (
         "Parse, classify and store GALEN, GO and ChEBI", "ELK's parse and classify", "loading: [GC]"
     ),
     Row("The same for up to 360,000 classes, shaped like SNOMED CT", "the same", "loading: Term"),
+    Row("The same for GALEN with inverse and functional properties", "HermiT's", "horn: "),
     Row("Load other formats", "functional syntax", "formats: Load"),
     Row(
         "Filter 2 or 20 million rows by about 1,000 terms or more, with an `ont` index",

@@ -4,6 +4,7 @@ import pytest
 
 from tests.reasoner import generated as g
 
+BOTH_TO_A = "SubClassOf(:A ObjectIntersectionOf(ObjectHasValue(:r :a) ObjectHasValue(:s :a)))"
 CHOICE = "SubClassOf(:A ObjectUnionOf(:B :C))"
 
 
@@ -38,9 +39,9 @@ def test_an_inconsistent_ontology_entails_more_than_its_hierarchy(db):
     ("safe", "further", "listed"),
     [
         pytest.param(
-            "SubClassOf(:A ObjectHasValue(:r :a)) ObjectPropertyRange(:s :B)",
-            "SubObjectPropertyOf(:r :s)",
-            "SubClassOf(:A ObjectHasValue(:r :a))",
+            f"{BOTH_TO_A} ObjectPropertyRange(:r :B)",
+            "SubClassOf(ObjectSomeValuesFrom(:s :B) :C)",
+            BOTH_TO_A,
             id="a is a B if A has members",
         ),
         pytest.param(
@@ -54,6 +55,13 @@ def test_an_inconsistent_ontology_entails_more_than_its_hierarchy(db):
             "SubClassOf(:A ObjectSomeValuesFrom(:r :B))",
             "FunctionalObjectProperty(:r)",
             id="a successor is its parent",
+        ),
+        pytest.param(
+            "TransitiveObjectProperty(:r) AsymmetricObjectProperty(:r)"
+            " SubClassOf(:A ObjectSomeValuesFrom(:r :B))",
+            "SubClassOf(:B ObjectSomeValuesFrom(ObjectInverseOf(:r) :C))",
+            "AsymmetricObjectProperty(:r)",
+            id="a path may turn",
         ),
         pytest.param(
             "SubClassOf(:A DataSomeValuesFrom(:d xsd:boolean))"

@@ -47,10 +47,9 @@ def ignored(program: Program) -> list[tuple[str, str]]:
     rows = coverage.ignored(program.db, program.ontology)
     if not rows or Gaps(program).has_unknowns:
         return rows
-    from pgont.reasoner.completeness import _FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE
+    from pgont.reasoner.completeness import ABOUT_UNNAMED
 
-    about_unknowns = (_FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE)
-    return [(text, reason) for text, reason in rows if reason not in about_unknowns]
+    return [(text, reason) for text, reason in rows if reason not in ABOUT_UNNAMED]
 
 
 def open_rules(program: Program) -> Iterator[tuple[Rule | None, str, str]]:

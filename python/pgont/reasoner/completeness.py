@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom
-from pgont.model.graph import NOTHING_NODE, THING_NODE, UNDER, inverse, property_of
-from pgont.model.searches import reachable
+from pgont.model.graph import inverse, property_of
 from pgont.reasoner import coverage
 from pgont.reasoner.modules import signature_of
-from pgont.reasoner.program import CONCRETE, HIDDEN, VALUE, Reach, Rule
+from pgont.reasoner.nominals import doubtful_things, edges_to_things
+from pgont.reasoner.program import CONCRETE, VALUE, Reach, Rule
 from pgont.reasoner.roles import Chain, RoleBox
 from pgont.reasoner.saturation import Saturation
 
@@ -27,6 +27,8 @@ _NOT_SIMPLE = "with chains, transitivity or loops, it is not applied to unnamed 
 _LEFT_OUT = "a cycle of chains is not followed back from an unnamed successor"
 _NOMINAL = "what an individual would gain if a class had members is not used"
 _FEW_VALUES = "an unknown value is not tried with each value that its datatype allows"
+#: The reasons that only concern what existentials make.
+ABOUT_UNNAMED = (_NOT_SIMPLE, _LEFT_OUT, _NOMINAL, _FEW_VALUES)
 
 
 class Doubt(NamedTuple):
@@ -46,7 +48,7 @@ def list_doubts(saturation: Saturation) -> None:
     listed = {axiom for axiom, _ in program.ignored}
     for axioms, reason, is_fragile in _Doubts(saturation).all():
         program.has_fragile_doubts |= is_fragile and bool(axioms)
-        program.ignored += [(axiom, reason) for axiom in axioms if axiom not in listed]
+        program.ignored += [(a, reason) for a in dict.fromkeys(axioms) if a not in listed]
         listed.update(axioms)
 
 
@@ -82,12 +84,11 @@ class _Doubts:
         if self._box.left_out and self._turns_back_on_a_cycle():
             chains = [a for a in program.unusual if a[0] in coverage.CHAINING and self._is_left(a)]
             yield Doubt(chains or self._beyond_reach(), _LEFT_OUT, is_fragile=False)
-        for rule, labels in beyond_horn(self._special, self._box):
-            is_irregular = not all(map(self._box.is_regular, rule.roles))
-            if self._existentials if is_irregular else labels & self._existentials:
-                named = [property_of(role) for role in rule.roles]
-                yield Doubt([rule.axiom] if rule.axiom else self._naming(named), _NOT_SIMPLE)
-        yield Doubt(self._naming(self._conditional_things()), _NOMINAL)
+        missed = [rule for rule, _ in beyond_horn(self._special, self._box) if self._misses(rule)]
+        named = [property_of(rule.roles[0]) for rule in missed if not rule.axiom]
+        axioms = [rule.axiom for rule in missed if rule.axiom] + self._naming(named)
+        yield Doubt(axioms, _NOT_SIMPLE)
+        yield Doubt(self._naming(doubtful_things(self._saturation)), _NOMINAL)
         yield Doubt(self._mentioning(self._datatypes_with_cases()), _FEW_VALUES)
 
     def _naming(self, nodes: Iterable[int]) -> list[Axiom]:
@@ -108,6 +109,33 @@ class _Doubts:
             for role, filler in links
             if kinds[node] not in CONCRETE or kinds[filler] not in CONCRETE
         }
+
+    @cached_property
+    def _downwards(self) -> set[int]:
+        """The same, with the inverses that a merge, a loop or an individual may make as good."""
+        program = self._program
+        both_ways = self._existentials & self._rules.merging
+        both_ways.update(rule.roles[0] for rule in self._special if rule.kind == "loop")
+        if program.has_nominals:
+            both_ways.update(role for role, _ in edges_to_things(self._saturation))
+        return self._existentials.union(both_ways, map(inverse, both_ways))
+
+    @cached_property
+    def _upwards(self) -> set[int]:
+        return set(map(inverse, self._downwards))
+
+    def _misses(self, rule: Rule) -> bool:
+        """Tell whether paths through unnamed successors can meet a rule's premise."""
+        if not all(map(self._box.is_regular, rule.roles)):
+            return bool(self._existentials)
+        down, up = self._downwards, self._upwards
+        paths = [_on_paths(self._box, (role,)) for role in rule.roles]
+        unnamed = [(labels & down) | (labels & up) for labels in paths]
+        if rule.kind == "at_most":
+            return bool(self._existentials and unnamed[0])
+        # In a tree, paths with the same ends share an edge, unless one of them turns.
+        is_shared = len(set().union(*unnamed)) < sum(map(len, unnamed))
+        return is_shared or any(labels & down and labels & up for labels in unnamed)
 
     def _beyond_reach(self) -> list[Axiom]:
         """Return the axioms that lead back from a successor, and those that would merge it."""
@@ -140,56 +168,6 @@ class _Doubts:
             not down.isdisjoint(rules.passing | rules.merging)
             or any(not up.isdisjoint(paths[chain]) for chain in used)
         )
-
-    def _conditional_things(self) -> set[int]:
-        """Return the individuals that a member of some class would say more about."""
-        saturation, kinds = self._saturation, self._program.kinds
-        if not self._program.has_nominals:
-            return set()
-        things = {node for node in saturation.index.concrete if kinds[node] != VALUE}
-        below = reachable(things, lambda node: saturation.children.get(node, ()))
-        over = {
-            node: things.intersection(above)
-            for node in below
-            if NOTHING_NODE not in (above := saturation.subsumers.get(node, (NOTHING_NODE,)))
-        }
-        found = {t for node in over.keys() - things for t in over[node] if self._adds(node, t)}
-        for role, end in self._edges_into(over):
-            found.update(thing for thing in over[end] if self._counts(thing, role))
-        return {each for thing in found for each in over.get(thing, ())}
-
-    def _adds(self, node: int, thing: int) -> bool:
-        """Tell whether a node under a thing says more than is known of that."""
-        program = self._program
-        known = reachable((thing, THING_NODE), self._saturation.parents)
-        known.update(self._saturation.subsumers[thing])
-        if node in known:
-            return False
-        is_bare = program.kinds[node] == HIDDEN and node not in program.links
-        is_bare &= node not in self._saturation.index.tracked
-        return not (is_bare and known.issuperset(program.parents[node]))
-
-    def _edges_into(self, ends: Collection[int]) -> set[tuple[int, int]]:
-        saturation, kinds = self._saturation, self._program.kinds
-        return {
-            (role, end)
-            for node in self._program.links.keys() | saturation.derived_links
-            if kinds[node] not in CONCRETE
-            for role, end in saturation.links(node)
-            if role > UNDER and end in ends
-        }
-
-    def _counts(self, thing: int, role: int) -> bool:
-        """Tell whether it matters to a thing which individuals have an edge of a role to it."""
-        limits = self._rules.limits(inverse(role))
-        return not limits.keys().isdisjoint(self._saturation.subsumers[thing]) or (
-            role in self._kept_apart
-        )
-
-    @cached_property
-    def _kept_apart(self) -> set[int]:
-        roles = [role for rule in self._special if rule.kind == "apart" for role in rule.roles]
-        return self._box.below((*roles, *map(inverse, roles)))
 
     def _datatypes_with_cases(self) -> set[str]:
         """Return the datatypes that a few conditions may cover together, though none does alone."""

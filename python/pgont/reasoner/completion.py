@@ -4,7 +4,7 @@ Each looks at a saturated model and adds edges or parents to it, until none has 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Set
+from collections.abc import Callable, Collection, Hashable, Iterable, Set
 from functools import cached_property
 from itertools import chain, product
 from typing import TypeVar
@@ -22,9 +22,16 @@ from pgont.reasoner.saturation import Saturation
 T = TypeVar("T", bound=Hashable)
 
 
-def complete(saturation: Saturation, is_enough: Callable[[], bool] = lambda: False) -> None:
-    """Apply these rules, those on contexts and the left-out chains, to a fixed point."""
-    rules = _Rules(saturation)
+def complete(
+    saturation: Saturation,
+    is_enough: Callable[[], bool] = lambda: False,
+    supposed: Collection[int] = (),
+) -> None:
+    """Apply these rules, those on contexts and the left-out chains, to a fixed point.
+
+    The supposed classes are taken to have members.
+    """
+    rules = _Rules(saturation, supposed)
     contexts = Contexts(saturation)
     steps = (
         contexts.expand,
@@ -53,7 +60,8 @@ def complete(saturation: Saturation, is_enough: Callable[[], bool] = lambda: Fal
 
 
 class _Rules:
-    def __init__(self, saturation: Saturation) -> None:
+    def __init__(self, saturation: Saturation, supposed: Collection[int]) -> None:
+        self.supposed = supposed
         self.saturation = saturation
         self.program = saturation.program
         self.subsumers = saturation.subsumers
@@ -184,7 +192,7 @@ class _Rules:
             fillers = (filler for role, filler in saturation.links(node) if role > UNDER)
             return [*saturation.parents(node), *fillers]
 
-        inhabited = reachable((THING_NODE, *concrete), needed)
+        inhabited = reachable((THING_NODE, *concrete, *self.supposed), needed)
         return self._add_parents(pair for pair in pairs if pair[1] in inhabited)
 
     def find_loops(self) -> bool:

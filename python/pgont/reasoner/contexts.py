@@ -13,7 +13,7 @@ from pgont.reasoner.program import CONCRETE, VALUE, Link
 from pgont.reasoner.saturation import Saturation
 from pgont.reasoner.successors import Expansion, Sole
 
-#: The work that expanding may take, counted in nodes read. `docs/scaling.md` states the limit.
+#: The work that expanding may take, counted in edges. `docs/scaling.md` states the limit.
 FREE_WORK = 1_500_000
 WORK_PER_NODE = 100
 WORK_OF_A_CONTEXT = 100
@@ -50,7 +50,9 @@ class Contexts:
         while self._rules.holders:
             unseen = subsumers.keys() - self._seen
             self._seen |= unseen
-            self._push(sorted(unseen, key=lambda node: len(subsumers[node])))
+            is_plain = self._rules.triggers.isdisjoint
+            due = [node for node in unseen if not is_plain(subsumers[node])]
+            self._push(sorted(due, key=lambda node: len(subsumers[node])))
             self._push_changed()
             if not self._queue:
                 break
@@ -89,7 +91,7 @@ class Contexts:
     def _expand(self, node: int) -> None:
         saturation, kinds = self._saturation, self._program.kinds
         above = saturation.subsumers[node]
-        if self._rules.holders.isdisjoint(above) or NOTHING_NODE in above or kinds[node] == VALUE:
+        if self._rules.triggers.isdisjoint(above) or NOTHING_NODE in above or kinds[node] == VALUE:
             return
         if self._is_context(node) and not self._readers[node]:
             self._dormant.add(node)
@@ -99,7 +101,7 @@ class Contexts:
         expansion.run()
         if kinds[node] in CONCRETE:
             expansion.merge_into_things()
-        self._work_left -= len(expansion.read)
+        self._work_left -= expansion.work
         if self._work_left < WORK_OF_A_CONTEXT * (len(kinds) - self._size):
             raise TooManyContextsError
         self._note_reading(node, expansion.read)
@@ -168,12 +170,14 @@ class Contexts:
 
     def _forget_unused(self) -> None:
         saturation, program = self._saturation, self._program
-        contexts = set(filter(self._is_context, saturation.subsumers))
+        contexts = set(filter(self._is_context, range(self._size, len(program.kinds))))
 
         def needed(node: int) -> set[int]:
             ends = (end for _, end in saturation.derived_links.get(node, ()))
-            return contexts.intersection((*saturation.parents(node), *ends))
+            return contexts.intersection((*saturation.derived.get(node, ()), *ends))
 
-        for node in contexts - reachable(saturation.subsumers.keys() - contexts, needed):
+        # Only a thing is ever put under a context.
+        users = (saturation.derived_links.keys() | saturation.index.concrete) - contexts
+        for node in contexts - reachable(users, needed):
             saturation.forget(node)
             program.forget(node)

@@ -70,11 +70,10 @@ class Saturation:
                 self._run(self._visit(node))
         self.settle()
 
-    def visit(self, nodes: Iterable[int]) -> None:
-        """Give subsumers to the nodes that have none. Those on a cycle need `settle` as well."""
-        for node in nodes:
-            if node not in self.subsumers:
-                self._run(self._visit(node))
+    def visit(self, node: int) -> None:
+        """Give a node subsumers, if it has none. One on a cycle needs `settle` as well."""
+        if node not in self.subsumers:
+            self._run(self._visit(node))
 
     def parents(self, node: int) -> Sequence[int]:
         """Return the told and derived parents that a node inherits from."""

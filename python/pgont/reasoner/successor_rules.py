@@ -21,15 +21,18 @@ class SuccessorRules:
         """Take the existentials on the left of ⊑, by role."""
         box, kinds = program.roles, program.kinds
         self._box = box
-        self._apart: list[tuple[int, ...]] = []
+        #: For each role, the numbers of the groups of disjoint roles that it is in.
+        self._apart: defaultdict[int, list[int]] = defaultdict(list)
         self._narrowest: dict[frozenset[int], frozenset[int]] = {}
         self._own: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-        for rule in program.rules:
+        for number, rule in enumerate(program.rules):
             if rule.kind == "at_most":
                 holder, wanted = rule.premises
                 self._own[rule.roles[0]].append((holder, wanted))
             elif rule.kind == "apart":
-                self._apart += (rule.roles, tuple(map(inverse, rule.roles)))
+                for role in rule.roles:
+                    self._apart[role].append(number)
+                    self._apart[inverse(role)].append(~number)
         #: For each role, those above it that have an at-most-one.
         self.limiting = Inherited(box, {role: (role,) for role in self._own})
         self._limits: dict[frozenset[int], dict[int, list[Limit]]] = {}
@@ -54,6 +57,24 @@ class SuccessorRules:
         #: The fillers that a merge may put another node under.
         self.fillers = {filler for role, filler in edges if role in self.merging}
         self.may_turn_back = any(inverse(role) in limited for role, _ in edges)
+        #: A node that is under none of these has the successors that its edges say.
+        self.triggers = self._triggers(tables)
+
+    def _triggers(self, tables: Mapping[int, Table]) -> set[int]:
+        """Passing a class takes an edge and a premise, so it is enough to watch the rarer."""
+        holders = defaultdict(list)
+        for node, links in self.edges.items():
+            for role, _ in links:
+                holders[role].append(node)
+        reading = Inherited(self._box, {role: (role,) for role in tables})
+        triggers: set[int] = set()
+        for role, nodes in holders.items():
+            premises = [tables[each] for each in reading[inverse(role)]]
+            if role in self.merging or len(nodes) <= sum(map(len, premises)):
+                triggers.update(nodes)
+            else:
+                triggers.update(*premises)
+        return triggers
 
     def _within_reach(self, program: Program, tables: Mapping[int, Table]) -> set[int]:
         if program.reach == Reach.NONE:
@@ -90,7 +111,8 @@ class SuccessorRules:
     def are_apart(self, roles: frozenset[int]) -> bool:
         """Tell whether no two individuals can be related by all the roles."""
         above = self._box.above(roles) if self._apart else ()
-        return any(sum(role in above for role in disjoint) > 1 for disjoint in self._apart)
+        groups = [group for role in above for group in self._apart.get(role, ())]
+        return len(set(groups)) < len(groups)
 
 
 def _on_paths(program: Program) -> set[int]:

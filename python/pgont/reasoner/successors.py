@@ -56,15 +56,17 @@ class Expansion:
         #: The successors that no told edge stands for, as edges.
         self.links: list[Link] = []
         self.sole: Sole = {}
+        self.work = 0
 
     def run(self) -> None:
         """Find the successors. What merging says of nodes that exist goes to the saturation."""
         told = self._told()
-        self._saturation.visit(filler for _, filler in told)
+        self.work = len(told)
         merging = self._rules.merging
         for role, filler in told:
-            self.read.add(filler)
-            if role not in merging and (node := self._context_of(role, filler)) is not None:
+            if role in merging:
+                self._read(filler)
+            elif self._passes(role) and (node := self._context_of(role, filler)) is not None:
                 self.links.append((role, node))
         mergeable = [
             Successor(frozenset((role,)), frozenset((filler,)), filler)
@@ -73,6 +75,11 @@ class Expansion:
         ]
         for successor in self._merge_all(mergeable):
             self._conclude(successor, told)
+
+    def _read(self, node: int) -> int:
+        self._saturation.visit(node)
+        self.read.add(node)
+        return node
 
     def _told(self) -> dict[Link, None]:
         edges, kinds = self._rules.edges, self._program.kinds
@@ -93,7 +100,7 @@ class Expansion:
 
     def _context_of(self, role: int, filler: int) -> int | None:
         """Return the context of a successor that merges with none, if it needs one."""
-        news = self._passes(role).difference(self._subsumers[filler])
+        news = self._passes(role).difference(self._subsumers[self._read(filler)])
         if news <= self._saturation.index.by_role[role][1]:
             return None
         return self._context({filler, *news}, ())
@@ -105,9 +112,7 @@ class Expansion:
         if node is None:
             node = program.hide(key)
             program.parents[node] = key[1]
-        self._saturation.visit((node,))
-        self.read.add(node)
-        return node
+        return self._read(node)
 
     def _merge_all(self, successors: list[Successor]) -> list[Successor]:
         """Merging gives a successor classes and roles, by which it may fall under more limits."""
@@ -122,8 +127,9 @@ class Expansion:
 
     def _limits_on(self, successor: Successor) -> list[Limit]:
         """Return the node's limits that count a successor."""
-        for role in successor.roles - self._limits.keys():
-            self._limits[role] = _look_up(self._rules.limits(role), self._above)
+        for role in successor.roles:
+            if role not in self._limits:
+                self._limits[role] = _look_up(self._rules.limits(role), self._above)
         above = self._subsumers[successor.node]
         return [
             limit
@@ -162,17 +168,13 @@ class Expansion:
             if not news and (len(roles) == 1 or self._program.kinds[filler] in CONCRETE):
                 return Successor(roles, fillers, filler)
             if len(roles) == 1 and news <= (ranges := saturation.index.by_role[min(roles)][1]):
-                node = saturation.ranged(filler, ranges)
-                saturation.visit((node,))
-                self.read.add(node)
-                return Successor(roles, fillers, node)
+                return Successor(roles, fillers, self._read(saturation.ranged(filler, ranges)))
         node = self._context(fillers | news, roles if len(roles) > 1 else ())
         return Successor(roles, fillers, node)
 
     def _lowest(self, fillers: frozenset[int]) -> frozenset[int]:
         if len(fillers) == 1:
             return fillers
-        self.read |= fillers
         kept: list[int] = []
         rest = set(fillers)
         for filler in sorted(fillers, key=lambda each: (-len(self._subsumers[each]), each)):
