@@ -5,7 +5,7 @@ from dataclasses import replace
 import psycopg
 from psycopg.sql import quote
 
-from tests.certain.generate import SHALLOW
+from tests.certain.generate import OPEN, SHALLOW
 from tests.certain.values import VALUES, comparable
 from tests.oracle.chase import (
     EQUAL,
@@ -73,12 +73,12 @@ class Trial:
 
     def may_refuse(self, case):
         if self.fragment != "rules":
-            return self.fragment == "mixed" and bool(case.rules)
+            return self.fragment in OPEN and bool(case.rules)
         return not is_weakly_acyclic([rule for rule in case.rules if rule[1][0][0] != EQUAL])
 
     def is_complete(self):
         """Whether completeness is promised: for a fragment, or by the silence of `ont_check`."""
-        if self.fragment != "mixed":
+        if self.fragment not in OPEN:
             return True
         return ("incomplete",) not in self.execute("SELECT kind FROM ont_check('o')").fetchall()
 
@@ -135,7 +135,7 @@ class Trial:
             gaps = self.execute(f"SELECT message FROM ont_gaps({quote(text)}, 'o')").fetchall()
             if expected - found and not gaps:
                 raise DisagreementError("incomplete", expected - found)
-            if gaps and self.fragment != "mixed":
+            if gaps and self.fragment not in OPEN:
                 raise DisagreementError("false gaps", gaps)
 
 

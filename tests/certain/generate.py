@@ -23,7 +23,9 @@ from tests.certain.horn import HornAxioms
 from tests.certain.values import DATATYPES, VALUES
 from tests.oracle.chase import ORDERS, SAME, TooLargeError, is_null, is_variable, variables
 
-FRAGMENTS = ("elh", "ql", "rl", "el", "rules", "mixed")
+FRAGMENTS = ("elh", "ql", "rl", "el", "horn", "paths", "rules", "combined", "mixed")
+#: Those whose answers are complete only if `ont_check` is silent.
+OPEN = ("combined", "mixed")
 #: How far the oracle goes, at first, where the chase does not end.
 SHALLOW = {"rounds": 5, "nulls": 60, "steps": 1_000_000}
 
@@ -33,7 +35,7 @@ class Generator:
         self.fragment = fragment
         self.random = random = Random(f"{fragment} {seed}")
         drawn = random.choices(datatypes, k=random.choice((1, 1, 2)))
-        maker = HornAxioms if fragment == "horn" else fragments.Axioms
+        maker = HornAxioms if fragment in ("horn", "paths", "combined") else fragments.Axioms
         self.axioms = maker(random, [*{DATATYPES[d].kind: d for d in drawn}.values()])
         #: Whether subjects are bare integers and texts, and not IRIs.
         self.plain = random.random() < (0.6 if fragment == "rules" else 0.4)
@@ -41,7 +43,7 @@ class Generator:
         #: Whether rows name them too.
         self.touching = self.with_individuals and self.chance(0.6)
         self.relations = []
-        if fragment == "rules" or (fragment == "mixed" and random.random() < 0.3):
+        if fragment == "rules" or (fragment in OPEN and random.random() < 0.3):
             self.relations = random.sample(list(RELATIONS), 4)
 
     def chance(self, odds):
@@ -59,7 +61,8 @@ class Generator:
             axioms = [self.axiom() for _ in range(random.randint(3, 11))]
             axioms += [self.axioms.assertion() for _ in range(4 * self.with_individuals)]
             case = replace(case, axioms=tuple(dict.fromkeys(axioms)))
-        if self.relations or (self.fragment == "mixed" and self.chance(0.3)):
+        has_rules = self.relations or self.fragment == "combined"
+        if has_rules or (self.fragment == "mixed" and self.chance(0.3)):
             for _ in range(random.randint(2, 6) if self.fragment == "rules" else 2):
                 case = replace(case, rules=(*case.rules, self.rule(case)))
         states, changes = [case], []

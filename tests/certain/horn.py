@@ -58,6 +58,33 @@ class HornAxioms(Axioms):
             (1, lambda: ("SymmetricObjectProperty", role)),
         )
 
+    def paths(self):
+        """Also chains and `Self`, and all so that paths often turn among unknown individuals."""
+        self.roles, self.on_identity = ROLES[:3], False
+        return self.pick(
+            (5, lambda: (SUBCLASS, self.name(), (SOME, self.edge(), self.filler()))),
+            (2, self.horn),
+            (3, self.on_paths),
+            (1.5, self._regular_chain),
+            (0.4, lambda: (SUBCLASS, self.name(), ("ObjectHasSelf", "t"))),
+            (1.5, self.inclusion),
+        )
+
+    def combined(self):
+        """For use beside rules. An existential leads to a later class, so that most of them end."""
+        source, filler = sorted(self.two(self.classes))
+        return self.pick(
+            (1, lambda: (SUBCLASS, source, (SOME, self.edge(), filler))), (1, self.horn)
+        )
+
+    def _regular_chain(self):
+        way = [
+            self.directed(self.random.choice("st")) for _ in range(self.random.choice((2, 2, 3)))
+        ]
+        if self.random.random() < 0.4:
+            way[self.random.choice((0, -1))] = "r"
+        return SUBROLE, ("ObjectPropertyChain", *way), "r"
+
     def horn(self):
         return self.pick(
             (7, lambda: (SUBCLASS, self.name(), (SOME, self.edge(), self.filler()))),

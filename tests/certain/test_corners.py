@@ -54,6 +54,21 @@ def case(axioms="", target="", rows=(), query="q(?x) A(?x)", rules=(), changes=(
 
 
 CASES = {
+    "a recursion that only ever concludes one constant": case(
+        "sub(B some(inverse(t) A))", f"t({X} ?w)", [(1,)], "q(?x) B(?x)", ["t(?x ?y) -> B(<p/2>)"]
+    ),
+    "a null is merged with a row, and brings its class": case(
+        target=f"B({X}) t({X} {Y})",
+        rows=[(1, 2)],
+        rules=["B(?x) -> t(?x ?n) C(?n)", "t(?x ?y) t(?x ?z) -> =(?y ?z)"],
+        query="q(?x) C(?x)",
+    ),
+    "a tree whose paths go up and down among unknowns": case(
+        "transitive(r) SymmetricObjectProperty(r) subrole(t r) sub(A some(t B)) sub(B some(t C))",
+        f"r({X} {Y}) A({Y}); {{code}}({X})",
+        [(1, 2, None, "D"), (3, 4, None, "E")],
+        "q(?x) r(?x ?a) C(?a) r(?b ?a) t(?b ?c) B(?c) r(?c ?d) D(?d) r(?e ?d) t(?e ?f) C(?f)",
+    ),
     "a loop of a row's class starts a chain": case(
         "sub(A ObjectHasSelf(f)) subrole(chain(f s) r) sub(some(r B) C)",
         f"A({X}) s({X} {Y}) B({Y})",

@@ -141,8 +141,9 @@ def unfolder_for(program: Program, request: Request) -> Unfolder:
         return MappingsAlone(program, opens=True)
     if request.inlines and program.unfolds:
         from pgont.answering.unfolding.inlining import Inliner
+        from pgont.answering.unfolding.sparing import SparingInliner
 
-        return Inliner(program)
+        return (SparingInliner if program.witnesses.rules else Inliner)(program)
     return Unfolder(program, opens=True)
 
 

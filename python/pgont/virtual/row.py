@@ -5,6 +5,7 @@ from functools import cached_property
 
 from pgont.answering import Branch, Producer, Program, Term, naming, shapes
 from pgont.answering.logic.atoms import position, property_of
+from pgont.answering.logic.rules import WITNESS
 from pgont.chase.deltas import tables_of
 from pgont.mapping.names import Predicate
 from pgont.relational import functions as f
@@ -66,7 +67,8 @@ class RowAtoms:
 
     def refuse_inferred(self, predicate: Predicate) -> None:
         """Raise if rules conclude the predicate."""
-        rules = self._program.rules
+        # Only a rule that is refused here can make a witness matter.
+        rules = (rule for rule in self._program.rules if rule.kind != WITNESS)
         if predicate in self._flow.stores and any(
             fact.predicate == predicate for r in rules for fact in r.facts
         ):

@@ -35,7 +35,8 @@ class Conditions:
         """Return the condition of being in one class."""
         if node not in self._of_class:
             above = self._hierarchy.above
-            nodes = sorted(above(node) - above(THING_NODE) - {THING_NODE})
+            # A class that a query makes is under no other.
+            nodes = [node] if node < 0 else sorted(above(node) - above(THING_NODE) - {THING_NODE})
             self._of_class[node] = reduce(or_, map(self._bit, nodes), 0)
         return self._of_class[node]
 
@@ -56,7 +57,7 @@ class Conditions:
         """Return the fewest classes that make up a condition."""
         if condition not in self._classes:
             nodes = list(self.every_class(condition))
-            self._hierarchy.fetch_above(nodes)
+            self._hierarchy.fetch_above(node for node in nodes if node >= 0)
             found, covered = [], 0
             for node in sorted(nodes, key=lambda n: (-self.of_class(n).bit_count(), n)):
                 if not covered & self._bits[node]:

@@ -19,7 +19,7 @@ existentials or of classes, and n independent axioms on one role give n facts an
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import combinations, count
@@ -29,10 +29,14 @@ from pgont.answering.canonical.conditions import Choice, Condition, Conditions, 
 from pgont.answering.canonical.scope import Scope, TooLargeError
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.store.reader.hierarchy import Axiom, Hierarchy
-from pgont.store.reader.normal_form import Link
+from pgont.store.reader.normal_form import Link, NormalForm
 
 #: How many facts and conditions may be looked at.
-MAX_STEPS = 2_000_000
+MAX_STEPS = 400_000
+
+#: An axiom costs so many steps to read.
+_READING = 10
+_EMPTY = "an existential leads to a class that can have no members"
 
 #: A class of the successor, or the negative of a role from the parent to it.
 Key: TypeAlias = int
@@ -69,10 +73,22 @@ class _Rule(NamedTuple):
 
 
 class Contexts:
-    """The saturated contexts of the existentials in scope."""
+    """The saturated contexts of some existentials.
 
-    def __init__(self, hierarchy: Hierarchy, scope: Scope, conditions: Conditions) -> None:
+    An axiom is read when a context first has one of its premises. With no scope, all may matter.
+    """
+
+    def __init__(
+        self,
+        hierarchy: Hierarchy,
+        told: NormalForm,
+        scope: Scope | None,
+        conditions: Conditions,
+        links: Iterable[Link],
+    ) -> None:
         self._hierarchy = hierarchy
+        self._told = told
+        self._scope = scope
         self._conditions = conditions
         #: The conditions under which an individual gets something from its unknown successors.
         self.heads: defaultdict[Head, Choice] = defaultdict(list)
@@ -84,57 +100,71 @@ class Contexts:
         self._queue: list[tuple[int, int, Context, Key, Condition]] = []
         self._numbers = count()
         self._steps = 0
-        self._disjoint: defaultdict[int, list[Condition]] = defaultdict(list)
         self._possible: dict[Condition, bool] = {}
-        self._new_rules += (*self._on_classes(scope), *self._on_roles(scope))
-        self.all = [Context(link) for link in scope.links]
+        self._clashes: dict[int, list[Condition]] = {}
+        #: The facts whose axioms have yet to be read.
+        self._unread: list[Key] = []
+        self._new_rules += self._on_roles()
+        self.all = [Context(link) for link in links]
+        hierarchy.fetch_above(node for each in self.all for node in each.link[::2])
         for context in self.all:
             source, role, filler = context.link
             for key in (-role, filler, THING_NODE):
                 self._conclude(context, key, conditions.of_class(source))
         self._saturate()
 
-    def _on_classes(self, scope: Scope) -> Iterator[_Rule]:
-        for rule in scope.rules:
+    def _in_scope(self, axioms: Iterable[Axiom]) -> list[Axiom]:
+        found = [axiom for axiom in axioms if not self._scope or self._scope.allows(axiom)]
+        self._spend(_READING * len(found))
+        self._hierarchy.fetch_above(
+            node for axiom in found for node in (axiom.head or THING_NODE, *axiom.premises)
+        )
+        return found
+
+    def _on_classes(self, nodes: Iterable[int]) -> Iterator[_Rule]:
+        for rule in self._in_scope(self._told.rules_from(nodes)):
             head, premises = _head_of(rule), tuple(rule.premises)
             if not rule.roles:
                 yield _about_successor(premises, head)
-                if isinstance(head, str):
-                    self._disjoint[premises[0]].append(self._conditions.of(premises))
-                continue
-            (role,) = rule.roles
-            yield _Rule((-role, *premises), for_parent=head)
-            yield _about_successor((-inverse(role),), head, self._conditions.of(premises))
-            for looping in self._hierarchy.loops(role) & scope.classes:
-                yield _about_successor((looping, *premises), head)
-        yield _Rule((NOTHING_NODE,), for_parent="an existential's successor is in an empty class")
+            for role in rule.roles:
+                yield _Rule((-role, *premises), for_parent=head)
+                for looping in sorted(self._hierarchy.loops(role)):
+                    yield _about_successor((looping, *premises), head)
 
-    def _on_roles(self, scope: Scope) -> Iterator[_Rule]:
-        for role in sorted(scope.roles):
-            for domain in self._hierarchy.roles[role].own_domains:
-                yield _Rule((-inverse(role),), facts=(domain,))
-                if domain != NOTHING_NODE:
-                    yield _Rule((-role,), for_parent=domain)
-        for axiom in self._hierarchy.axioms:
-            roles = [role for role in axiom.roles if role in scope.roles]
-            if axiom.kind == "at_most" and roles and scope.classes.issuperset(axiom.premises):
-                holder, among = axiom.premises
-                assumed = self._conditions.of_class(holder)
-                yield _Rule((-roles[0], among), assumed, limit=(roles[0], among))
-            for one, other in combinations(roles, 2) if axiom.kind == "apart" else ():
+    def _on_role(self, role: int) -> Iterator[_Rule]:
+        hierarchy, back = self._hierarchy, inverse(role)
+        yield _Rule((-role,), facts=tuple(hierarchy.roles[back].own_domains))
+        for domain in hierarchy.roles[role].own_domains:
+            yield _Rule((-role,), for_parent=_EMPTY if domain == NOTHING_NODE else domain)
+        rules = self._told.rules_on(back) if back in hierarchy.roles_in_rules else ()
+        for rule in self._in_scope(rules):
+            yield _about_successor((-role,), _head_of(rule), self._conditions.of(rule.premises))
+
+    def _on_roles(self) -> Iterator[_Rule]:
+        yield _Rule((NOTHING_NODE,), for_parent=_EMPTY)
+        for limit in self._in_scope(a for a in self._hierarchy.axioms if a.kind == "at_most"):
+            (holder, among), (role,) = limit.premises, limit.roles
+            yield _Rule((-role, among), self._conditions.of_class(holder), limit=(role, among))
+        for axiom in (a for a in self._hierarchy.axioms if a.kind == "apart"):
+            for one, other in combinations(axiom.roles, 2):
+                self._spend(1)
                 yield _Rule((-one, -other), for_parent=axiom.axiom or "")
                 yield _Rule((-inverse(one), -inverse(other)), for_parent=axiom.axiom or "")
 
     def _saturate(self) -> None:
         """Take the facts with the weakest conditions first: they make many others needless."""
-        while self._queue or self._new_rules:
-            if self._new_rules:
+        while self._queue or self._new_rules or self._unread:
+            if keys := self._unread:
+                self._unread = []
+                self._new_rules += self._on_classes(key for key in keys if key >= 0)
+                self._new_rules += (r for key in keys if key < 0 for r in self._on_role(-key))
+            elif self._new_rules:
                 self._install(self._new_rules.pop())
-                continue
-            _, _, context, key, condition = heappop(self._queue)
-            if self._store(context, key, condition):
-                for implied in self._implied(key):
-                    self._store(context, implied, condition)
+            else:
+                _, _, context, key, condition = heappop(self._queue)
+                if self._store(context, key, condition):
+                    for implied in self._implied(key):
+                        self._store(context, implied, condition)
 
     def _implied(self, key: Key) -> list[Key]:
         if key < 0:
@@ -143,6 +173,8 @@ class Contexts:
 
     def _store(self, context: Context, key: Key, condition: Condition) -> bool:
         if key not in context.facts:
+            if key not in self.having:
+                self._unread.append(key)
             self.having[key].append(context)
         choice = context.facts.setdefault(key, [])
         self._spend(1 + len(choice) // 8)
@@ -202,11 +234,18 @@ class Contexts:
 
     def is_possible(self, condition: Condition) -> bool:
         """Tell whether a condition is free of disjoint classes."""
-        if self._disjoint and condition not in self._possible:
+        if condition not in self._possible:
             classes = list(self._conditions.every_class(condition))
-            clashes = [clash for node in classes for clash in self._disjoint.get(node, ())]
+            self._read_clashes([node for node in classes if node not in self._clashes])
+            clashes = (clash for node in classes for clash in self._clashes[node])
             self._possible[condition] = not any(clash & condition == clash for clash in clashes)
-        return self._possible.get(condition, True)
+        return self._possible[condition]
+
+    def _read_clashes(self, nodes: list[int]) -> None:
+        self._clashes |= {node: [] for node in nodes}
+        for rule in self._told.rules_from(nodes):
+            if rule.head == NOTHING_NODE and not rule.roles:
+                self._clashes[rule.premises[0]].append(self._conditions.of(rule.premises))
 
     def _spend(self, steps: int) -> None:
         self._steps += steps

@@ -17,15 +17,23 @@ from pgont.answering.canonical.scope import Scope, Signature, TooLargeError
 from pgont.answering.logic.atoms import Roots
 from pgont.answering.logic.rules import Rule
 from pgont.model.errors import LimitError
-from pgont.model.graph import inverse
+from pgont.model.graph import THING_NODE, inverse
 from pgont.store.reader.hierarchy import Hierarchy
 from pgont.store.reader.normal_form import Link, NormalForm
 
-#: How many classes, hidden ones too, the contexts may be about.
-MAX_CLASSES = 10_000
+#: How many existentials may have a context.
+MAX_CONTEXTS = 1_000
 #: How many conjunctions one guarantee may have.
 MAX_CONJUNCTIONS = 5_000
 Labels = frozenset[int]
+
+
+def too_many() -> LimitError:
+    """Return the error for a guarantee that has too many conjunctions."""
+    return LimitError(
+        "too many combinations of classes guarantee a part of the query",
+        hint="Put some of its variables in the head, or split it.",
+    )
 
 
 class _Compiled(NamedTuple):
@@ -47,7 +55,6 @@ class CanonicalModel:
         self._conjunctions: list[tuple[int, ...]] = []
         self._numbers: dict[tuple[int, ...], int] = {}
         self._sources: dict[tuple[frozenset[Labels], frozenset[Roots]], Roots] = {}
-        self._scope: Scope | None = None
         #: What others have worked out from the model.
         self.memo: dict[object, object] = {}
         #: The contexts if they are needed, and the rules that they give for known individuals.
@@ -55,16 +62,15 @@ class CanonicalModel:
         self.contexts, self.rules, self.is_whole = self._compile()
 
     def _compile(self) -> _Compiled:
-        hierarchy = self.hierarchy
-        labels = list(filter(self._depends_on_parent, self.descending))
-        # The graph has a loop as an existential each way, but it leads to no other individual.
-        if not labels or (
-            any(map(hierarchy.loops, labels))
-            and not self._told.has_links(frozenset[int]().union(*map(hierarchy.subs, labels)))
-        ):
-            return _Compiled()
+        hierarchy, told = self.hierarchy, self._told
+        # The graph also has a loop as an existential each way, so ask what is told.
+        links = told.existentials(self.dependent, MAX_CONTEXTS + 1) if self.dependent else []
+        if links and self.scope:
+            links = [link for link in self.scope.links if link.role in self.dependent]
+        if not links or len(links) > MAX_CONTEXTS:
+            return _Compiled(is_whole=not links)
         try:
-            contexts = Contexts(hierarchy, self.scope(MAX_CLASSES), self.conditions)
+            contexts = Contexts(hierarchy, told, self.scope, self.conditions, links)
             rules = datalog.rules_of(contexts, self.conditions, hierarchy)
         except TooLargeError:
             return _Compiled(is_whole=False)
@@ -74,11 +80,18 @@ class CanonicalModel:
                 hierarchy.roles[-key].has_successors = True
         return _Compiled(contexts, rules)
 
-    def scope(self, max_classes: int) -> Scope:
-        """Return the part of the ontology that the data can bring into play."""
-        if self._scope is None:
-            self._scope = Scope(self.hierarchy, self._told, self._signature(), max_classes)
-        return self._scope
+    @cached_property
+    def scope(self) -> Scope | None:
+        """The part of the ontology that the data can bring into play, unless that is large."""
+        try:
+            return Scope(self.hierarchy, self._told, self._signature())
+        except TooLargeError:
+            return None
+
+    @cached_property
+    def dependent(self) -> Labels:
+        """The roles whose existentials need a context. The graph has all about the others."""
+        return frozenset(filter(self._depends_on_parent, self.descending))
 
     def _depends_on_parent(self, label: int) -> bool:
         """Tell whether a successor by the role can be more than its own class says."""
@@ -120,16 +133,22 @@ class CanonicalModel:
 
     def parts(self, node: int) -> tuple[int, ...]:
         """Return the classes of a conjunction, or else the class itself."""
-        return self._conjunctions[~node] if node < 0 else (node,)
+        return self._conjunctions[~node] if 0 <= ~node < len(self._conjunctions) else (node,)
 
     def products(self, roots: Roots) -> list[tuple[Roots, ...]]:
         """Return the same members as some intersections of unions of classes."""
-        plain = frozenset(node for node in roots if node >= 0)
+        if min(roots, default=0) >= 0:
+            return [(roots,)]
+        plain = frozenset(node for node in roots if not self.parts(node)[1:])
         found = factored(map(self.parts, roots - plain))
-        return [(plain,), *found] if plain or not found else found
+        return [(plain,), *found] if plain else found
 
     def intersection(self, one: Roots, other: Roots) -> Roots:
         """Return the roots of what is in both."""
+        if THING_NODE in one or THING_NODE in other:
+            return other if THING_NODE in one else one
+        if len(one) * len(other) > MAX_CONJUNCTIONS:
+            raise too_many()
         return self._roots(self._both(self._choice(one), self._choice(other)))
 
     def beyond(self, roots: Roots, known: Roots) -> Roots:
@@ -138,18 +157,22 @@ class CanonicalModel:
         if min(new, default=0) >= 0:
             return new
         plain = frozenset(node for node in known | new if node >= 0)
-        others = self._choice(known - plain)
+        if THING_NODE in plain:
+            return new & plain
+        ranked = sorted(known - plain) + sorted(new - plain)
+        conditions = dict(zip(ranked, self._choice(ranked), strict=True))
 
         def is_covered(node: int) -> bool:
-            own = self.conditions.of(self.parts(node))
-            is_under = any(self.hierarchy.is_under(part, plain) for part in self.parts(node))
-            return is_under or any(each & own == each for each in others)
+            own, classes = conditions[node], (part for part in self.parts(node) if part >= 0)
+            return any(self.hierarchy.is_under(part, plain) for part in classes) or any(
+                each & own == each != own for each in conditions.values()
+            )
 
         return frozenset(node for node in new if node >= 0 or not is_covered(node))
 
-    def _choice(self, roots: Roots) -> Choice:
-        self.hierarchy.fetch_above(part for node in roots for part in self.parts(node))
-        return [self.conditions.of(self.parts(node)) for node in sorted(roots)]
+    def _choice(self, roots: Collection[int]) -> Choice:
+        self.hierarchy.fetch_above(p for node in roots for p in self.parts(node) if p >= 0)
+        return [self.conditions.of(self.parts(node)) for node in roots]
 
     def _roots(self, choice: Choice) -> Roots:
         found = set()
@@ -165,11 +188,7 @@ class CanonicalModel:
 
     def _both(self, one: Choice, other: Choice) -> Choice:
         if len(one) * len(other) > MAX_CONJUNCTIONS and min(len(one), len(other)) > 1:
-            raise LimitError(
-                f"more than {MAX_CONJUNCTIONS:,} combinations of classes guarantee a part of the"
-                " query",
-                hint="Put some of its variables in the head, or split it.",
-            )
+            raise too_many()
         found = both(one, other)
         return list(filter(self.contexts.is_possible, found)) if self.contexts else found
 
@@ -213,7 +232,7 @@ class CanonicalModel:
 
     def _in_graph(self, labels: Labels, classes: Sequence[Roots]) -> Roots:
         ways: list[list[tuple[Roots, ...]]]
-        if self.contexts:
+        if self.contexts and self.dependent.issuperset(labels.intersection(self.descending)):
             # They have every unknown successor, and leave to the graph only the named values.
             ways = [[(frozenset(n for n in roots if n >= 0),)] for roots in classes]
         else:

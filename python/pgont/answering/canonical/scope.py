@@ -10,6 +10,9 @@ from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.store.reader.hierarchy import Axiom, Hierarchy
 from pgont.store.reader.normal_form import Link, NormalForm
 
+#: How many classes, hidden ones too, a scope may have. Each connection has to read them.
+MAX_CLASSES = 2_000
+
 
 class TooLargeError(Exception):
     """A limit of this package is passed."""
@@ -30,12 +33,9 @@ class Scope:
     They are those of one individual that has all that the data can state, and is its own successor.
     """
 
-    def __init__(
-        self, hierarchy: Hierarchy, told: NormalForm, signature: Signature, max_classes: int
-    ) -> None:
+    def __init__(self, hierarchy: Hierarchy, told: NormalForm, signature: Signature) -> None:
         self._hierarchy = hierarchy
         self._told = told
-        self._max_classes = max_classes
         #: What the mappings and the ontology's assertions state.
         self.known_classes, self.known_roles = self._stated(signature)
         self.classes: set[int] = set()
@@ -56,11 +56,15 @@ class Scope:
         while self._pending:
             self._add_classes()
 
+    def allows(self, axiom: Axiom) -> bool:
+        """Tell whether an axiom's premises and roles are in scope."""
+        return self.classes.issuperset(axiom.premises) and self.roles.issuperset(axiom.roles)
+
     def _stated(self, signature: Signature) -> tuple[list[int], list[int]]:
         classes, roles = _split(signature.mapped)
         if signature.has_any_class:
-            classes += self._told.classes(self._max_classes + 1)
-        if len(classes) > self._max_classes:
+            classes += self._told.classes(MAX_CLASSES + 1)
+        if len(classes) > MAX_CLASSES:
             raise TooLargeError
         if self._hierarchy.has_individuals:
             classes += self._told.asserted_classes()
@@ -70,12 +74,12 @@ class Scope:
     def _add_classes(self) -> None:
         hierarchy = self._hierarchy
         nodes, self._pending = set(self._pending) - self.classes, []
-        if len(self.classes) + len(nodes) > self._max_classes:
+        if len(self.classes) + len(nodes) > MAX_CLASSES:
             raise TooLargeError
         hierarchy.fetch_above(nodes)
         new = nodes.union(*map(hierarchy.above, nodes)) - self.classes
         self.classes |= new
-        if len(self.classes) > self._max_classes:
+        if len(self.classes) > MAX_CLASSES:
             raise TooLargeError
         hierarchy.fetch_above(new)
         for link in self._told.links(new - {NOTHING_NODE}):

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.canonical.scope import TooLargeError
-from pgont.answering.canonical.summary import Summary
+from pgont.answering.canonical.summary import KNOWN, Summary
 from pgont.answering.logic.atoms import (
+    Argument,
     Edge,
     Fact,
     Member,
@@ -26,8 +27,8 @@ from pgont.model.logic import Variable
 from pgont.model.searches import components, reachable
 from pgont.store.reader.normal_form import Link
 
-#: Every program with rules pays for the search, so it gives up early.
-MAX_CLASSES, MAX_WITNESSES = 2_000, 100
+#: Each is a step of the chase.
+MAX_WITNESSES = 100
 
 
 class Witnesses(NamedTuple):
@@ -45,10 +46,13 @@ def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
     users = [rule for rule in rules if rule.id]
     if not model.hierarchy.has_existentials or not any(map(_open_variables, users)):
         return Witnesses(complete=frozenset(users))
+    if model.scope is None:
+        return Witnesses()
     try:
         applied = [rule for rule in rules if rule.facts or (rule.id and rule.equations)]
-        summary = Summary(model.hierarchy, model.scope(MAX_CLASSES), applied)
-        needed = {rule: _links_behind(summary, rule) for rule in users}
+        summary = Summary(model.hierarchy, model.scope, applied)
+        needed = {rule: _links_behind(summary, rule, _open_variables(rule)) for rule in users}
+        seen = {rule: _links_behind(summary, rule, {*rule.body.head}) for rule in users}
     except TooLargeError:
         return Witnesses()
     kept = set[int]().union(*needed.values()) - _on_cycles(summary)
@@ -57,12 +61,12 @@ def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
     links = sorted(link for element in kept if isinstance(link := summary.makers[element], Link))
     return Witnesses(
         list(map(_as_rule, links)),
-        frozenset(rule for rule in users if needed[rule] & kept),
+        frozenset(rule for rule in users if seen[rule] & kept),
         frozenset(rule for rule in users if needed[rule] <= kept),
     )
 
 
-def _open_variables(rule: Rule) -> set[Variable]:
+def _open_variables(rule: Rule) -> set[Argument]:
     """Return the variables of the conclusion that nothing confines to tables and stores."""
     body = rule.body
     others = (atom for atom in body.atoms if not isinstance(atom, Edge | Member))
@@ -70,15 +74,14 @@ def _open_variables(rule: Rule) -> set[Variable]:
     return {v for v in variables_of(body.atoms) if v in body.head and v not in confined}
 
 
-def _links_behind(summary: Summary, rule: Rule) -> set[int]:
-    """Return the existentials' elements that a conclusion can be about, with their ancestors."""
+def _links_behind(summary: Summary, rule: Rule, variables: set[Argument]) -> set[int]:
+    """Return the existentials' elements that some variables can match, with their ancestors."""
 
     def of_axioms(elements: Iterable[int]) -> list[int]:
         return [element for element in elements if isinstance(summary.makers[element], Link)]
 
-    variables = _open_variables(rule)
     matches = summary.matches(rule.body.atoms) if variables else ()
-    matched = of_axioms(match[variable] for match in matches for variable in variables)
+    matched = of_axioms(match.get(variable, KNOWN) for match in matches for variable in variables)
     return reachable(matched, lambda element: of_axioms(summary.made_from[element]))
 
 

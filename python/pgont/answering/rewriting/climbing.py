@@ -14,8 +14,8 @@ from itertools import product
 from typing import NamedTuple
 
 from pgont.answering.canonical.model import CanonicalModel, Labels
+from pgont.answering.canonical.returns import Table, labels_between, returns
 from pgont.answering.logic.atoms import Argument, Atom, Edge, Member, Reach, Roots, Walk
-from pgont.answering.rewriting.returns import Table, labels_between, returns
 from pgont.model.graph import inverse
 from pgont.model.logic import Variable
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pgont.answering.canonical.model import CanonicalModel
+from pgont.answering.canonical.returns import labels_between
 from pgont.answering.logic.atoms import (
     Argument,
     Atom,
@@ -24,7 +25,6 @@ from pgont.answering.logic.atoms import (
     variables_of,
 )
 from pgont.answering.rewriting import climbing
-from pgont.answering.rewriting.returns import labels_between
 from pgont.answering.terms.comparing import are_same, pinned
 from pgont.answering.terms.shapes import Term
 from pgont.model.errors import LimitError

@@ -30,7 +30,8 @@ from pgont.answering.terms.comparing import among_listed_names, among_names, pin
 from pgont.answering.terms.shapes import NODE_SHAPE, Shape, node_term
 from pgont.answering.unfolding import paths, producers
 from pgont.answering.unfolding.branches import Branch, nest
-from pgont.answering.unfolding.joins import bind, bound, conjoin, join, simplified
+from pgont.answering.unfolding.joins import bind, bound, join, simplified
+from pgont.answering.unfolding.membership import Membership
 from pgont.answering.unfolding.producers import Producer
 from pgont.answering.unfolding.program import Program
 from pgont.mapping.names import SAME_AS, Predicate
@@ -112,11 +113,7 @@ class AtomUnfolder:
 
     def satisfying(self, roots: Roots) -> list[Branch]:
         """Return the members of any of the classes and conjunctions of classes, at `FIRST`."""
-        found = []
-        for unions in self.program.model.products(roots):
-            members = list(map(self.members, unions))
-            found += conjoin(members, [FIRST], self.comparer) if members[1:] else members[0]
-        return found
+        return self.members(roots) if min(roots, default=-1) >= 0 else Membership(self).of(roots)
 
     def members(self, roots: Roots) -> list[Branch]:
         """Return the members of any of the classes, at `FIRST`."""

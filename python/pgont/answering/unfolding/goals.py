@@ -16,7 +16,7 @@ from pgont.answering.unfolding.producers import Shapes
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational import passes
-from pgont.relational.expressions import FALSE, null
+from pgont.relational.expressions import FALSE, Expression, null
 from pgont.relational.relations import (
     WORKING,
     Duplicates,
@@ -91,7 +91,7 @@ class Goals:
             return found
         if degree > 1:
             raise NeedsFactsError
-        types = (slot.type for slot in Branch.reading(itself, layout).slots(layout))
+        types = (slot.type for slot in _columns(layout))
         halves = _Halves(itself, Select(tuple(map(null, types)), conditions=(FALSE,)))
         seeds, steps = halves.of(found, degree=0), halves.of(found, degree=1)
         if not seeds:
@@ -108,7 +108,7 @@ class Goals:
             for variable, shape in layout.items():
                 if shapes.common((shape, branch.terms[variable].shape)) != shape:
                     raise NeedsFactsError
-        if not (slots := Branch.reading(WORKING, layout).slots(layout)):
+        if not (slots := _columns(layout)):
             raise NeedsFactsError
         rows = union_of(simplified(branches), layout, self._ontology)
         rows = rows if isinstance(rows, Select) else select_from(rows)
@@ -148,6 +148,11 @@ class _Halves(NamedTuple):
 
     def _emptied(self, node: Relation) -> Relation:
         return self.nothing if _is(node, self.table) else node
+
+
+def _columns(layout: dict[Variable, Shape]) -> list[Expression]:
+    """A position that always holds one constant has no column."""
+    return [slot for term in Branch.reading(WORKING, layout).terms.values() for slot in term.slots]
 
 
 def _is(relation: Relation, table: Table) -> bool:

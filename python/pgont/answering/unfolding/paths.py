@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
+from pgont.answering.canonical.returns import Table, returns
 from pgont.answering.logic.atoms import FIRST as START
 from pgont.answering.logic.atoms import SECOND as END
 from pgont.answering.logic.atoms import Argument, Roots, Walk
-from pgont.answering.rewriting.returns import Table, returns
 from pgont.answering.terms import shapes
 from pgont.answering.terms.shapes import Shape, value_term
 from pgont.answering.unfolding.branches import Branch, union_of
@@ -131,6 +131,37 @@ def reaching(unfolder: Steps, role: int, roots: Sequence[Roots]) -> list[Branch]
     if not further:
         return []
     found = _search(unfolder.program, first, further, {0})
+    return [found.giving({START: found.terms[END]})]
+
+
+def leading_to(
+    unfolder: Steps, role: int, start: int, ends: list[Branch], given: dict[int, list[Branch]]
+) -> list[Branch]:
+    """Return the individuals with a path, from a state, to one of the ends.
+
+    The `given` ones have the rest of such a path, from their state. States with the same moves are
+    one, so that each of these is read once. Only the ends need a state of their own.
+    """
+    program, arrived = unfolder.program, -1
+    alike, finals = program.model.alike(role), program.hierarchy.automaton(role).finals
+
+    def merged(state: int, onward: int) -> list[tuple[int, int]]:
+        targets = [*[arrived] * (onward in finals), *([alike[onward]] if onward in alike else ())]
+        return [(state, target) for target in targets if alike[state] == state]
+
+    moves, trips = _Automaton.of(role, program)
+    fewer = _Automaton([(a, label, b) for at, label, to in moves for a, b in merged(at, to)], {})
+    for (state, onward), roots in trips.items():
+        for pair in merged(alike[state], onward):
+            fewer.trips[pair] = fewer.trips.get(pair, frozenset()) | roots
+    first = [
+        _Move(0, branch.giving({END: branch.terms[START]}), state)
+        for state, branches in ((arrived, ends), *given.items())
+        for branch in branches
+    ]
+    if not (further := _usable(first, fewer.backwards().unfolded(unfolder))):
+        return given.get(start, [])
+    found = _search(program, first, further, {start})
     return [found.giving({START: found.terms[END]})]
 
 

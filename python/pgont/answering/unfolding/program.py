@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from pgont.answering.canonical.model import CanonicalModel
+from pgont.answering.canonical.reaching import ReachingModel
 from pgont.answering.canonical.scope import Signature
 from pgont.answering.canonical.witnesses import Witnesses, witnesses_for
 from pgont.answering.expressions.ranges import within
@@ -91,9 +91,9 @@ class Program:
         return bool(settings.of(self.db, self.ontology)["inferences"] == "unfold")
 
     @cached_property
-    def model(self) -> CanonicalModel:
+    def model(self) -> ReachingModel:
         """The individuals that existentials make."""
-        return CanonicalModel(self.hierarchy, NormalForm(self.db, self.ontology), self._signature)
+        return ReachingModel(self.hierarchy, NormalForm(self.db, self.ontology), self._signature)
 
     def _signature(self) -> Signature:
         concluded = [fact.predicate for rule in self.stated_rules for fact in rule.facts]

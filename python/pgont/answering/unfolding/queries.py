@@ -1,7 +1,7 @@
 """Unfolding a query: its atoms are rewritten, unfolded one by one, joined and filtered."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from pgont.answering.expressions.mismatches import Mismatches
 from pgont.answering.logic.atoms import (
@@ -15,13 +15,14 @@ from pgont.answering.logic.atoms import (
     variables_among,
     variables_of,
 )
-from pgont.answering.rewriting import climbing, containment, existentials, trees
+from pgont.answering.rewriting import climbing, containment, existentials, rolling, trees
 from pgont.answering.rewriting.equations import solve_equations
 from pgont.answering.unfolding import sharing
 from pgont.answering.unfolding.atoms import AtomUnfolder
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.conditions import Conditions
 from pgont.answering.unfolding.joins import conjoin, simplified
+from pgont.model.errors import LimitError
 from pgont.model.logic import Variable
 
 
@@ -101,12 +102,34 @@ class Unfolder(AtomUnfolder):
         if subtrees := trees.subtrees(atoms, unknown, self.program.model):
             return self._tree(atoms, subtrees)
         found = []
-        for rewritten, images in self._worth_unfolding(atoms, seen, unknown):
+        rolled, rewritings = self.rolled_up(
+            atoms, unknown, lambda each: self._worth_unfolding(each, seen, unknown)
+        )
+        for rewritten, images in rewritings:
             unions = [self.atom(group[0]) for group in self._needed([a] for a in rewritten)]
             for branch in conjoin(unions, variables_among(images), self.comparer):
                 found.append(self._with_terms(branch, seen, images))
-        found += sharing.under_other_names(self.program, self.atom, atoms, unknown)
+        found += sharing.under_other_names(self.program, self.atom, rolled, unknown)
         return [simplified(found)]
+
+    def rolled_up(
+        self,
+        atoms: list[Atom],
+        unknown: set[Variable],
+        rewrite: Callable[[list[Atom]], list[existentials.Rewriting]],
+    ) -> tuple[list[Atom], list[existentials.Rewriting]]:
+        """Return atoms and their rewritings: with their trees as classes, if that gives fewer."""
+        model = self.program.model
+        twigs = rolling.twigs(atoms, unknown, model)
+        first, second = (
+            (twigs, []) if rolling.is_worth_rolling(atoms, twigs, model) else ([], twigs)
+        )
+        try:
+            return (rolled := rolling.rolled_up(atoms, first, model)), rewrite(rolled)
+        except LimitError:
+            if not twigs:
+                raise
+        return (rolled := rolling.rolled_up(atoms, second, model)), rewrite(rolled)
 
     def _worth_unfolding(
         self, atoms: list[Atom], seen: list[Variable], unknown: set[Variable]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pgont.answering.canonical.model import CanonicalModel
+from pgont.answering.canonical.returns import returns
 from pgont.answering.logic.atoms import (
     ALIASES,
     HELPER,
@@ -31,7 +32,6 @@ from pgont.answering.logic.atoms import (
 )
 from pgont.answering.logic.rules import Rule, on_classes
 from pgont.answering.rewriting import existentials
-from pgont.answering.rewriting.returns import returns
 from pgont.answering.terms.shapes import NODE_SHAPE, narrow
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.stores import may_merge

@@ -124,6 +124,12 @@ def _spread_merges(flow: Flow) -> None:
     own = asserted if any(shapes.overlap(s, NODE_SHAPE) for s in flow.mergeable) else []
     for predicate in dict.fromkeys((*flow.mappings.by_predicate, *flow.stores, *own)):
         if predicate.arity == 1 and predicate.node is not None:
+            # The store of classes has them for aliases. But a null is replaced where it stands.
+            if (
+                NULL_SHAPE in flow.mergeable
+                and NULL_SHAPE in flow.stores.get(predicate, [_NONE])[0]
+            ):
+                _grow(flow, predicate, [flow.mergeable])
             continue
         held = [flow.at(predicate, i, asserted=True) for i in range(predicate.arity)]
         merged = [bool(flow.copied_at(predicate, i, found)) for i, found in enumerate(held)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, combinations
+from typing import NamedTuple
 
 from pgont.answering.logic.atoms import (
     Argument,
@@ -25,6 +26,15 @@ from pgont.model.graph import inverse
 from pgont.model.logic import Variable
 
 Binding = Mapping[Argument, Element]
+
+
+class _Start(NamedTuple):
+    """What a rewriting's match leaves to be placed."""
+
+    #: The known individuals beneath which its unknown ones are.
+    tops: Sequence[Element] = ()
+    #: The variables of the trees that were rolled up, which may be known or not.
+    rolled: frozenset[Variable] = frozenset()
 
 
 def bindings(
@@ -63,7 +73,7 @@ def _prove(
     unknown, steps = _unknown(prover, query), dict[Atom, Inference]()
     for atoms in components(query.atoms, unknown):
         if unknown.isdisjoint(variables_of(atoms)):
-            found = _place(prover, atoms, binding, (), before)
+            found = _place(prover, atoms, binding, _Start(), before)
         else:
             found = _among_unknowns(prover, atoms, unknown, binding, before)
         if found is None:
@@ -117,19 +127,24 @@ def _rewritten(
     before: Before,
 ) -> Iterator[dict[Atom, Inference]]:
     """Match a rewriting in the data, and the variables that it removed beneath that match."""
-    variables = variables_of(atoms)
-    for rewritten, images in prover.lookups.unfolder.rewritings(atoms, variables, unknown):
+    unfolder = prover.lookups.unfolder
+    rolled, rewritings = unfolder.rolled_up(
+        atoms, unknown, lambda each: unfolder.rewritings(each, variables_of(each), unknown)
+    )
+    variables = variables_of(rolled)
+    free = frozenset(variables_of(atoms)).difference(variables)
+    for rewritten, images in rewritings:
         pairs = list(zip(variables, images, strict=True))
         given = [(image, known[variable]) for variable, image in pairs if variable not in unknown]
         head = tuple(dict.fromkeys(a for atom in rewritten for a in atom.arguments))
         for row in prover.lookups.matches(Query(head, rewritten), given, before):
             binding = dict(known) | {v: row[image] for v, image in pairs if image in row}
-            if found := _place(prover, atoms, binding, list(row.values()), before):
+            if found := _place(prover, atoms, binding, _Start(list(row.values()), free), before):
                 yield found
 
 
 def _place(
-    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Element], before: Before
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, start: _Start, before: Before
 ) -> dict[Atom, Inference] | None:
     """Prove atoms, giving the variables that are still free to unknown individuals."""
     steps, rest = {}, []
@@ -141,14 +156,14 @@ def _place(
             steps[atom] = step
         else:
             return None
-    for variable, element in _choices(prover, rest, binding, tops, before):
-        if found := _place(prover, rest, {**binding, variable: element}, tops, before):
+    for variable, element in _choices(prover, rest, binding, start, before):
+        if found := _place(prover, rest, {**binding, variable: element}, start, before):
             return steps | found
     return None if rest else steps
 
 
 def _choices(
-    prover: Prover, atoms: Sequence[Atom], binding: Binding, tops: Sequence[Element], before: Before
+    prover: Prover, atoms: Sequence[Atom], binding: Binding, origin: _Start, before: Before
 ) -> Iterable[tuple[Argument, Element]]:
     anchored = [
         (start, role, end)
@@ -161,6 +176,17 @@ def _choices(
         if (start := _element(prover, near, binding))
     ]
     free = [variable for variable in variables_of(atoms) if variable not in binding]
+    if origin.rolled.issuperset(free):
+        # Only trees are left, and each is placed from its root.
+        walker = prover.walker
+        return (
+            (end, element)
+            for start, role, end in anchored[:1]
+            for ends in (walker.known_ends, walker.unknown_ends)
+            for element in ends(role, start, before)
+        )
+    anchored = [each for each in anchored if each[2] not in origin.rolled]
+    free = [variable for variable in free if variable not in origin.rolled]
     # An unknown individual hangs on only one of its neighbours, or on none in the query.
     return chain(
         (
@@ -172,7 +198,7 @@ def _choices(
             (variable, element)
             for variable in free
             if not any(isinstance(binding.get(v), Successor) for v in binding)
-            for element in prover.walker.descendants(tops, before)
+            for element in prover.walker.descendants(origin.tops, before)
         ),
         # No edge leads back from a value that `hasValue` gives, to the unknown that has it.
         (

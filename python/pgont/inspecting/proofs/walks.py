@@ -68,7 +68,7 @@ class Walker:
             if nodes[target].kind not in _CLASSES:
                 if nodes[source].kind in _CLASSES:
                     yield source, label, self._elements.of_node(target)
-            elif not self._model.contexts:
+            elif not self._model.contexts or label not in self._model.dependent:
                 yield source, label, Successor(element, label, target, source)
 
     def _in_contexts(self, element: Element, classes: Roots) -> Iterator[tuple[int, int, Element]]:
@@ -95,10 +95,27 @@ class Walker:
         if isinstance(start, Successor) and self._hierarchy.loops(role):
             yield start
         for end, path in self._walk(role, start, before, unknowns=True):
-            self._paths[role, start, end, before] = path
-            backwards = [Hop(inverse(label), to, at) for label, at, to in reversed(path)]
-            self._paths[inverse(role), end, start, before] = backwards
+            self._remember(role, path, before)
             yield end
+
+    def known_ends(self, role: int, start: Element, before: Before) -> Iterator[Element]:
+        """Yield the known individuals that a role leads to."""
+        if self._hierarchy.loops(role):
+            yield start
+        if self._hierarchy.is_simple(role):
+            labels = sorted(self._hierarchy.subs(role))
+            yield from (h.target for s in labels for h in self._in_data(s, [start], before))
+            return
+        for end, path in self._walk(role, start, before, unknowns=True, is_any=True):
+            if isinstance(end, str):
+                self._remember(role, path, before)
+                yield end
+
+    def _remember(self, role: int, path: list[Hop], before: Before) -> None:
+        start, end = path[0].subject, path[-1].target
+        self._paths[role, start, end, before] = path
+        backwards = [Hop(inverse(label), to, at) for label, at, to in reversed(path)]
+        self._paths[inverse(role), end, start, before] = backwards
 
     def path(self, role: int, start: Element, end: Element, before: Before) -> list[Hop] | None:
         """Return a shortest path of the role between two elements."""
@@ -118,6 +135,7 @@ class Walker:
         *,
         unknowns: bool,
         wanted: Element | None = None,
+        is_any: bool = False,
     ) -> Iterator[tuple[Element, list[Hop]]]:
         """Run the role's automaton, a level at a time. Yield the wanted end, or `unknown_ends`."""
         is_simple = self._hierarchy.is_simple(role)
@@ -141,7 +159,7 @@ class Walker:
                         came[end, onward] = hop, state
                         level[onward].append(end)
                         is_unknown = any(isinstance(e, Successor) for e in (hop.subject, end))
-                        is_wanted = end == wanted if wanted else is_unknown
+                        is_wanted = end == wanted if wanted else is_unknown or is_any
                         if onward in finals and is_wanted:
                             yield end, _traced(came, start, end, onward)
 

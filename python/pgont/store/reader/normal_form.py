@@ -27,6 +27,7 @@ class NormalForm:
         self._db = db
         self._edition = ontology.edition
         self._graph = StoredGraph(db, ontology.edition)
+        self._rules: dict[int, list[Axiom]] = {}
 
     def links(self, nodes: Iterable[int]) -> list[Link]:
         """Return the existentials and values of the nodes, but no edge between two individuals."""
@@ -40,13 +41,18 @@ class NormalForm:
             if self.is_class(link.source) or self.is_class(link.filler)
         ]
 
-    def has_links(self, labels: Iterable[int]) -> bool:
-        """Tell whether an edge with one of the labels is told."""
-        sql = """SELECT 1 FROM ont._node,
+    def existentials(self, labels: Iterable[int], limit: int) -> list[Link]:
+        """Return those that have one of the labels, up to a limit."""
+        sql = """SELECT DISTINCT node, edges[i] AS label, edges[i + 1] AS filler FROM (
+            SELECT node, edges, i FROM ont._node,
                 LATERAL (SELECT (coalesce(told, outs))[:] OFFSET 0) c (edges),
                 generate_series(1, cardinality(edges), 2) i
-            WHERE edition = $1::int4 AND outs && $2::int4[] AND edges[i] = ANY ($2) LIMIT 1"""
-        return bool(self._db.value(sql, self._edition, list(labels)))
+            WHERE edition = $1::int4 AND outs && $2::int4[] AND edges[i] = ANY ($2)
+                AND (SELECT t.kind FROM ont._node t WHERE t.edition = $1 AND t.node = edges[i + 1])
+                    IN ('c', 'h')
+            LIMIT $3::int4) found ORDER BY 1, 2, 3"""
+        rows = self._db.rows(sql, self._edition, list(labels), limit)
+        return [Link(*row.values()) for row in rows]
 
     def is_class(self, node: int) -> bool:
         """Tell whether an end of one of the `links` is a class, and not an individual or value."""
@@ -54,11 +60,25 @@ class NormalForm:
 
     def rules_from(self, nodes: Iterable[int]) -> list[Axiom]:
         """Return the rules on classes whose first premise is one of the nodes."""
-        sql = """SELECT DISTINCT ON (1, 2, 3, 4) kind, head, premises, roles, axiom
-            FROM unnest($2::int4[]) p, LATERAL (SELECT * FROM ont._rule
+        wanted = sorted(nodes)
+        if missing := [node for node in wanted if node not in self._rules]:
+            self._rules |= {node: [] for node in missing}
+            rows = """unnest($2::int4[]) p, LATERAL (SELECT * FROM ont._rule
                 WHERE edition = $1::int4 AND premises[1] = p OFFSET 0) r
-            WHERE kind IN ('and', 'some') ORDER BY 1, 2, 3, 4, 5"""
-        rules = (Axiom(**row) for row in self._db.rows(sql, self._edition, list(nodes)))
+                WHERE kind IN ('and', 'some')"""
+            for rule in self._read(rows, missing):
+                self._rules[rule.premises[0]].append(rule)
+        return [rule for node in wanted for rule in self._rules[node]]
+
+    def rules_on(self, role: int) -> list[Axiom]:
+        """Return the rules on classes that look across an edge of the role."""
+        rows = "ont._rule WHERE edition = $1::int4 AND kind = 'some' AND roles = $2::int4[]"
+        return self._read(rows, [role])
+
+    def _read(self, rows: str, keys: list[int]) -> list[Axiom]:
+        sql = f"""SELECT DISTINCT ON (1, 2, 3, 4) kind, head, premises, roles, axiom FROM {rows}
+            ORDER BY 1, 2, 3, 4, 5"""
+        rules = (Axiom(**row) for row in self._db.rows(sql, self._edition, keys))
         return [r._replace(axiom=self._texts.get(r.axiom or "", r.axiom)) for r in rules]
 
     @cached_property
