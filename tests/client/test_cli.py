@@ -135,6 +135,7 @@ def test_map_rule_chase_and_check(db, pgont, tmp_path):
     pgont(db, "chase", code=5)
     assert json.loads(pgont(db, "chase", "--report", "--json").stdout)[0]["conflicts"] == 1
     assert "conflict" in pgont(db, "check", "clinic", code=1).stdout
+    assert "Nothing" in pgont(db, "check", "clinic", "--query", "q(x) :- owl:Thing(x)").stdout
     (mapping,) = json.loads(pgont(db, "map", "clinic", "--json").stdout)
     assert "Zoë" in mapping["source"]
     pgont(db, "map", "clinic", "--remove", mapping["id"] + 1, code=2)

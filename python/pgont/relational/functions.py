@@ -220,6 +220,7 @@ RANDOM = Function("random", "float8", traits=VOLATILE)
 NEW_UUID = Function("gen_random_uuid(){rest}::text", "text", traits=VOLATILE)
 
 SUM, AVG = Function("sum", "numeric"), Function("avg", "numeric")
+SUM_OF_INTERVALS, AVG_OF_INTERVALS = Function("sum"), Function("avg")
 SUM_OF_DOUBLES, STRING_AGG = Function("ont._sum"), Function("string_agg")
 FIRST = Function("(array_agg({0}))[1]")
 

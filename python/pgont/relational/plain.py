@@ -3,7 +3,15 @@
 from collections.abc import Callable
 
 from pgont.relational import functions as f
-from pgont.relational.expressions import FALSE, TRUE, Expression, Function, text
+from pgont.relational.expressions import (
+    FALSE,
+    TRUE,
+    Constant,
+    Expression,
+    Function,
+    arguments_of,
+    text,
+)
 
 #: RFC 3987's iunreserved, as ranges of code points.
 _UNRESERVED = (
@@ -72,6 +80,13 @@ def _number(spelt: Expression, *form: Expression) -> Expression | None:
     return _AS_NUMBER(*_operands(spelt), pattern) if spelt.type == "text" else None
 
 
+def _days_later(date: Expression, days: Expression) -> Expression | None:
+    """Only with so few days is no real date taken out of range, where SQL would raise."""
+    (number,) = arguments_of(days, f.cast_to("int8")) or (days,)
+    is_few = isinstance(number, Constant) and number.type == "int4" and len(number.text or "") < 7
+    return f.PLUS(date, number) if date.type == "date" and is_few else None
+
+
 #: Each takes the function's arguments. None means that PostgreSQL cannot say it.
 EQUIVALENTS: dict[Function, Callable[..., Expression | None]] = {
     f.ENCODE: lambda before, slot, after: f.CONCAT(before, f.cast(slot, "text"), after),
@@ -80,6 +95,7 @@ EQUIVALENTS: dict[Function, Callable[..., Expression | None]] = {
     f.IRI_SAFE: lambda plain: _IRI_SAFE(*_operands(plain)),
     f.OUTPUT_TEXT: _output,
     f.NUMBER: _number,
+    f.ADD: _days_later,
     f.MIDNIGHT: lambda date: _MIDNIGHT(*_operands(date)),
     f.IN_UTC: _IN_UTC,
     f.FROM_UTC: _FROM_UTC,

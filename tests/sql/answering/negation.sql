@@ -33,6 +33,9 @@ SELECT is(ask(query), answers, query) FROM (VALUES
     ('q(m) :- m = max { n : Customer(c), n = count { s : placed(c, s) } }', '3'),
     ('q(n) :- n = count { c : advisedBy(c, a) }', '1'),
     ('q(n) :- n = count { a : advisedBy(c, a) }', '0'),
+    ('q(c, t) :- Customer(c), t = sum { b - a, s : placed(c, s), day(s, a), shipped(s, b) }',
+        'c/1,P3DT12H c/2,PT0S c/3,PT0S'),
+    ('q(t) :- t = avg { b - a, s : day(s, a), shipped(s, b) }, t > 1.5', 'P1DT18H'),
     -- Arithmetic.
     ('q(s, t) :- t = n * p, price(s, p), quantity(s, n)', 's/10,10 s/11,5 s/12,10.0 s/13,0'),
     ('q(s, t) :- quantity(s, n), t = 8 / n', 's/10,4 s/11,8 s/12,2'),
@@ -67,6 +70,16 @@ SELECT is(ask('q(s) :- quantity(s, n), n in $ns', params => list::jsonb), answer
 SELECT is(ask('q(n) :- name(c, n), c in $cs', params => '{"cs": [{"@id": "c/2"}]}'), 'Bob');
 SELECT is(ask('q(n) :- n = count { s : placed($c, s), quantity(s, k), k >= $k - 1 }', params => given::jsonb), n)
 FROM (VALUES ('{"c": {"@id": "c/1"}, "k": 3}', '2'), ('{"c": {"@id": "c/2"}, "k": 1}', '1')) v (given, n);
+
+SELECT set_eq(ont_portable_sql($$q(c) :- placed(c, s), day(s, a), count { t : placed(c, t) } > 0,
+    not (placed(c, t), day(t, b), b > a + 30)$$), '{c/1,c/2}'::text[], 'all of it has portable SQL');
+
+CREATE FUNCTION plan_of(query text) RETURNS SETOF text LANGUAGE plpgsql AS
+    $$ BEGIN RETURN QUERY EXECUTE 'EXPLAIN ' || ont_sql(query); END $$;
+SELECT is_empty(format($$SELECT * FROM plan_of(%L) line WHERE line ~ 'SubPlan'$$, query), 'nothing runs for each row: ' || query)
+FROM unnest(ARRAY['q(s) :- day(s, a), not (placed(c, t), not (day(t, b), b < a))',
+    'q(c) :- name(c, n), placed(c, s), day(s, a), not (name(d, n), placed(d, t), day(t, b), b < a)',
+    'q(s, n) :- day(s, a), n = count { t : day(t, b), b < a }']) query;
 
 SELECT ont_create_view('totals', 'q(c, n) :- Customer(c), n = count { s : placed(c, s) }', 'shop');
 SELECT results_eq('SELECT n, pg_typeof(n)::text FROM totals ORDER BY c', $$VALUES (3::int8, 'bigint'), (1, 'bigint'), (0, 'bigint')$$);

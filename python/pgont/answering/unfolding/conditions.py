@@ -231,13 +231,12 @@ class Conditions:
             return totals.grouped(self._assembler, test, keys, rows, self._mismatches)
 
         every_group, found = cache(lambda: groups(None)), list[Branch]()
-        has_zero = totals.can_be_zero(test, query)
         for branch in branches:
             if is_alone and not (keys and totals.is_narrowed(branch)):
                 own = every_group()
             else:
                 own = groups(totals.keys_of(self._assembler, branch, keys))
-            for each in totals.joined(self._assembler, branch, own and own.fresh(), has_zero):
+            for each in totals.joined(self._assembler, branch, own and own.fresh(), test, query):
                 value = each.value(totals.TOTAL)
                 found += self._giving(each.keeping(branch.terms), result, value)
         return found

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import chain
 
-from pgont.answering.expressions import aggregates, functions
-from pgont.answering.logic.patterns import Aggregate
+from pgont.answering.expressions import functions
 from pgont.answering.terms import shapes, values
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import IRI, WHOLE_IRI, Shape, Term, value_shape
 from pgont.answering.terms.templates import ESCAPED
 from pgont.answering.terms.values import Value
 from pgont.answering.unfolding.producers import Shapes
+from pgont.answering.unfolding.totals import total_of
 from pgont.relational.expressions import Column
 
 
@@ -27,7 +27,7 @@ def of_aggregate(comparer: Comparer, function: str, held: Shapes) -> Shapes:
     """Return those of a total."""
     found = {value_shape("int8")} if function in ("count", "sum") else set()
     for case in _model(comparer, held).cases if function != "count" else ():
-        total = aggregates.aggregate(Aggregate(function.upper(), None), Value((case,)), comparer)
+        total = total_of(function, Value((case,)), comparer)
         found.update(each.shape for each in total.cases)
     return frozenset(found)
 

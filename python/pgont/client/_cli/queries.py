@@ -188,13 +188,14 @@ def chase(ontology: str | None, report: bool, style: str | None) -> None:
 @click.command()
 @ontology_argument()
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option("--query", metavar="TEXT", help="List only what may keep answers from this query.")
 @styles
 @connects
-def check(ontology: str, strict: bool, style: str | None) -> None:
+def check(ontology: str, strict: bool, query: str | None, style: str | None) -> None:
     """Find what is wrong with an ontology and its data. Errors give exit code 1."""
     source = opened(ontology)
     with working(f"checking {ontology}"):
-        findings = source.check()
+        findings = source.check() if query is None else source.gaps(query)
     if findings or style:
         show_records(Finding, findings, style)
     else:
