@@ -102,13 +102,13 @@ def _exists(db: Database, anchor: str) -> bool:
     return bool(db.value("SELECT to_regclass($1) IS NOT NULL", anchor))
 
 
-def _joins(db: Database, ontology: Ontology) -> dict[str, tuple[list[int], int]]:
-    """Return, by view, the mappings that can give it rows, and how many mismatches it has."""
+def _joins(db: Database, ontology: Ontology) -> dict[str, tuple[list[str], int]]:
+    """Return, by view, what it uses of the tables, and how many mismatches it has."""
     program, found = answering.load(db, ontology.name), {}
     for view in views.of_ontology(db, ontology):
         if view["query"]:
             compiled, _ = answering.views.compile_kept(program, answering.views.request_of(view))
-            found[view["name"]] = footprints.of(program, compiled).mappings, len(compiled.warnings)
+            found[view["name"]] = sorted(footprints.uses(program, compiled)), len(compiled.warnings)
     return found
 
 
