@@ -8,7 +8,6 @@ from pgont.answering.logic.rules import Rule
 from pgont.inspecting.gaps import MERGES, Gaps
 from pgont.inspecting.wording import on_one_line
 from pgont.mapping.names import SAME_AS
-from pgont.model.axioms import Axiom
 from pgont.model.errors import LimitError
 from pgont.model.logic import Variable
 from pgont.store.checks import Finding
@@ -22,11 +21,28 @@ _BEYOND_TREES = (
 
 
 def findings(program: Program) -> Iterator[Finding]:
-    """Yield a warning for each of them. Those that `ont.ignored` lists are left to it."""
-    axioms = {text: reason for text, _, reason in open_axioms(program)}
+    """Yield a warning for each of them."""
+    yield from of_axioms(program).values()
     rules = {text: reason for _, text, reason in open_rules(program)}
-    for text, reason in (*sorted(axioms.items()), *rules.items()):
-        yield finding(text, reason)
+    yield from (finding(text, reason) for text, reason in rules.items())
+
+
+def of_axioms(program: Program) -> dict[str, Finding]:
+    """Return the warning about each such axiom, by its text."""
+    found = {
+        text: Finding("warning", "incomplete", f"{text} is not fully used: {reason}")
+        for text, reason in _ignored(program)
+    }
+    hierarchy = program.hierarchy
+    # A bare hierarchy may have millions of axioms to look through, and none of them is open.
+    if (
+        hierarchy.axioms
+        or hierarchy.has_individuals
+        or any(role.watched or role.has_values for role in hierarchy.roles.values())
+    ):
+        for text, reason in sorted(_open_axioms(program)):
+            found.setdefault(text, finding(text, reason))
+    return found
 
 
 def finding(text: str, reason: str) -> Finding:
@@ -34,22 +50,26 @@ def finding(text: str, reason: str) -> Finding:
     return Finding("warning", "incomplete", f"{text} may leave answers out: {reason}")
 
 
-def open_axioms(program: Program, *, in_part: bool = False) -> Iterator[tuple[str, Axiom, str]]:
-    """Yield the axioms that may leave answers out, each between its text and the reason."""
+def _open_axioms(program: Program) -> Iterator[tuple[str, str]]:
     gaps = Gaps(program)
-    for text, axiom in program.terms.used_axioms(_BEYOND_TREES, in_part=in_part):
+    for text, axiom in program.terms.used_axioms(_BEYOND_TREES, in_part=True):
         if reason := next(gaps.of_axiom(axiom), None):
-            yield text, axiom, reason
+            yield text, reason
 
 
-def ignored(program: Program) -> list[tuple[str, str]]:
+def _ignored(program: Program) -> list[tuple[str, str]]:
     """Return the rows of `ont.ignored` that may leave out answers, and not only subsumptions."""
     rows = coverage.ignored(program.db, program.ontology)
-    if not rows or Gaps(program).has_unknowns:
+    if not rows:
         return rows
-    from pgont.reasoner.completeness import ABOUT_UNNAMED
+    from pgont.reasoner.completeness import _FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE
 
-    return [(text, reason) for text, reason in rows if reason not in ABOUT_UNNAMED]
+    # The chase sees whether a class has known members, and `Gaps` whether it can have others.
+    idle = [
+        _NOMINAL,
+        *(() if Gaps(program).has_unknowns else (_FEW_VALUES, _LEFT_OUT, _NOT_SIMPLE)),
+    ]
+    return [(text, reason) for text, reason in rows if reason not in idle]
 
 
 def open_rules(program: Program) -> Iterator[tuple[Rule | None, str, str]]:

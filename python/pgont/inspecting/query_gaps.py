@@ -123,18 +123,7 @@ def _of_ontology(program: Program) -> Iterator[_Gap]:
         yield _Gap(Finding("error", "inconsistent", "the ontology is inconsistent"), None)
     for iri in coverage.missing_imports(db, ontology):
         yield _Gap(Finding("warning", "missing import", f"the import <{iri}> is missing"), None)
-    found = {
-        text: Finding("warning", "incomplete", f"{text} is not fully used: {reason}")
-        for text, reason in completeness.ignored(program)
-    }
-    # A bare hierarchy may have millions of axioms to look through, and none of them is open.
-    if (
-        hierarchy.axioms
-        or hierarchy.has_individuals
-        or any(role.watched or role.has_values for role in hierarchy.roles.values())
-    ):
-        for text, _, reason in completeness.open_axioms(program, in_part=True):
-            found.setdefault(text, completeness.finding(text, reason))
+    found = completeness.of_axioms(program)
     named = coverage.mentions(db, ontology, (_SUBCLASS.sub("", text) for text in found))
     hierarchy.fetch_above(node for terms in named for node, kind in terms if kind != "p")
     for (text, finding), terms in zip(found.items(), named, strict=True):

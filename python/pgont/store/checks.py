@@ -73,7 +73,7 @@ def warn_of_datatypes_as_classes(db: Database, ontology: Ontology, datatypes: li
 
 
 def findings(db: Database, ontology: Ontology) -> Iterator[Finding]:
-    """Yield contradictions with their reasons, missing imports, and axioms not fully used."""
+    """Yield contradictions with their reasons, and missing imports."""
     empty = _unsatisfiable(db, ontology)
     if not _is_consistent(db, ontology):
         reason = "; ".join(_why_inconsistent(db, ontology, empty))
@@ -87,11 +87,6 @@ def findings(db: Database, ontology: Ontology) -> Iterator[Finding]:
     sql = "SELECT iri FROM ont._import WHERE ontology = $1::int4 AND imported IS NULL ORDER BY iri"
     for iri in db.column(sql, ontology.id):
         yield Finding("warning", "missing import", f"the import <{iri}> is missing")
-    sql = """SELECT axiom, reason FROM ont._ignored WHERE edition = $1::int4 AND reason <> ''
-        ORDER BY reason, axiom"""
-    for row in db.rows(sql, ontology.edition):
-        message = f"{row['axiom']} is not fully used: {row['reason']}"
-        yield Finding("warning", "incomplete", message)
 
 
 def warn_of_contradictions(db: Database, ontology: Ontology) -> None:

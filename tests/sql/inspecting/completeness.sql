@@ -29,6 +29,9 @@ SELECT is(gaps(:'some' || 'TransitiveObjectProperty(:r) SubClassOf(ObjectSomeVal
 SELECT is_empty($$ SELECT * FROM ont_check('o') $$);
 
 SELECT is(gaps(:'some' || axioms), '', axioms) FROM (VALUES
+    ('FunctionalObjectProperty(:r)'),
+    ('SubObjectPropertyOf(:r :s) FunctionalObjectProperty(:s)'),
+    ('SubClassOf(:C ObjectMaxCardinality(1 :r :B))'),
     ('SubClassOf(:C ObjectAllValuesFrom(:r :D))'),
     ('SubClassOf(ObjectSomeValuesFrom(ObjectInverseOf(:r) :C) :D)'),
     ('SubClassOf(ObjectSomeValuesFrom(:s :C) :D) InverseObjectProperties(:r :s)'),
@@ -42,9 +45,9 @@ SELECT is(gaps(:'some' || beside || axiom), axiom, axiom) FROM (VALUES
     ('', 'SubClassOf(:C ObjectOneOf(:a))'),
     ('', 'SubClassOf(:C ObjectUnionOf(:D :E))'),
     ('', 'SameIndividual(:a :b)'),
-    ('', 'HasKey(:A (:r) ())'),
-    ('FunctionalObjectProperty(:s)', 'SubClassOf(:E ObjectHasSelf(:s))')
+    ('', 'HasKey(:A (:r) ())')
 ) cases (beside, axiom);
+SELECT matches(gaps(:'some' || 'FunctionalObjectProperty(:s) SubClassOf(:E ObjectHasSelf(:s))'), 'HasSelf');
 SELECT is(gaps(:'some' || 'SubClassOf(:A ObjectHasValue(:s :a)) SubClassOf(:A ObjectAllValuesFrom(:s :C))'),
     '', 'a value and a restriction that no unknown individual meets');
 
