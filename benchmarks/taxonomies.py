@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from statistics import median
 
 from benchmarks.harness import Bench, Case, Connection, Figure, Run, query
 
+EDITS_A_TURN = 9
 LOAD = "A load"
 EDGES = "SELECT id, 'is_a', parent, name FROM category"
 JOINED = """SELECT c.name, 'is_a', p.name FROM category c LEFT JOIN category p ON p.id = c.parent"""
@@ -61,7 +63,9 @@ def _editing(bench: Bench, db: Connection) -> Iterator[Case | Figure]:
         return run
 
     def edit(statement: str) -> Run:
-        return query(db, statement.format(n=next(numbers)))()
+        # The load before it has left the caches cold and the plans outdated.
+        runs = [query(db, statement.format(n=next(numbers)))() for _ in range(EDITS_A_TURN)]
+        return Run(None, median(run.seconds for run in runs))
 
     db.execute("SELECT ont_follow('shop', %s)", [EDGES])
     theirs = _wal(db, "SELECT ont_load_edges('copy', %s)", [EDGES])

@@ -104,6 +104,10 @@ delete_unused_pages(Packer *packer)
 				(Datum[]) {Int32GetDatum(packer->edition), makeArrayResult(unused, CurrentMemoryContext)});
 }
 
+/* A column that keeps its stored value is not written again. */
+#define IF_CHANGED(column, value) \
+	column " = CASE WHEN d." column " OPERATOR(pg_catalog.=) " value " THEN d." column " ELSE " value " END"
+
 static void
 write_directory(Packer *packer)
 {
@@ -116,8 +120,9 @@ write_directory(Packer *packer)
 		makeArrayResult(packer->firsts, CurrentMemoryContext)
 	};
 
-	execute("INSERT INTO ont._directory VALUES ($1, $2, $3, $4, $5) ON CONFLICT (edition)"
-			" DO UPDATE SET (flags, edge_keys, name_keys, firsts) = ($2, $3, $4, $5)",
+	execute("INSERT INTO ont._directory AS d VALUES ($1, $2, $3, $4, $5) ON CONFLICT (edition) DO UPDATE SET "
+			IF_CHANGED("flags", "$2") ", " IF_CHANGED("edge_keys", "$3") ", "
+			IF_CHANGED("name_keys", "$4") ", " IF_CHANGED("firsts", "$5"),
 			lengthof(types), types, values);
 }
 

@@ -13,9 +13,9 @@ from pgont.store.database import Database
 from pgont.store.edges import Edge
 
 _CHANGED = "SELECT * FROM ont._changed_edges($1, $2::oid, $3, $4::bytea)"
-_FORGET = """
-    DELETE FROM ont._followed_edge WHERE ontology = $1::int4 AND bucket = ANY ($2::int4[])
-    RETURNING child, relation, parent, label
+_KEPT = """
+    SELECT ctid::text, bucket, child, relation, parent, label FROM ont._followed_edge
+    WHERE ontology = $1::int4 AND bucket = ANY ($2::int4[])
 """
 _HAS_COLUMN = "SELECT true FROM pg_attribute WHERE attrelid = $1::regclass AND attname = 'relation'"
 
@@ -57,15 +57,22 @@ def store(db: Database, ontology: Ontology, changed: Changes) -> list[Edge]:
     """Keep the present rows, and return those that they replace."""
     if not all(row[0] for row in changed.rows):
         raise ArgumentError("the child in a row of the query is null or empty")
-    earlier = [tuple(row.values()) for row in db.rows(_FORGET, ontology.id, changed.buckets)]
+    earlier, gone = {}, []
+    for place, bucket, *cells in map(dict.values, db.rows(_KEPT, ontology.id, changed.buckets)):
+        earlier[tuple(cells)] = bucket
+        if changed.rows.get(tuple(cells)) != bucket:
+            gone.append(place)
+    if gone:
+        db.execute("DELETE FROM ont._followed_edge WHERE ctid = ANY ($1::tid[])", gone)
     lines = (
         "\t".join((str(ontology.id), str(bucket), *map(text, row)))
         for row, bucket in changed.rows.items()
+        if earlier.get(row) != bucket
     )
     db.copy("ont._followed_edge", lines)
     sql = "UPDATE ont._followed SET checksums = $2::bytea WHERE ontology = $1::int4"
     db.execute(sql, ontology.id, changed.checksums)
-    return earlier
+    return list(earlier)
 
 
 def of_children(db: Database, ontology: Ontology, children: Iterable[str]) -> list[Edge]:

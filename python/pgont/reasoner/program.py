@@ -35,6 +35,7 @@ from pgont.reasoner.roles import RoleBox
 CLASS, PROPERTY, INDIVIDUAL, HIDDEN, ANONYMOUS, VALUE = b"cpihav"
 #: The kinds of node that stand for one thing each.
 CONCRETE = frozenset((INDIVIDUAL, ANONYMOUS, VALUE))
+_IS_VISIBLE = bytes(kind in (CLASS, INDIVIDUAL) for kind in range(256))
 #: A node with so many parents keeps them in a list, which need not be copied to grow.
 _MANY_PARENTS = 32
 
@@ -189,7 +190,7 @@ class Program:
 
     def visibility(self) -> bytearray:
         """Flag the nodes that `is_a` edges lead to."""
-        flags = self.kinds.translate(bytes(kind in (CLASS, INDIVIDUAL) for kind in range(256)))
+        flags = self.kinds.translate(_IS_VISIBLE)
         flags[graph.THING_NODE] = flags[graph.NOTHING_NODE] = False
         return flags
 

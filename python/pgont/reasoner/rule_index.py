@@ -74,7 +74,7 @@ class RuleIndex:
         self.conjunctions, self.by_rarest = _pair_premises(conjunctions, len(program.kinds))
 
         kinds, parents = program.kinds, program.parents
-        told = set(chain.from_iterable(parents))
+        told = set(chain.from_iterable(filter(None, parents)))
         #: The heads that have no edges of their own, and so need no visit.
         self.bare = {
             head

@@ -40,7 +40,7 @@ class Taxonomy:
         """Return all edges that leave a node."""
         program, saturation = self._program, self._saturation
         told = program.parents[node]
-        if node not in self._unusual:
+        if self._visible[node] and node not in self._unusual:
             # Most terms have nothing but their told parents.
             if len(told) == 1 and self._visible[told[0]]:
                 return [IS_A, told[0]]
@@ -73,10 +73,9 @@ class Taxonomy:
         return node if self._terms.isdisjoint(self._parents(node)) else None
 
     def _not_just_under_parents(self) -> set[int]:
-        """Return the nodes that are not shown, or that more than told parents bear on."""
+        """Return the nodes that more than told parents bear on."""
         program, saturation = self._program, self._saturation
-        nodes = {node for node, shown in enumerate(self._visible) if not shown}
-        nodes.update(program.links, saturation.derived, saturation.derived_links, self._groups)
+        nodes = {*program.links, *saturation.derived, *saturation.derived_links, *self._groups}
         if self._concept:
             nodes.update(saturation.index.concrete)
         if saturation.index.has_bottom:
