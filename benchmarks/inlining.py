@@ -12,17 +12,21 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
     with bench.database() as db:
         db.execute(
             f"""CREATE TABLE orders AS
-                SELECT id, 'c' || id % 1000 AS customer FROM generate_series(1, {rows}) id;
+                SELECT id, 'c' || id % 1000 AS customer, id / 1000 AS day
+                FROM generate_series(1, {rows}) id;
             ALTER TABLE orders ADD PRIMARY KEY (id);
             SELECT ont_create('shop'),
-                ont_map('shop', 'orders', 'customer(<orders/{{id}}>, {{customer}})');
+                ont_map('shop', 'orders', 'customer(<orders/{{id}}>, {{customer}}),
+                    day(<orders/{{id}}>, {{day}})');
             SELECT ont_create_view('placed', {_ASKED})"""
         )
         db.execute("VACUUM ANALYZE orders")
         answers = f"ont_answer({_ASKED})"
+        repeating = "ont_answer('q(c, d) :- customer(o, c), day(o, d)')"
         every = {"All the answers": query(db, f"SELECT count(answer) FROM {answers}")}
         for name, statement in (
             ("LIMIT 10", f"SELECT * FROM {answers} LIMIT 10"),
+            ("LIMIT 10 of those that may repeat", f"SELECT * FROM {repeating} LIMIT 10"),
             ("One by its name", f"SELECT * FROM {answers} WHERE answer->>'o' = 'orders/10248'"),
             ("One by its name, from a view", "SELECT * FROM placed WHERE o = 'orders/10248'"),
         ):

@@ -2,6 +2,7 @@
  * Leading a filter on an individual's name to the index of its key:
  *
  *   'orders/' || id::text = 'orders/10248'   gains   id = 10248
+ *   id::int8 < 7                             gains   id < 7
  *
  * The filter stays, so what is added only has to follow from it. This waits until a table's paths are
  * made, since only then have filters come down through all the unions and subqueries.
@@ -10,6 +11,7 @@
 
 #include "access/stratnum.h"
 #include "catalog/pg_operator.h"
+#include "catalog/pg_opfamily.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -20,6 +22,7 @@
 #include "optimizer/restrictinfo.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -56,8 +59,7 @@ read_filter(Expr *clause, Filter *filter)
 		*filter = (Filter) {linitial(any->args), lsecond(any->args), true};
 	else
 		return false;
-	return !contain_var_clause((Node *) filter->value) && !contain_volatile_functions((Node *) clause) &&
-		!contain_subplans((Node *) clause);
+	return !contain_var_clause((Node *) filter->value);
 }
 
 static Oid
@@ -133,18 +135,56 @@ condition_on(const Slot *slot, const Filter *filter)
 	return list_length(keys) == 1 ? equals(slot->key, linitial(keys)) : is_among(slot->key, keys);
 }
 
+static Node *
+unwidened(Node *operand)
+{
+	FuncExpr   *cast = (FuncExpr *) operand;
+
+	return IsA(cast, FuncExpr) && (cast->funcid == F_INT8_INT4 || cast->funcid == F_INT8_INT2 || cast->funcid == F_INT4_INT2) ?
+		unwidened(linitial(cast->args)) : operand;
+}
+
+/* Integers of any two widths compare as they are. NULL for any other condition. */
+static Expr *
+without_widening(Expr *clause)
+{
+	OpExpr	   *test = (OpExpr *) clause;
+	int			strategy = is_opclause(clause) ? get_op_opfamily_strategy(test->opno, INTEGER_BTREE_FAM_OID) : 0;
+	Node	   *left = strategy != 0 ? unwidened(linitial(test->args)) : NULL;
+	Node	   *right = strategy != 0 ? unwidened(lsecond(test->args)) : NULL;
+
+	if (strategy == 0 || (left == linitial(test->args) && right == lsecond(test->args)))
+		return NULL;
+	return make_opclause(get_opfamily_member(INTEGER_BTREE_FAM_OID, exprType(left), exprType(right), strategy),
+						 BOOLOID, false, copyObject((Expr *) left), copyObject((Expr *) right), InvalidOid, InvalidOid);
+}
+
+/* Some may be NULL. */
 static List *
-conditions_from(PlannerInfo *root, RestrictInfo *given)
+consequences_of(Expr *clause)
 {
 	List	   *conditions = NIL;
 	Filter		filter;
 	ListCell   *cell;
 
-	if (!read_filter(given->clause, &filter))
+	if (contain_volatile_functions((Node *) clause) || contain_subplans((Node *) clause))
 		return NIL;
+	if (!read_filter(clause, &filter))
+		return list_make1(without_widening(clause));
 	foreach(cell, slots_of(filter.spelt))
+		conditions = lappend(conditions, condition_on(lfirst(cell), &filter));
+	return conditions;
+}
+
+static List *
+conditions_from(PlannerInfo *root, RestrictInfo *given)
+{
+	List	   *conditions = NIL;
+	ListCell   *cell;
+
+	foreach(cell, consequences_of(given->clause))
 	{
-		Expr	   *condition = condition_on(lfirst(cell), &filter);
+		Expr	   *condition = lfirst(cell);
 		RestrictInfo *added;
 
 		if (condition == NULL)

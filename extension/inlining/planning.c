@@ -144,6 +144,7 @@ inlining_init(void)
 	planner_hook = plan_statement;
 	stamps_init();
 	keys_init();
+	distinct_init();
 }
 
 /*
@@ -232,7 +233,7 @@ ont_answer_support(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(NULL);
 }
 
-/* Every view of answers calls ont._guard. */
+/* Every view of answers calls a guard. */
 Datum
 ont_guard_support(PG_FUNCTION_ARGS)
 {

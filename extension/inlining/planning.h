@@ -22,5 +22,6 @@ extern PlannedStmt *plan_with_answers(Query *statement, const char *sql, int opt
 extern bool is_planning_answers(void);
 
 extern void keys_init(void);
+extern void distinct_init(void);
 
 #endif

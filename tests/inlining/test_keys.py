@@ -62,6 +62,23 @@ def test_filters_find_what_a_scan_finds(db, name):
     assert "Seq Scan" not in plan(db, listed)
 
 
+@pytest.mark.parametrize("type", ["int2", "int4", "int8"])
+def test_an_integer_column_keeps_its_index_in_any_wider_type(db, type):
+    with db.transaction(force_rollback=True):
+        db.execute("SELECT ont_map('shop', 'thing', 'number(<b/{big}>, {small})')")
+        call = f"SELECT n FROM ont_query('q(x, n) :- number(x, n)') t (x text, n {type})"
+        for test, found in (("n = 7", [7]), ("-18 >= n", [-18, -19]), ("n > 99999999999", [])):
+            assert rows(db, f"{call} WHERE {test}") == [(n,) for n in found]
+            assert "Seq Scan" not in plan(db, f"{call} WHERE {test}")
+
+
+def test_so_does_a_view_with_its_owners_rights(db):
+    db.execute(
+        """SELECT ont_create_view('lent', 'q(o) :- Small(o)', 'shop', '{"rights": "owner"}')"""
+    )
+    assert "(small = " in plan(db, "SELECT * FROM lent WHERE o = 's/7'")
+
+
 def test_a_generic_plan_reaches_the_index(db):
     with db.transaction(force_rollback=True):
         db.execute(

@@ -22,6 +22,7 @@ STATEMENTS = (
     "SELECT id FROM orders WHERE NOT EXISTS (SELECT FROM {} WHERE o = 'orders/' || id * 9)",
     "SELECT n, o FROM (VALUES ('c1'), ('none')) v (n) LEFT JOIN {} ON c = n",
     "SELECT o FROM {0} WHERE c = 'c1' UNION ALL SELECT c FROM {0} WHERE o = 'orders/5'",
+    "SELECT * FROM {0} UNION ALL SELECT * FROM {0} LIMIT 5000",
     "SELECT id, o FROM orders, LATERAL {} WHERE id = 1 AND c = customer",
     "SELECT n, s.* FROM generate_series(1, 2) n, LATERAL (SELECT o FROM {} ORDER BY o LIMIT n) s",
 )
@@ -59,6 +60,34 @@ def test_so_it_is_in_a_connections_first_statement(shop, statement):
 def test_a_limit_cuts_the_work(db):
     shown = plan(db, f"SELECT * FROM {JSON} LIMIT 3", "ANALYZE, TIMING OFF")
     assert re.search(r"Scan on orders .*actual rows=3\b", shown)
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        "q(c, t) :- customer(o, c), total(o, t)",
+        "q(c) :- customer(o, c). q(t) :- total(o, t)",
+        "q(t) :- total(o, t). q(t) :- paid(o, t)",
+    ],
+)
+def test_it_does_where_duplicates_have_to_be_dropped(db, asked):
+    db.execute("INSERT INTO orders SELECT -id, customer, total FROM orders; ANALYZE orders")
+    db.execute("SELECT ont_map('shop', 'orders', 'paid({total}, {id})')")
+    db.execute("SELECT ont_create_view('asked', %s)", [asked])
+    for whole in (f"SELECT * FROM ont_answer('{asked}')", "SELECT * FROM asked"):
+        shown = plan(db, f"{whole} LIMIT 3", "ANALYZE, TIMING OFF")
+        assert max(map(int, re.findall(r"actual rows=(\d+)", shown))) == 3, shown
+        assert "Recursive Union" not in plan(db, f"{whole} LIMIT 5000")
+        with db.transaction(force_rollback=True):
+            db.execute("INSERT INTO orders SELECT id + 5000, customer, total FROM orders")
+            db.execute("DELETE FROM orders WHERE total > 1")
+            assert "Recursive Union" in plan(db, f"{whole} LIMIT 9")
+            assert rows(db, f"{whole} LIMIT 9") == rows(db, uninlined(whole))
+
+
+def test_the_statements_own_distinct_keeps_its_meaning(db):
+    statement = f"SELECT DISTINCT left(c, 1) FROM {CUSTOMERS} GROUP BY left(c, 1), o LIMIT 3"
+    assert rows(db, statement) == [("c",)]
 
 
 def test_a_plan_may_have_workers(shop):
@@ -165,6 +194,14 @@ def test_an_argument_may_depend_on_a_setting(db):
     for number in (1, 2, 2, 1):
         db.execute(f"SET LOCAL shop.total = {number}")
         assert rows(db, "EXECUTE mine") == [({"o": f"orders/{number}"},)]
+
+
+def test_a_prepared_statement_follows_the_mode_of_sparql(db):
+    asked = "SELECT ?c { ?o :customer ?c }"
+    db.execute(f"PREPARE bag AS SELECT count(*) FROM ont_query('{asked}') t (c text) WHERE c > ''")
+    for mode, count in (("certain", 50), ("standard", 500), ("certain", 50)):
+        db.execute(f"SET LOCAL ont.sparql = {mode}")
+        assert rows(db, "EXECUTE bag") == [(count,)]
 
 
 def test_a_cursor_scrolls(db):

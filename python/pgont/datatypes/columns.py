@@ -8,7 +8,13 @@ from pgont.relational import functions as f
 from pgont.relational.expressions import Expression, integer, text
 
 _STRINGS = ("varchar", "bpchar", "name", "char")
+#: The types that each sort is cast to directly, so that a filter on the result reaches the column.
 _SPELLINGS = {
+    "bool": "boolean",
+    "int2": "smallint|integer|bigint",
+    "int4": "integer|bigint",
+    "int8": "bigint",
+    "timestamp": "timestamp without time zone",
     "float4": "real",
     "float8": "double precision",
     "timestamptz": r"timestamp(\(\d\))? with time zone",

@@ -1,1 +1,1 @@
--- @part 45-inlining.sql
+-- @part 54-inlining.sql

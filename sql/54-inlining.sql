@@ -8,3 +8,4 @@ CREATE FUNCTION ont._guard_support(internal) RETURNS internal
 ALTER FUNCTION @extschema@.ont_answer SUPPORT ont._answer_support;
 ALTER FUNCTION @extschema@.ont_query SUPPORT ont._answer_support;
 ALTER FUNCTION ont._guard SUPPORT ont._guard_support;
+ALTER FUNCTION ont._guard_lending SUPPORT ont._guard_support;
