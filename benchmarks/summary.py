@@ -20,6 +20,7 @@ ROWS = (
     ),
     Row("The same for up to 360,000 classes, shaped like SNOMED CT", "the same", "loading: Term"),
     Row("The same for GALEN with inverse and functional properties", "HermiT's", "horn: "),
+    Row("Load pizza and wine under all of OWL 2 DL", "the default reasoner", "dl: "),
     Row("Load other formats", "functional syntax", "formats: Load"),
     Row(
         "Filter 2 or 20 million rows by about 1,000 terms or more, with an `ont` index",

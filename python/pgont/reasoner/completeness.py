@@ -29,6 +29,8 @@ _NOMINAL = "what an individual would gain if a class had members is not used"
 _FEW_VALUES = "an unknown value is not tried with each value that its datatype allows"
 #: The reasons that only concern what existentials make.
 ABOUT_UNNAMED = (_NOT_SIMPLE, _LEFT_OUT, _NOMINAL, _FEW_VALUES)
+_UNREAD = "values of rdf:XMLLiteral and xsd:base64Binary are only compared as written"
+_UNREAD_DATATYPES = (v.RDF + "XMLLiteral", v.XSD + "base64Binary")
 
 
 class Doubt(NamedTuple):
@@ -90,6 +92,20 @@ class _Doubts:
         yield Doubt(axioms, _NOT_SIMPLE)
         yield Doubt(self._naming(doubtful_things(self._saturation)), _NOMINAL)
         yield Doubt(self._mentioning(self._datatypes_with_cases()), _FEW_VALUES)
+        yield Doubt(self._comparing_unread_values(), _UNREAD)
+
+    def _comparing_unread_values(self) -> list[Axiom]:
+        """Return the axioms that ask whether values are the same, if only a spelling is known."""
+        program = self._program
+        if not any(literal[2] in _UNREAD_DATATYPES for literal in program.values.values()):
+            return []
+        comparing = (r for r in self._special if r.kind in ("at_most", "apart", "key"))
+        return [
+            rule.axiom
+            for rule in comparing
+            if rule.axiom
+            and any(property_of(role) in program.data_properties for role in rule.roles)
+        ]
 
     def _naming(self, nodes: Iterable[int]) -> list[Axiom]:
         names = map(self._program.names.__getitem__, nodes)
