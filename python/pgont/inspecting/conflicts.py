@@ -50,8 +50,7 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
     may_be_short = plan.bound is not None
     if plan.keeps_facts and is_fresh and last and not last.unseen_sources:
         found = state.conflicts(db, program.ontology.id)
-        if may_be_short and sees_all and plan.bound == last.max_null_depth:
-            may_be_short = _is_cut_short(Workspace(program, last.batch, afresh=False), plan)
+        may_be_short = may_stop_short(db, plan)
     else:
         stores = plan.keeps_facts or any(step.writes for step in plan.steps)
         rehearse = stores and not read_only
@@ -83,6 +82,23 @@ def _conflicts(db: Database, plan: Plan) -> Iterator[Finding]:
         seen = {group for group in groups if state.caller_sees(db, program.ontology.id, group)}
         found = [each for each in found if tuple(each.mappings) in seen]
     yield from _listed(found)
+
+
+def may_stop_short(db: Database, plan: Plan) -> bool:
+    """Tell whether there is a bound, unless stored facts show the caller that it stops nothing."""
+    if plan.bound is None:
+        return False
+    number = plan.program.ontology.id
+    last = state.find(db, number)
+    if not (
+        last
+        and (last.max_null_depth, last.unseen_sources) == (plan.bound, [])
+        and plan.keeps_facts
+        and state.freshness(db, number).is_fresh
+        and state.caller_sees(db, number, plan.every_mapping)
+    ):
+        return True
+    return _is_cut_short(Workspace(plan.program, last.batch, afresh=False), plan)
 
 
 def _is_cut_short(space: Workspace, plan: Plan) -> bool:

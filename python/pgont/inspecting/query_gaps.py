@@ -26,7 +26,7 @@ from pgont.answering.logic.rules import Rule, X, Y
 from pgont.cache import state
 from pgont.chase import running
 from pgont.chase.plan import can_store
-from pgont.inspecting import completeness
+from pgont.inspecting import completeness, conflicts
 from pgont.model import graph
 from pgont.model.errors import LimitError, OntError
 from pgont.model.graph import THING_NODE, inverse
@@ -199,10 +199,11 @@ class _Search:
         program = self._program
         try:
             last = state.find(program.db, program.ontology.id)
-            bound = running.plan_of(program, last, automatic=True).bound
+            plan = running.plan_of(program, last, automatic=True)
         except LimitError as error:
             yield Finding("error", "termination", error.message)
             return
-        if bound is not None:
+        if conflicts.may_stop_short(program.db, plan):
+            bound = plan.bound
             message = f"ont.max_null_depth stops the chase at unknown individuals of depth {bound}"
             yield Finding("warning", "incomplete", message)

@@ -44,6 +44,7 @@ SELECT is(kinds('loop'), '');
 SELECT is(kinds('guarded'), '', 'a bound that stops nothing gets no warning');
 CALL chase('guarded');
 SELECT is(kinds('guarded'), '', 'nor after a chase');
+SELECT is_empty($$ SELECT ont_gaps('q(x) :- e(x, z), N(z)', 'guarded') $$);
 INSERT INTO fuel VALUES ('a');
 SELECT is(kinds('guarded'), 'incomplete', 'until it is reached');
 CALL chase('guarded');
