@@ -1,7 +1,8 @@
 """The SPARQL endpoint, and materializing NPD
 
 `pgont serve` on a kept connection, against the same query through `ont_sparql`. `pgont materialize`
-against Morph-KGC, each as a new process with NPD's R2RML. Morph-KGC draws no inferences.
+against Morph-KGC, each as a new process with NPD's R2RML. Morph-KGC draws no inferences, and
+writes a triple with "None" for some NULLs.
 """
 
 import http.client
