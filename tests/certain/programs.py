@@ -106,6 +106,21 @@ class Program:
         for axiom in self.random.sample(list(options), self.random.choice((1, 1, 2))):
             self.axioms.append(axiom)
             self.strata[level].append((("atom", name, "?x"), options[axiom]))
+        if self._chance(0.3):
+            self._close(f"g{level}", role, level)
+
+    def _close(self, name, role, level):
+        """A transitive property above another, or above its inverse."""
+        self.sorts[name], self.levels[name] = "ii", level
+        below, ends = self.random.choice(((f":{role}", "xy"), (f"ObjectInverseOf(:{role})", "yx")))
+        self.axioms.append(
+            f"SubObjectPropertyOf({below} :{name}) TransitiveObjectProperty(:{name})"
+        )
+        head, onward = (
+            ("atom", name, "?x", "?y"),
+            [("atom", name, "?x", "?z"), ("atom", name, "?z", "?y")],
+        )
+        self.strata[level] += (head, [("atom", role, *(f"?{end}" for end in ends))]), (head, onward)
 
     def _rule(self, name, sorts, level):
         while True:

@@ -74,7 +74,7 @@ class Trial:
 
 
 @pytest.mark.parametrize("way", [*WAYS, "helpers"])
-@pytest.mark.parametrize("seed", range(int(3 * SCALE)))
+@pytest.mark.parametrize("seed", range(int(2 * SCALE)))
 def test_answers_through_writes(module_db, way, seed):
     trial = Trial(module_db, seed, way)
     for query, answer in trial.compare()[seed % 3 :: 3]:

@@ -12,12 +12,11 @@ from pgont.answering import Branch, Origins, Unfolder
 from pgont.answering.logic.atoms import (
     AGGREGATES,
     Argument,
-    Atom,
     Fact,
     Query,
-    Test,
     position,
     positions,
+    variables_among,
     variables_of,
 )
 from pgont.answering.logic.rules import Rule
@@ -44,9 +43,7 @@ class StratifiedStep(RuleStep):
         self.priority = 3 + self.stratum
         body, given = rule.body, variables_of(rule.body.atoms)
         self._keys = tuple(variable for variable in body.head if variable in given)
-        self._positive, *watched = (
-            unfolder.query(Query(self._keys, *join)) for join in _joins(body, (), ())
-        )
+        self._positive, *watched = map(unfolder.query, _joins(body, Query(self._keys, ())))
         self._watched = [branch for branches in watched for branch in branches]
         self._has_groups = any(test.operator in AGGREGATES for test in body.tests)
 
@@ -137,20 +134,19 @@ class StratifiedStep(RuleStep):
         self._fire(space, self.branches if branches is None else branches, few=True)
 
 
-def _joins(
-    query: Query, atoms: tuple[Atom, ...], tests: tuple[Test, ...]
-) -> Iterator[tuple[tuple[Atom, ...], tuple[Test, ...]]]:
-    """Yield a body's atoms, and then those with the atoms of each body within it.
+def _joins(query: Query, around: Query) -> Iterator[Query]:
+    """Yield a body's atoms joined with those around it, and then the same for each body within.
 
-    Of its tests, only the equations that join them are kept. That can only add rows.
+    Of its tests, only the equations that join them are kept, which can only add rows. The head has
+    all that the others look at, or else a table that they need could be minimised away.
     """
-    atoms += query.atoms
-    given = set(variables_of(atoms))
+    given = set(variables_of(atoms := around.atoms + query.atoms))
 
     def is_given(argument: Argument) -> bool:
         return argument in given or not isinstance(argument, Variable)
 
-    tests += tuple(t for t in query.tests if t.operator == "=" and all(map(is_given, t.arguments)))
-    yield atoms, tests
+    equations = (t for t in query.tests if t.operator == "=" and all(map(is_given, t.arguments)))
+    used = variables_among((*around.head, *query.head, *variables_of(query.tests)))
+    yield (join := Query(tuple(filter(is_given, used)), atoms, (*around.tests, *equations)))
     for inner in (inner for test in query.tests for inner in test.within):
-        yield from _joins(inner, atoms, tests)
+        yield from _joins(inner, join)

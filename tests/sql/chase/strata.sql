@@ -6,7 +6,6 @@ CALL axioms('ward', $$
     SubClassOf(ObjectIntersectionOf(:Healthy :Adult) :Donor)
     SubClassOf(:Doomed ObjectSomeValuesFrom(:has :Disease))
 $$);
-SELECT ont_configure('ward', '{"inferences": "store"}');
 CREATE TABLE person (id int PRIMARY KEY, age int);
 CREATE TABLE illness (person int, name text);
 INSERT INTO person VALUES (1, 30), (2, 40), (3, 10);
@@ -26,6 +25,8 @@ CREATE FUNCTION state() RETURNS text LANGUAGE sql AS $$
 $$;
 CREATE FUNCTION about(term text) RETURNS SETOF tid LANGUAGE sql AS 'SELECT ctid FROM ont._fact WHERE a = term';
 
+SELECT unalike(ont_sql('q(x) :- Healthy(x)'), '%_fact%', 'that the healthy are persons is no recursion');
+SELECT ont_configure('ward', '{"inferences": "store"}');
 SELECT is(state(), 'p/1 | p/2 p/3 | p/2,1 | p/2', 'strata follow classes, which share one store');
 CREATE TABLE untouched AS SELECT about('ip/3');
 INSERT INTO illness VALUES (1, 'flu'), (2, 'gout');
@@ -75,3 +76,12 @@ SELECT is(ask('q(x, y) :- picked(x), left(y)', 'coded'), '1,2 3,2', 'a rule may 
 SELECT ont_configure('coded', '{"inferences": "store"}');
 SELECT ont_define_set('chosen', 'Unstable', 'coded', 'list');
 SELECT is(ask('q(x, y) :- picked(x), left(y)', 'coded'), '2,1 2,3', 'and follows it');
+
+CALL axioms('twice', '');
+SELECT ont_configure('twice', '{"inferences": "store"}');
+CREATE TABLE extra (id int);
+CALL map('twice', 'finding', 'found({id}), seen({id})', 'extra', 'seen({id})');
+CALL rules('twice', 'others(x, n) :- found(x), n = count { y : seen(y), y != x }');
+SELECT is(ask('q(n) :- others(1, n)', 'twice'), '2');
+INSERT INTO extra VALUES (4);
+SELECT is(ask('q(n) :- others(1, n)', 'twice'), '3', 'a table counts, though another would do for a mere join');

@@ -128,7 +128,7 @@ class AtomUnfolder:
         found = [
             producer.branch.in_order([producer.branch.terms[position(index)]])
             for predicate, index in self._flow.positions_in(roots)
-            for producer in self._from_data(predicate)
+            for producer in self._giving_members(predicate, index, roots)
         ]
         classes = integers(roots)
         found += (self._naming(p.branch, classes) for p in self.program.mappings.by_column)
@@ -136,6 +136,19 @@ class AtomUnfolder:
             (node,) = producer.branch.terms[SECOND].slots
             found.append(producer.branch.filtered(f.IS_UNDER(node, classes, self.program.name)))
         return [branch.keeping([FIRST]).fresh() for branch in found]
+
+    def _giving_members(self, predicate: Predicate, index: int, roots: Roots) -> list[Producer]:
+        """Leave out what rules conclude, if each has found the individual in the classes already.
+
+        With `Adult ⊑ Person`, the rule `Adult(x) :- Person(x), …` is then no recursion.
+        """
+        flow, program = self._flow, self.program
+        if self._stores and predicate in flow.stores and not flow.mergeable:
+            heads = program.concluding.get(predicate, ())
+            known = (program.reliance.known(r.body, fact.arguments[index]) for r, fact in heads)
+            if heads and not any(map(roots.isdisjoint, known)):
+                return flow.mapped(predicate)
+        return self._from_data(predicate)
 
     def _naming(self, branch: Branch, classes: Expression) -> Branch:
         """Filter a column of codes. A shard can only be sent the list of them."""
