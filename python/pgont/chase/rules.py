@@ -250,12 +250,16 @@ class RuleStep(Step):
 
     def _matching(self, fact: Fact, store: int) -> Iterable[Branch]:
         """Yield the matches that give one of a store's overdeleted facts."""
+        if wanted := self._overdeleted(fact, store):
+            yield from filter(None, (self.program.join(wanted, branch) for branch in self.branches))
+
+    def _overdeleted(self, fact: Fact, store: int) -> Branch | None:
+        """Return the terms that those facts give the frontier, by its positions."""
         flow, head = self.program.flow, self._rule.body.head
         arguments = [position(head.index(a)) if a in head else a for a in fact.arguments]
         held = flow.store(fact.predicate, flow.stores[fact.predicate]).fresh()
         rows = held.rows._replace(sources=dict.fromkeys(held.rows.sources, stored.set_aside(store)))
-        if wanted := self.program.bind(held._replace(rows=rows), arguments):
-            yield from filter(None, (self.program.join(wanted, branch) for branch in self.branches))
+        return self.program.bind(held._replace(rows=rows), arguments)
 
 
 def null_of(

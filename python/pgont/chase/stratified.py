@@ -5,7 +5,7 @@ those atoms with the atoms of each negation and aggregate. Wherever one of these
 loses a row, what was concluded for those keys is overdeleted, and the rule runs for them again.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 
 from pgont.answering import Branch, Origins, Unfolder
@@ -43,6 +43,7 @@ class StratifiedStep(RuleStep):
         self.priority = 3 + self.stratum
         body, given = rule.body, variables_of(rule.body.atoms)
         self._keys = tuple(variable for variable in body.head if variable in given)
+        self._places = [position(body.head.index(key)) for key in self._keys]
         self._positive, *watched = map(unfolder.query, _joins(body, Query(self._keys, ())))
         self._watched = [branch for branches in watched for branch in branches]
         self._has_groups = any(test.operator in AGGREGATES for test in body.tests)
@@ -87,6 +88,13 @@ class StratifiedStep(RuleStep):
         work = partial(super().rederive, space, stores, lost)
         space.postponed.setdefault(self, []).append(work)
 
+    def _matching(self, fact: Fact, store: int) -> Iterable[Branch]:
+        """Make only the groups of those facts' keys."""
+        wanted = self._overdeleted(fact, store) if self._has_groups else None
+        if wanted and (focus := wanted.keeping(self._places)).terms:
+            return self._unfolder.query(self._rule.body, among=focus)
+        return super()._matching(fact, store)
+
     def _withdraw(self, space: Workspace, changed: Sequence[Branch]) -> None:
         if not changed or not (keys := self._listed(space, changed)):
             return
@@ -128,8 +136,7 @@ class StratifiedStep(RuleStep):
         return found.select((store, null("int4"), first, second, rest))
 
     def _fire_for(self, space: Workspace, keys: Shared) -> None:
-        head = self._rule.body.head
-        focus = self._among(keys, [position(head.index(key)) for key in self._keys])
+        focus = self._among(keys, self._places)
         branches = self._unfolder.query(self._rule.body, among=focus) if self._keys else None
         self._fire(space, self.branches if branches is None else branches, few=True)
 

@@ -85,3 +85,29 @@ CALL rules('twice', 'others(x, n) :- found(x), n = count { y : seen(y), y != x }
 SELECT is(ask('q(n) :- others(1, n)', 'twice'), '2');
 INSERT INTO extra VALUES (4);
 SELECT is(ask('q(n) :- others(1, n)', 'twice'), '3', 'a table counts, though another would do for a mere join');
+
+CALL axioms('merged', 'HasKey(:Account () (:mail))');
+CREATE TABLE account (id int, mail text, banned bool);
+INSERT INTO account VALUES (1, 'a', true), (2, 'b', false), (3, 'c', false);
+CALL map('merged', 'account', 'Account(<a/{id}>), mail(<a/{id}>, {mail})',
+    'SELECT id FROM account WHERE banned', 'banned(<a/{id}>)');
+CALL rules('merged', 'welcome(x) :- Account(x), not banned(x)');
+SELECT is(ask('q(x) :- welcome(x)', 'merged'), 'a/2 a/3');
+INSERT INTO account VALUES (2, 'a', false);
+SELECT is(ask('q(x) :- welcome(x)', 'merged'), 'a/3', 'a merge retracts');
+SELECT alike(failure($$ SELECT ont_rule('merged', 'mail(x, ''z'') :- welcome(x)') $$), '42P19 %HasKey%',
+    'so a negation cannot lead to one');
+
+CREATE ROLE strata_reader;
+GRANT SELECT ON finding TO strata_reader;
+SET ROLE strata_reader;
+SELECT alike(failure(format('SELECT ont_answer(%L, %L)', query, 'twice')), '42501 %', 'what is negated or counted takes rights')
+FROM unnest('{"q(n) :- others(1, n)", "q(x) :- found(x), not seen(x)"}'::text[]) query;
+RESET ROLE;
+GRANT SELECT ON extra TO strata_reader;
+ALTER TABLE extra ENABLE ROW LEVEL SECURITY;
+SET ROLE strata_reader;
+SELECT is(ask('q(n) :- others(1, n)', 'twice'), '2', 'and rows that a policy hides are not counted');
+RESET ROLE;
+DROP OWNED BY strata_reader;
+DROP ROLE strata_reader;
