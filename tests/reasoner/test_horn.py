@@ -57,6 +57,14 @@ CLASHES = {
         SubClassOf(:A ObjectMinCardinality(3 :r :B))
         SubClassOf(:A ObjectMaxCardinality(1 :r :C))
         SubClassOf(:B :C)""",
+    "at least, by a property that merging adds": f"""
+        SubClassOf(:A ObjectMinCardinality(2 ObjectInverseOf(:r) :B))
+        SubClassOf(:B {SOME}(:s owl:Thing))
+        SubObjectPropertyOf(:s :r)
+        SubClassOf(:B ObjectMaxCardinality(1 :r :C))
+        SubClassOf(:A :C)
+        ObjectPropertyRange(:s :C)
+        InverseFunctionalObjectProperty(:s)""",
     "values": """
         FunctionalDataProperty(:d)
         SubClassOf(:A DataHasValue(:d "a"))
@@ -141,3 +149,16 @@ def test_random_ontologies_agree_with_hermit(db, tmp_path, shared):
     expected = {tuple(row.split("\t")) for row in (tmp_path / "out").read_text().splitlines()}
     assert g.load(db, "o", " ".join(parts))[-1] == 0
     assert {(a, b) for a, above in g.hierarchy(db, "o").items() for b in above - {a}} == expected
+
+
+@pytest.mark.parametrize(
+    "only_one",
+    [
+        "SubClassOf(owl:Thing ObjectOneOf(:a))",
+        "SubClassOf(owl:Thing ObjectHasValue(:r :a)) InverseFunctionalObjectProperty(:r)",
+    ],
+)
+def test_a_world_of_one_individual_has_many_values(module_db, only_one):
+    values = 'DataPropertyAssertion(:d :a "x") DataPropertyAssertion(:d :a "y")'
+    g.load(module_db, "o", f"{only_one} {values}")
+    assert g.is_consistent(module_db, "o")

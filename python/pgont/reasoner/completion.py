@@ -96,6 +96,8 @@ class _Rules:
         missing: set[tuple[int, int, int]] = set()
         for holder, edges in self._shared_edges().items():
             subjects = self._under(holder) & concrete
+            if self.program.kinds[holder] != VALUE:
+                subjects = {node for node in subjects if node not in self.program.values}
             links = {(role, end) for role, ends in edges if subjects for end in ends}
             for subject in subjects:
                 before = len(missing)

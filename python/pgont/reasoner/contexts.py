@@ -147,10 +147,13 @@ class Contexts:
 
         The result is then the same in whatever order the nodes were expanded.
         """
+        if self._links:
+            self._keep_own_links()
+            self._forget_unused()
+        self._saturation.drop_needless_ranges()
+
+    def _keep_own_links(self) -> None:
         saturation = self._saturation
-        saturation.drop_needless_ranges()
-        if not self._links:
-            return
         told, tracked = self._program.parents, saturation.index.tracked
         cycles = components(saturation.cycle_entries, saturation.parents)
         cycle_of = {node: cycle[0] for cycle in cycles if len(cycle) > 1 for node in cycle}
@@ -166,7 +169,6 @@ class Contexts:
                     del own[link]
             if missing := wanted and wanted.difference(saturation.links(node)):
                 saturation.derived_links[node].update(dict.fromkeys(sorted(missing)))
-        self._forget_unused()
 
     def _forget_unused(self) -> None:
         saturation, program = self._saturation, self._program

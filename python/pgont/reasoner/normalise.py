@@ -166,7 +166,8 @@ class Normaliser(Translator):
         rules = program.rules if self.plural else ()
         limited = program.roles.below(rule.roles[0] for rule in rules if rule.kind == "at_most")
         for node, (role, filler), axiom in self.plural:
-            if role in limited or program.has_nominals:
+            # A limit on the inverse can give the edge further roles, which may be limited.
+            if role in limited or inverse(role) in limited or program.has_nominals:
                 self.axiom = axiom
                 keys = [("distinct", filler, role, number) for number in (1, 2)]
                 if program.find(keys[0]) is None:

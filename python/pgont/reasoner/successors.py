@@ -173,15 +173,17 @@ class Expansion:
         return Successor(roles, fillers, node)
 
     def _lowest(self, fillers: frozenset[int]) -> frozenset[int]:
+        """Drop the fillers that are strictly above another."""
         if len(fillers) == 1:
             return fillers
-        kept: list[int] = []
-        rest = set(fillers)
-        for filler in sorted(fillers, key=lambda each: (-len(self._subsumers[each]), each)):
-            if filler in rest:
-                kept.append(filler)
-                rest.difference_update(self._subsumers[filler])
-        return frozenset(kept)
+        # Each is tracked, so of two that are comparable, the higher has fewer subsumers.
+        sizes = {filler: len(self._subsumers[filler]) for filler in fillers}
+        return fillers.difference(
+            above
+            for filler in fillers
+            for above in fillers.intersection(self._subsumers[filler])
+            if sizes[above] < sizes[filler]
+        )
 
     def _turn_back(self, successor: Successor) -> Successor:
         """Merge into the node what its successor may have only one of, if the node is one."""
