@@ -23,6 +23,7 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
+#include "utils/jsonb.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -159,21 +160,58 @@ without_widening(Expr *clause)
 						 BOOLOID, false, copyObject((Expr *) left), copyObject((Expr *) right), InvalidOid, InvalidOid);
 }
 
+static List *
+conditions_on_slots(List *slots, const Filter *filter)
+{
+	List	   *conditions = NIL;
+	ListCell   *cell;
+
+	foreach(cell, slots)
+		conditions = lappend(conditions, condition_on(lfirst(cell), filter));
+	return conditions;
+}
+
+/* From answer @> '{"o": "orders/7"}'. */
+static List *
+conditions_on_members(Expr *answer, const Const *contained)
+{
+	JsonbIterator *members = JsonbIteratorInit(&DatumGetJsonbP(contained->constvalue)->root);
+	List	   *conditions = NIL;
+	JsonbValue	key;
+	JsonbValue	value;
+
+	if (JsonbIteratorNext(&members, &key, true) != WJB_BEGIN_OBJECT)
+		return NIL;
+	while (JsonbIteratorNext(&members, &key, true) == WJB_KEY)
+	{
+		Filter		filter = {NULL};
+
+		JsonbIteratorNext(&members, &value, true);
+		if (value.type != jbvString && value.type != jbvNumeric)
+			continue;
+		filter.value = (Expr *) text_constant(value.type == jbvNumeric ? numeric_normalize(value.val.numeric) :
+											  pnstrdup(value.val.string.val, value.val.string.len));
+		conditions = list_concat(conditions,
+								 conditions_on_slots(slots_of_member(answer, pnstrdup(key.val.string.val, key.val.string.len)),
+													 &filter));
+	}
+	return conditions;
+}
+
 /* Some may be NULL. */
 static List *
 consequences_of(Expr *clause)
 {
-	List	   *conditions = NIL;
+	List	   *sides = operands_of(clause, F_JSONB_CONTAINS);
 	Filter		filter;
-	ListCell   *cell;
 
 	if (contain_volatile_functions((Node *) clause) || contain_subplans((Node *) clause))
 		return NIL;
-	if (!read_filter(clause, &filter))
-		return list_make1(without_widening(clause));
-	foreach(cell, slots_of(filter.spelt))
-		conditions = lappend(conditions, condition_on(lfirst(cell), &filter));
-	return conditions;
+	if (sides != NIL && IsA(lsecond(sides), Const) && !lsecond_node(Const, sides)->constisnull)
+		return conditions_on_members(linitial(sides), lsecond(sides));
+	if (read_filter(clause, &filter))
+		return conditions_on_slots(slots_of(filter.spelt), &filter);
+	return list_make1(without_widening(clause));
 }
 
 static List *

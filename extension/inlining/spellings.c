@@ -32,7 +32,7 @@ unlabelled(Expr *expression)
 	return expression;
 }
 
-static List *
+List *
 operands_of(Expr *expression, Oid function)
 {
 	return IsA(expression, OpExpr) && get_opcode(((OpExpr *) expression)->opno) == function ?
@@ -46,28 +46,6 @@ constant_text(Expr *expression)
 
 	return IsA(constant, Const) && !constant->constisnull && constant->consttype == TEXTOID ?
 		TextDatumGetCString(constant->constvalue) : NULL;
-}
-
-/* Of to_jsonb(ROW(...)) ->> 'name', or NULL. Of members that have one name, the last counts. */
-static Expr *
-member_of_answer(Expr *expression)
-{
-	List	   *operands = operands_of(expression, F_JSONB_OBJECT_FIELD_TEXT);
-	FuncExpr   *object = operands != NIL ? linitial(operands) : NULL;
-	char	   *wanted = operands != NIL ? constant_text(lsecond(operands)) : NULL;
-	Expr	   *found = NULL;
-	RowExpr    *row;
-	ListCell   *name;
-	ListCell   *member;
-
-	if (wanted == NULL || !IsA(object, FuncExpr) || object->funcid != F_TO_JSONB ||
-		!IsA(linitial(object->args), RowExpr))
-		return NULL;
-	row = linitial(object->args);
-	forboth(name, row->colnames, member, row->args)
-		if (strcmp(strVal(lfirst(name)), wanted) == 0)
-			found = lfirst(member);
-	return found;
 }
 
 static List *
@@ -114,18 +92,15 @@ slot_of(Expr *piece, char *before, bool is_first)
 	return slot;
 }
 
-List *
-slots_of(Expr *spelt)
+static List *
+slots_in(Expr *spelt)
 {
-	Expr	   *member = member_of_answer(unlabelled(spelt));
 	List	   *slots = NIL;
 	Slot	   *last = NULL;
 	char	   *fixed = "";
 	ListCell   *cell;
 
-	if (member != NULL && !is_readable(exprType((Node *) member)))
-		return NIL;
-	foreach(cell, pieces_of(member != NULL ? member : spelt))
+	foreach(cell, pieces_of(spelt))
 	{
 		char	   *constant = constant_text(lfirst(cell));
 
@@ -135,13 +110,43 @@ slots_of(Expr *spelt)
 		if (last != NULL)
 			last->after = fixed;
 	}
-	if (last == NULL || last->key == unlabelled(spelt))
-		return NIL;
-	last->is_last = true;
+	if (last != NULL)
+		last->is_last = true;
 	return slots;
 }
 
-static Const *
+/* An answer is to_jsonb(ROW(...)). Of members that have one name, the last counts. */
+List *
+slots_of_member(Expr *answer, const char *wanted)
+{
+	FuncExpr   *object = (FuncExpr *) answer;
+	Expr	   *found = NULL;
+	RowExpr    *row;
+	ListCell   *name;
+	ListCell   *member;
+
+	if (!IsA(object, FuncExpr) || object->funcid != F_TO_JSONB || !IsA(linitial(object->args), RowExpr))
+		return NIL;
+	row = linitial(object->args);
+	forboth(name, row->colnames, member, row->args)
+		if (strcmp(strVal(lfirst(name)), wanted) == 0)
+			found = lfirst(member);
+	return found != NULL && is_readable(exprType((Node *) found)) ? slots_in(found) : NIL;
+}
+
+List *
+slots_of(Expr *spelt)
+{
+	List	   *field = operands_of(unlabelled(spelt), F_JSONB_OBJECT_FIELD_TEXT);
+	List	   *slots;
+
+	if (field != NIL && constant_text(lsecond(field)) != NULL)
+		return slots_of_member(linitial(field), constant_text(lsecond(field)));
+	slots = slots_in(spelt);
+	return slots != NIL && ((Slot *) linitial(slots))->key == unlabelled(spelt) ? NIL : slots;
+}
+
+Const *
 text_constant(const char *string)
 {
 	return makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(string), false, false);

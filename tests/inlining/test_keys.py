@@ -1,5 +1,6 @@
 """A filter on an individual's name reaches the index of its key, and loses no row."""
 
+import json
 import random
 
 import psycopg
@@ -45,11 +46,12 @@ def test_filters_find_what_a_scan_finds(db, name):
     chosen = random.Random(name).sample(sorted(every), 3)
     answers = f"ont_answer('q(o) :- {name}(o)')"
     for asked in (*chosen, "", *near_misses(chosen[0])):
-        value = sql.quote(asked)
+        value, member = sql.quote(asked), sql.quote(json.dumps({"o": asked}))
         for statement in (
             f"SELECT o FROM all_{name} WHERE o = {value}",
             f"SELECT o FROM all_{name} WHERE (SELECT {value}) = o",
             f"SELECT answer->>'o' FROM {answers} WHERE answer->>'o' = {value}",
+            f"SELECT answer->>'o' FROM {answers} WHERE answer @> {member}",
         ):
             assert rows(db, statement) == [(asked,)] * (asked in every), statement
             if asked in every and "(SELECT" not in statement:
@@ -72,7 +74,17 @@ def test_an_integer_column_keeps_its_index_in_any_wider_type(db, type):
             assert "Seq Scan" not in plan(db, f"{call} WHERE {test}")
 
 
-def test_so_does_a_view_with_its_owners_rights(db):
+def test_a_number_in_an_answer_is_found_by_its_value(db):
+    call = "SELECT answer->>'o' FROM ont_answer('q(o, t) :- total(o, t)') WHERE answer @> "
+    for contained, found in (
+        ('{"t": 7.00}', [("orders/7",)]),
+        ('{"t": 7, "o": "orders/7"}', [("orders/7",)]),
+        *((each, []) for each in ('{"t": 7.5}', '{"t": "7"}', '{"t": [7]}', '{"x": 1}', "7", "[]")),
+    ):
+        assert rows(db, f"{call}'{contained}'") == found
+
+
+def test_a_view_with_its_owners_rights_reaches_the_index(db):
     db.execute(
         """SELECT ont_create_view('lent', 'q(o) :- Small(o)', 'shop', '{"rights": "owner"}')"""
     )
