@@ -35,7 +35,7 @@ from pgont.store.reader.normal_form import Link, NormalForm
 MAX_STEPS = 400_000
 
 #: An axiom costs so many steps to read.
-_READING = 10
+_READING = 20
 _EMPTY = "an existential leads to a class that can have no members"
 
 #: A class of the successor, or the negative of a role from the parent to it.
@@ -236,12 +236,14 @@ class Contexts:
         """Tell whether a condition is free of disjoint classes."""
         if condition not in self._possible:
             classes = list(self._conditions.every_class(condition))
+            self._spend(len(classes) // 4)
             self._read_clashes([node for node in classes if node not in self._clashes])
             clashes = (clash for node in classes for clash in self._clashes[node])
             self._possible[condition] = not any(clash & condition == clash for clash in clashes)
         return self._possible[condition]
 
     def _read_clashes(self, nodes: list[int]) -> None:
+        self._spend(_READING * len(nodes))
         self._clashes |= {node: [] for node in nodes}
         for rule in self._told.rules_from(nodes):
             if rule.head == NOTHING_NODE and not rule.roles:

@@ -70,7 +70,7 @@ class CanonicalModel:
         if not links or len(links) > MAX_CONTEXTS:
             return _Compiled(is_whole=not links)
         try:
-            contexts = Contexts(hierarchy, told, self.scope, self.conditions, links)
+            contexts = Contexts(hierarchy, told, self.scope, self.conditions, dict.fromkeys(links))
             rules = datalog.rules_of(contexts, self.conditions, hierarchy)
         except TooLargeError:
             return _Compiled(is_whole=False)

@@ -19,9 +19,9 @@ from pgont.answering.logic.atoms import (
     variables_of,
 )
 from pgont.answering.logic.rules import Rule
-from pgont.inspecting.proofs import bodies
+from pgont.inspecting.proofs import bodies, goals
 from pgont.inspecting.proofs.firings import claim_of, concluded, firings, null_for, reason, unified
-from pgont.inspecting.proofs.inferences import Claim, Inference, all_of, is_in
+from pgont.inspecting.proofs.inferences import Claim, Inference, all_of, has_edge, is_in
 from pgont.inspecting.proofs.lookups import Before, Given
 from pgont.inspecting.proofs.prover import Prover
 from pgont.inspecting.wording import on_one_line
@@ -93,7 +93,7 @@ class Equalities:
                         holds
                         and (others := bodies.prove_any(prover, query, fixed, before)) is not None
                     ):
-                        return Inference(claims, *reason(rule), [head, *others])
+                        return Inference(claims, *reason(rule), [_as(atom, head, given), *others])
         if not self._summarising:
             return None
         rules = dict.fromkeys(on_one_line(rule.text) for rule, _, _ in self._equations)
@@ -164,3 +164,14 @@ class Equalities:
                 rule = replace(rule, body=body)
             found += [(rule, *sides) for pair in rule.equations for sides in (pair, pair[::-1])]
         return found
+
+
+def _as(atom: Atom, step: Inference, terms: dict[Argument, str]) -> Inference:
+    """Go on from a step that gives an edge to the wider role that an atom asks for."""
+    if not isinstance(atom, Edge) or not terms.keys() >= {*atom.arguments}:
+        return step
+    (claim,), ends = step.claims, [terms[argument] for argument in atom.arguments]
+    if (wanted := has_edge(atom.role, *ends)) == claim:
+        return step
+    label = graph.role(claim.predicate.node or 0) + (list(claim.elements) != ends)
+    return Inference([wanted], "axiom", goals.included([label], atom.role), [step])

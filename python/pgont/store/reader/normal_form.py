@@ -42,8 +42,8 @@ class NormalForm:
         ]
 
     def existentials(self, labels: Iterable[int], limit: int) -> list[Link]:
-        """Return those that have one of the labels, up to a limit."""
-        sql = """SELECT DISTINCT node, edges[i] AS label, edges[i + 1] AS filler FROM (
+        """Return those that have one of the labels, once for each axiom, up to a limit."""
+        sql = """SELECT node, edges[i] AS label, edges[i + 1] AS filler FROM (
             SELECT node, edges, i FROM ont._node,
                 LATERAL (SELECT (coalesce(told, outs))[:] OFFSET 0) c (edges),
                 generate_series(1, cardinality(edges), 2) i
