@@ -163,6 +163,13 @@ def test_a_view_goes_with_what_its_sql_does_not_mention(shop):
     assert views(shop) == []
 
 
+def test_a_view_with_no_footprint_is_warned_of(shop):
+    notices = []
+    shop.add_notice_handler(lambda notice: notices.append(notice.message_primary))
+    shop.execute("UPDATE ont._view SET mappings = NULL, footprint = NULL; DROP TABLE sale CASCADE")
+    assert "view public.party may have lost rows" in notices
+
+
 def test_a_view_stays_without_a_table_that_adds_nothing(shop):
     shop.execute("DROP TABLE sale CASCADE")
     assert rows(shop, "party") == PARTIES

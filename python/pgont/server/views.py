@@ -81,6 +81,9 @@ def _note(db: Database, ontology: Ontology, view: Row) -> None:
 def drop_altered(db: Database, ontology: Ontology, mappings: Collection[int]) -> None:
     """Drop the views whose answers may differ, as CASCADE has taken atoms of some mappings."""
     for view in views.of_ontology(db, ontology):
+        if view["query"] and view["mappings"] is None:
+            detail = "ont 0.1.0 made it, and did not record which mappings it needs."
+            db.warning(f"view {view['name']} may have lost rows", detail=detail)
         may_differ = not set(mappings).isdisjoint(view["mappings"] or ())
         if may_differ and footprint(db, ontology, view).digest != view["footprint"]:
             views.remove(db, view["id"])

@@ -101,6 +101,7 @@ SET ROLE :reader;
 SELECT set_eq('SELECT x FROM plain', 'VALUES (1)', 'the policies are those on its owner');
 SELECT set_eq('TABLE derived', 'VALUES (2), (3)');
 RESET ROLE;
+ALTER TABLE item DISABLE ROW LEVEL SECURITY;
 GRANT SELECT ON item TO :stranger;
 ALTER VIEW plain OWNER TO :stranger;
 SELECT throws_ok('TABLE plain', '42501', 'the owner of view public.plain must own its ontology');
