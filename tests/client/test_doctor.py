@@ -18,6 +18,15 @@ def test_a_sound_installation_is_left_alone(clinic, pgont):
     assert clinic.connection.execute("SELECT count(*) FROM ont.ontologies").fetchone() == (1,)
 
 
+def test_konclude(db, pgont):
+    assert "Konclude" in findings(pgont, db, "ok", 0)
+    db.execute(f"ALTER DATABASE {db.info.dbname} SET ont.konclude = '/nowhere'")
+    assert "has no Konclude" in findings(pgont, db, "ok", 0)
+    Ontology(db, "o").create()
+    db.execute("""UPDATE ont._ontology SET settings = '{"reasoner": "dl"}'""")
+    assert "the package konclude" in findings(pgont, db, "warning", 0)
+
+
 def test_no_server(pgont):
     assert "PGHOST" in findings(pgont, "host=/nonexistent", "error", 1)
 
