@@ -107,12 +107,12 @@ no_parameters(struct ParseState *state, void *unused)
 {
 }
 
-/* For a connection's first statement, which was in the planner before the library could copy it. */
 static Query *
-parse_again(const QueryDesc *query)
+parse_text(const QueryDesc *query)
 {
 	List	   *written = pg_parse_query(query->sourceText);
 	ParamListInfo given = query->params;
+	ParserSetupHook parameters = given != NULL && given->parserSetup != NULL ? given->parserSetup : no_parameters;
 	ListCell   *cell;
 
 	foreach(cell, written)
@@ -124,14 +124,38 @@ parse_again(const QueryDesc *query)
 			continue;
 		raw->stmt = select_within(raw->stmt);
 		if (raw->stmt != NULL && ((SelectStmt *) raw->stmt)->intoClause == NULL)
-			return linitial(pg_analyze_and_rewrite_withcb(raw, query->sourceText,
-														  given && given->parserSetup ? given->parserSetup : no_parameters,
-														  given ? given->parserSetupArg : NULL, query->queryEnv));
+			return linitial(pg_analyze_and_rewrite_withcb(raw, query->sourceText, parameters,
+														  given != NULL ? given->parserSetupArg : NULL, query->queryEnv));
 	}
-	ereport(ERROR,
-			(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-			 errmsg("the ontology changed while this statement was being planned"),
-			 errhint("Try again.")));
+	return NULL;
+}
+
+/*
+ * For a connection's first statement, which was in the planner before the library could copy it.
+ * An expression of a function is no statement, though it may look like one in parentheses.
+ */
+static Query *
+parse_again(const QueryDesc *query)
+{
+	Query	   *volatile statement = NULL;
+
+	PG_TRY();
+	{
+		statement = query->sourceText[0] != '(' ? parse_text(query) : NULL;
+	}
+	PG_CATCH();
+	{
+		if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION)
+			PG_RE_THROW();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	if (statement == NULL)
+		ereport(ERROR,
+				(errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				 errmsg("the ontology changed while this statement was being planned"),
+				 errhint("Try again.")));
+	return statement;
 }
 
 static void

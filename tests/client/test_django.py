@@ -13,7 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import connection, connections, migrations, transaction
 from django.db.migrations.writer import MigrationWriter
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, Value, When
+from django.db.models import Case, CharField, Count, Exists, F, OuterRef, Q, Value, When
 from django.test.utils import override_settings
 
 from pgont.client import Ontology, Total
@@ -216,6 +216,21 @@ def test_an_index_can_be_added_concurrently(app):
         editor.add_index(app.Item, index, concurrently=True)
         editor.remove_index(app.Item, index)
     Ontology(connection, "later").drop()
+
+
+def test_a_followed_and_indexed_table_can_be_migrated(app, kinds):
+    old, new = app.Kind._meta.get_field("name"), CharField(max_length=99)
+    new.set_attributes_from_name("title")
+    code, wider = app.Item._meta.get_field("code"), CharField(max_length=99)
+    wider.set_attributes_from_name("code")
+    with transaction.atomic():
+        with connection.schema_editor() as editor:
+            editor.alter_field(app.Kind, old, new)
+            editor.alter_field(app.Item, code, wider)
+            editor.execute(f"UPDATE {APP}_kind SET title = upper(title)")
+        found = app.Item.objects.filter(code__ont_under="Brie").values_list(OntLabel("kind"))
+        assert list(found) == [("SOFT",)]
+        transaction.set_rollback(True)
 
 
 def test_migrations_are_settled_and_reversible(app):

@@ -8,6 +8,7 @@ from sqlalchemy import orm
 from sqlalchemy.ext.asyncio import AsyncSession, create_async_engine
 
 from pgont.client import AsyncOntology, Ontology
+from pgont.client.sqlalchemy import answers
 
 EDGES = "SELECT name, parent FROM kind"
 
@@ -79,3 +80,16 @@ def test_another_driver_is_named(url):
     engine = sa.create_engine(url.replace("psycopg", "psycopg2"), poolclass=sa.NullPool)
     with orm.Session(engine) as session, pytest.raises(TypeError, match="not a psycopg2"):
         Ontology(session, "food").create()
+
+
+def test_a_limit_on_answers_reaches_their_plan(db, url):
+    db.execute("SELECT ont_create('food'), ont_map('food', 'kind', 'under({name}, {parent})')")
+    found = answers("q(n) :- under(n, $p)", {"name": sa.Text}, "food", {"p": "cheese"})
+    engine = sa.create_engine(url, poolclass=sa.NullPool)
+
+    @sa.event.listens_for(engine, "before_cursor_execute", retval=True)
+    def explained(connection, cursor, statement, parameters, context, many):
+        return f"EXPLAIN {statement}" if "ont_query" in statement else statement, parameters
+
+    with engine.connect() as connection:
+        assert "on kind" in str(connection.execute(sa.select(found).limit(1)).all())

@@ -83,24 +83,52 @@ def test_a_function_sees_what_it_has_just_mapped(db):
     assert rows(db, "SELECT grown(n) FROM generate_series(1, 3) n") == [(501,), (502,), (503,)]
 
 
-@pytest.mark.parametrize("is_first", [True, False])
-def test_a_change_between_planning_and_running_is_followed(db, other, conninfo, is_first):
-    """The planner waits in a function that it folds, after it has compiled the call."""
+@pytest.fixture
+def race(db, other, conninfo):
+    """Run a statement whose planning waits in `waited()`, while a mapping is added."""
     db.execute(
         """CREATE FUNCTION waited() RETURNS int IMMUTABLE LANGUAGE plpgsql
             AS $$ BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN 1; END $$"""
     )
     other.execute("SELECT pg_advisory_xact_lock(1)")
-    with psycopg.connect(conninfo, autocommit=True) as asker, ThreadPoolExecutor() as pool:
-        if not is_first:
-            asker.execute(DEALS)
-        asking = pool.submit(asker.execute, DEALS + " AND %s LIMIT waited()", [True])
-        blockers = f"SELECT pg_blocking_pids({asker.info.backend_pid})"
-        while not (asking.done() or db.execute(blockers).fetchone()[0]):
-            db.execute("SELECT pg_sleep(0.01)")
-        other.execute("SELECT ont_map('shop', 'SELECT 1 AS n', 'Deal({n})')")
-        other.commit()
-        assert asking.result().fetchall() == [(501,)]
+
+    def run(statement, arguments=None, before="SELECT"):
+        with psycopg.connect(conninfo, autocommit=True) as asker, ThreadPoolExecutor() as pool:
+            asker.execute(before)
+            asking = pool.submit(asker.execute, statement, arguments)
+            blockers = f"SELECT pg_blocking_pids({asker.info.backend_pid})"
+            while not (asking.done() or db.execute(blockers).fetchone()[0]):
+                db.execute("SELECT pg_sleep(0.01)")
+            other.execute("SELECT ont_map('shop', 'SELECT 1 AS n', 'Deal({n})')")
+            other.commit()
+            cursor = asking.result()
+            while cursor.nextset():
+                pass
+            return cursor.fetchall()
+
+    return run
+
+
+#: The planner comes to a function in FROM after it has compiled the calls before it.
+WAITING = DEALS.replace("WHERE", ", LATERAL generate_series(1, (SELECT waited())) WHERE")
+
+
+@pytest.mark.parametrize(
+    ("statement", "arguments", "before"),
+    [
+        (WAITING, None, DEALS),
+        (WAITING + " AND %s", [True], "SELECT"),
+        (f"SELECT 1; {WAITING}", None, "SELECT"),
+    ],
+    ids=["later", "first", "first of several"],
+)
+def test_a_change_between_planning_and_running_is_followed(race, statement, arguments, before):
+    assert race(statement, arguments, before) == [(501,)]
+
+
+def test_in_an_expression_of_a_first_statement_it_asks_for_another_try(race):
+    with pytest.raises(errors.SerializationFailure):
+        race(f"DO $$ DECLARE n int; BEGIN n := ({WAITING}); END $$")
 
 
 def test_rights_and_policies_are_those_of_whoever_asks(db):
@@ -151,3 +179,22 @@ def test_a_source_must_still_be_trusted(db):
     db.execute("ALTER FUNCTION one OWNER TO stranger")
     with pytest.raises(errors.InsufficientPrivilege, match='code of role "stranger"'):
         count(db)
+
+
+def test_a_timeout_ends_the_planning(db, other):
+    other.execute("LOCK orders")
+    db.execute("SET lock_timeout = '20ms'")
+    with pytest.raises(errors.LockNotAvailable):
+        plan(db, DEALS)
+    other.rollback()
+    assert rows(db, DEALS) == [(500,)]
+
+
+def test_other_commands_take_such_a_query(db):
+    db.execute(f"CREATE MATERIALIZED VIEW kept AS {DEALS}; CREATE TABLE copied AS {DEALS}")
+    db.execute("DELETE FROM orders WHERE id > 9; REFRESH MATERIALIZED VIEW kept")
+    assert rows(db, "SELECT * FROM kept, copied") == [(9, 500)]
+    with db.transaction(), db.cursor() as cursor:
+        cursor.execute("SET TRANSACTION READ ONLY")
+        with cursor.copy(f"COPY ({DEALS}) TO STDOUT") as copy:
+            assert list(copy.rows()) == [("9",)]
