@@ -84,6 +84,20 @@ def check_query(db, random, query, seen):
         except Exception as error:
             error.add_note(f"{query.sql()}\n{query.settings}\n{shown}")
             raise
+    return shown
+
+
+def check_under_a_policy(db, random, schema, seen):
+    """The policy passes every row. No test may run before it, as a bitmap's second check would."""
+    queries = Queries(random, schema)
+    with db.transaction(force_rollback=True):
+        db.execute("""CREATE ROLE tenant IN ROLE pg_read_all_data, pg_write_all_data;
+            ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY every ON t USING (id <> -1);
+            SET LOCAL ROLE tenant""")
+        for _ in range(QUERIES // 6):
+            shown = check_query(db, random, queries.generate(), Counter())
+            seen["keys under a policy"] += bool(re.search(r"_keys.*\n.*id <> '-1", shown))
+            assert not re.search(r"Recheck Cond: .*ont\._related.*\n.*id <> '-1", shown), shown
 
 
 def check_answers(db, random, seen):
@@ -160,6 +174,7 @@ def test_rows_and_order_do_not_depend_on_the_plan(db, round_):
                 check_query(db, random, queries.generate(), seen)
             if not schema.is_array and number % 3 == round_ % 3:
                 check_mappings(db, random, schema, seen)
+            check_under_a_policy(db, random, schema, seen)
         except Exception as error:
             error.add_note(";\n".join(schema.statements))
             raise
@@ -167,4 +182,5 @@ def test_rows_and_order_do_not_depend_on_the_plan(db, round_):
             schema.drop(db)
     print(dict(seen))
     assert seen["with keys"] > seen["queries"] / 10
+    assert seen["keys under a policy"]
     assert round_ > 0 or not FEATURES.keys() - seen.keys()
