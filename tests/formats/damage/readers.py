@@ -43,7 +43,7 @@ SELECT ont_load('sct', decode('{zipped(test_releases.files()).hex()}', 'hex'));
 
 #: The SQLSTATEs, or their starts, of clear errors.
 _OF_DOCUMENTS = ("22000", "54000", "0A000")
-_OF_QUERIES = ("42601", "42704", "22023", "54000", "0A000")
+_OF_QUERIES = ("42601", "42P19", "42704", "22023", "54000", "0A000")
 #: A fault in a mapping's SQL has PostgreSQL's own code.
 _OF_MAPPINGS = ("22", "42", "3F000", "54", "0A000")
 

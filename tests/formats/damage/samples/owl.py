@@ -32,7 +32,23 @@ EDITS = {
     ':leo a :Lion ; :name "Leo" .\n',
 }
 
+#: SWRL rules, which are edits of it too.
+RULES = {
+    "functional": """DLSafeRule(Body(ClassAtom(:Cat Variable(:x))
+    DataPropertyAtom(:name Variable(:x) Variable(:n))
+    BuiltInAtom(<http://www.w3.org/2003/11/swrlb#notEqual> Variable(:n) "Bo"))
+    Head(ObjectPropertyAtom(:eats Variable(:x) :felix)))\n""",
+    "manchester": """Rule: (eats some Mouse)(?x), name(?x, ?n), add(?m, 1, 2),
+    DifferentFrom(?x, felix) -> Cat(?x)\n""",
+    "turtle": """@prefix s: <http://www.w3.org/2003/11/swrl#> . :x a s:Variable .
+    [] a s:Imp ; s:body ([a s:ClassAtom ; s:classPredicate :Cat ; s:argument1 :x]
+      [a s:BuiltinAtom ; s:builtin <http://www.w3.org/2003/11/swrlb#equal> ; s:arguments (1 1)]) ;
+    s:head ([a s:IndividualPropertyAtom ; s:propertyPredicate :eats ; s:argument1 :x ;
+      s:argument2 :felix]) .\n""",
+}
+
 SAMPLES = [
+    *(Sample(f"{format}-rule", "edit", text, format) for format, text in RULES.items()),
     *(Sample(f"{format}-edit", "edit", text, format) for format, text in EDITS.items()),
     *(Sample(f"{f}-written", "ontology", write(functional(RICH), f), f) for f in TEXT_FORMATS),
     *(Sample(f"{format}-typed", "ontology", text, format) for format, text in ZOO.items()),

@@ -11,6 +11,10 @@ false :- Mouse(x), 'house cat'(x), x != :felix.
 QUERY = """q(x, d) :- Animal(x), eats(x, _), born(x, d), d >= $day.
 q(x, n) :- name(x, n), n != "Bo", n <> -2e3.
 """
+CONDITIONS = """h(x, y) :- eats(x, y). h(x, z) :- h(x, y), eats(y, z).
+q(x, n, e) :- born(x, d), not (h(x, y), not Mouse(y)), n = count { y, 1 : h(x, y) },
+  e = d + 2 * -(n - 1), max { b : born(_, b) } >= d, n in (0, 1, 2), x not in (:felix).
+"""
 SPARQL = f"""PREFIX z: <{EX}>
 SELECT DISTINCT ?x (COUNT(?y) AS ?n) (MAX(STRLEN(STR(?d)) + 1) AS ?m) WHERE {{
   {{ ?x a z:Animal ; z:eats+/^z:eats? [] }} UNION {{ ?x z:name "Ann", ?y }}
@@ -27,6 +31,7 @@ CLASS = f"('house cat' or <{EX}Mouse>) and (eats some (Animal and eats some owl:
 SAMPLES = [
     Sample("rules", "rules", RULES),
     Sample("query", "query", QUERY),
+    Sample("conditions", "query", CONDITIONS),
     Sample("sparql", "sparql", SPARQL),
     Sample("ecl", "ecl", ECL),
     Sample("class-expression", "class", CLASS),
