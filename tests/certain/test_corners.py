@@ -54,6 +54,19 @@ def case(axioms="", target="", rows=(), query="q(?x) A(?x)", rules=(), changes=(
 
 
 CASES = {
+    "a class gives the loops that lead to it": case(
+        "sub(some(inverse(s) D) D) sub(D ObjectHasSelf(inverse(s))) sub(some(s D) C)",
+        f"s({X} {Y}); {{code}}({X})",
+        [(1, 2, None, "D"), (3, 4)],
+        "q(?x ?y) C(?x) s(?x ?y)",
+    ),
+    "the two domains of one edge meet": case(
+        "ObjectPropertyDomain(r A) ObjectPropertyDomain(r B) sub(and(A B) C)",
+        f"r({X} <q/{{a}}>)",
+        [(1, 2)],
+        "q(?x) C(?x)",
+        keyed=True,
+    ),
     "a recursion that only ever concludes one constant": case(
         "sub(B some(inverse(t) A))", f"t({X} ?w)", [(1,)], "q(?x) B(?x)", ["t(?x ?y) -> B(<p/2>)"]
     ),

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from dataclasses import replace
 from functools import partial
 
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from tests.certain.case import CLASSES, Mapping, Row, Table
 from tests.certain.compare import fault, minimised
 from tests.certain.generate import FRAGMENTS, generate
 from tests.support import SCALE
@@ -42,6 +44,27 @@ def test_catching_up_with_changes(module_db, fragment, seed):
     check(
         partial(fault, module_db, fragment),
         replace(generate(fragment, seed, batches=4), stores=seed % 4 != 1),
+    )
+
+
+NO_CONTEXTS = """SELECT ont_create('first');
+    DO $$from pgont.answering.canonical import model; model.MAX_CONTEXTS = 0 $$ LANGUAGE plpython3u"""
+
+
+def test_past_the_limit_on_contexts_no_answer_is_missed_in_silence(db):
+    db.execute(NO_CONTEXTS)
+    for seed in range(int(6 * SCALE)):
+        case = generate("horn", seed)
+        check(partial(fault, db, "mixed"), with_one_code_each(case) if seed % 3 else case)
+
+
+def with_one_code_each(case):
+    """The same axioms and queries, over a keyed table that has a row for each class."""
+    return replace(
+        case,
+        tables=(Table("t0", keyed=True),),
+        rows=tuple(("t0", Row(number, code=name)) for number, name in enumerate(CLASSES, 1)),
+        mappings=(Mapping("t0", "table", (("{code}", "<p/{id}>"),)),),
     )
 
 

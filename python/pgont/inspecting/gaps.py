@@ -108,7 +108,9 @@ class Gaps:
             yield from self._of_paths(self._label(part[1]))
 
     def _if_too_large(self) -> Iterator[str]:
-        if not self._model.is_whole:
+        """Classification has found all that follows where a row is only ever in one class."""
+        flow = self._program.flow
+        if not self._model.is_whole and (flow.reasoned_about or flow.mergeable):
             yield _TOO_LARGE
 
     def _of_paths(self, *labels: int) -> Iterator[str]:

@@ -40,6 +40,16 @@ SELECT is_empty($$ SELECT * FROM ont_check('large') $$);
 CALL map('large', 'kind', '{code}({id})');
 SELECT is(ask('q(x) :- treats(x, y), P1(y)', 'large'), '1 2');
 SELECT isnt_empty($$ SELECT * FROM ont_gaps('q(x) :- treats(x, y), Referred(y)', 'large') WHERE message ~ 'too large' $$);
+CREATE TABLE coded (id int PRIMARY KEY, code text);
+INSERT INTO coded VALUES (1, 'Doctor'), (2, 'Consultant');
+SELECT ont_unmap(id) FROM ont.mappings WHERE ontology = 'large';
+SELECT ont_add('large', 'SubClassOf(:Consultant :Doctor) SubClassOf(:Consultant ObjectSomeValuesFrom(:bills :Payer))
+    SubObjectPropertyOf(:bills :has) SubObjectPropertyOf(:treats :has) SubClassOf(:Consultant ObjectMaxCardinality(1 :has))');
+CALL map('large', 'coded', '{code}({id})');
+SELECT is(ask('q(x) :- treats(x, y), bills(x, y), Referred(y)', 'large'), '2', 'one class a row needs no context');
+SELECT is_empty($$ SELECT * FROM ont_check('large') $$);
+SELECT alike(string_agg(because, ' '), '%ObjectMaxCardinality%')
+FROM ont_explain('q(x) :- treats(x, y), bills(x, y)', '{"x": 2}', 'large');
 CALL map('wide', 'kind', '{code}({id})');
 SELECT is(ask('q(x) :- treats(x, y), Referred(y)', 'wide'), '2', 'existentials that depend on nothing do not count');
 SELECT is_empty($$ SELECT * FROM ont_check('wide') $$);

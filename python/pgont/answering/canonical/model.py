@@ -17,7 +17,7 @@ from pgont.answering.canonical.scope import Scope, Signature, TooLargeError
 from pgont.answering.logic.atoms import Roots
 from pgont.answering.logic.rules import Rule
 from pgont.model.errors import LimitError
-from pgont.model.graph import THING_NODE, inverse
+from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.store.reader.hierarchy import Hierarchy
 from pgont.store.reader.normal_form import Link, NormalForm
 
@@ -202,6 +202,8 @@ class CanonicalModel:
             if self.contexts:
                 more = self._roots(self._in_contexts(self.contexts, edges, classes))
                 found |= self.beyond(more, found)
+            elif not self.is_whole and len(key[0]) > 1:
+                found |= self._by_merged(edges, classes)
             self._sources[key] = found
         return self._sources[key]
 
@@ -239,6 +241,28 @@ class CanonicalModel:
             ways = list(map(self.products, classes))
         unions = ([roots for each in way for roots in each] for way in product(*ways))
         return frozenset[int]().union(*(self.hierarchy.sources(labels, each) for each in unions))
+
+    def _by_merged(self, edges: Collection[Labels], classes: Sequence[Roots]) -> Roots:
+        """With no contexts, the graph still has the merges that any one class calls for."""
+        hierarchy = self.hierarchy
+        fitting = [
+            each
+            for each in self._told.merged.values()
+            if not any(labels.isdisjoint(each.roles) for labels in edges)
+        ]
+        hierarchy.fetch_above(each.node for each in fitting)
+
+        def is_in(node: int, roots: Roots) -> bool:
+            above = hierarchy.above(node) | {THING_NODE}
+            return any(above.issuperset(self.parts(root)) for root in roots)
+
+        found = (each for each in fitting if all(is_in(each.node, roots) for roots in classes))
+        return frozenset(self._told.sources_of(found)) - {NOTHING_NODE}
+
+    def merged_roles(self, node: int) -> Sequence[int]:
+        """Return all roles that lead to a successor in the graph, if there are several."""
+        merged = None if self.is_whole else self._told.merged.get(node)
+        return merged.roles if merged else ()
 
     def _in_contexts(
         self, contexts: Contexts, edges: Collection[Labels], classes: Sequence[Roots]

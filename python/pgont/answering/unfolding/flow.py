@@ -107,8 +107,7 @@ class Flow(Predicates):
         places += [
             (producer, label & 1)
             for label in self.labels
-            if self.hierarchy.roles[label].domains or self.hierarchy.roles[label].watched
-            for producer in self.from_data(property_of(label))
+            for producer in self.from_data(property_of(label)) * self._facts_in_an_edge(label)
         ]
         counts = Counter(m for p, at in places for m in shapes.members(p.shapes[at]))
         index = Overlaps(counts)
@@ -121,6 +120,13 @@ class Flow(Predicates):
             and (shape.kind == UNKNOWN or is_keyed(producer, at))
         }
         return (frozenset(counts) - alone) | ({NODE_SHAPE} if self._touches_values else _NONE)
+
+    def _facts_in_an_edge(self, label: int) -> int:
+        """Two domains say two things of the edge's subject, unless one is under the other."""
+        role, above = self.hierarchy.roles[label], self.hierarchy.above
+        if role.domains and not any(above(node).issuperset(role.domains) for node in role.domains):
+            return 2
+        return int(bool(role.domains or role.watched))
 
     @cached_property
     def _merged(self) -> Shapes:

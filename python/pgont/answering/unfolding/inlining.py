@@ -43,6 +43,7 @@ class Inliner(Unfolder):
         self._goals = Goals(program.ontology)
         #: Whether a store is being unfolded, and the rules that this may still take.
         self._is_within, self._rules, self._class_rules = False, 0, 0
+        self._classified: set[Roots] = set()
 
     def _has_data(self, predicate: Predicate) -> bool:
         return bool(self._flow.from_data(predicate) or self._flow.asserted(predicate))
@@ -122,7 +123,14 @@ class Inliner(Unfolder):
 
     def _members(self, roots: Roots) -> list[Branch]:
         def all_at_once() -> list[Branch]:
-            return [*self._closed(Classifier(self).members(roots)), *self.told_members(roots)]
+            # A class with `Self` gives edges, which are among all that classifying reads.
+            if roots in self._classified:
+                raise NeedsFactsError
+            self._classified.add(roots)
+            try:
+                return [*self._closed(Classifier(self).members(roots)), *self.told_members(roots)]
+            finally:
+                self._classified.remove(roots)
 
         ways, hierarchy = [lambda: self._one_by_one(roots), all_at_once], self._hierarchy
         if hierarchy.has_many_rules or hierarchy.rules_into(roots, _FEW_RULES + 1)[_FEW_RULES:]:

@@ -69,7 +69,9 @@ class Walker:
                 if nodes[source].kind in _CLASSES:
                     yield source, label, self._elements.of_node(target)
             elif not self._model.contexts or label not in self._model.dependent:
-                yield source, label, Successor(element, label, target, source)
+                first, *others = self._model.merged_roles(target) or (label,)
+                more = {-role: (source,) for role in others}
+                yield source, label, Successor(element, first, target, source, more)
 
     def _in_contexts(self, element: Element, classes: Roots) -> Iterator[tuple[int, int, Element]]:
         for (source, label, filler), more in self._model.successors(classes | {THING_NODE}):

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
+import orjson
+
 from pgont.model.graph import UNDER
 from pgont.store import long_axioms
 from pgont.store.catalog import Ontology
@@ -18,6 +20,13 @@ class Link(NamedTuple):
     source: int
     role: int
     filler: int
+
+
+class Merged(NamedTuple):
+    """A hidden class in the graph, to which its sources have several roles. All lead to one."""
+
+    node: int
+    roles: list[int]
 
 
 class NormalForm:
@@ -53,6 +62,20 @@ class NormalForm:
             LIMIT $3::int4) found ORDER BY 1, 2, 3"""
         rows = self._db.rows(sql, self._edition, list(labels), limit)
         return [Link(*row.values()) for row in rows]
+
+    @cached_property
+    def merged(self) -> dict[int, Merged]:
+        """The successors that classification has found to be merged, by their nodes."""
+        sql = """SELECT node, key FROM ont._hidden
+            WHERE edition = $1::int4 AND key LIKE '["successor",%' AND key NOT LIKE '%[]]'"""
+        rows = self._db.rows(sql, self._edition)
+        return {row["node"]: Merged(row["node"], orjson.loads(row["key"])[2]) for row in rows}
+
+    def sources_of(self, merged: Iterable[Merged]) -> set[int]:
+        """Return the nodes that have one of such successors."""
+        self._graph.fetch_ins(nodes := {each.node: each.roles for each in merged})
+        edges = ((*edge, roles) for n, roles in nodes.items() for edge in pairs(self._graph.ins[n]))
+        return {source for label, source, roles in edges if label in roles}
 
     def is_class(self, node: int) -> bool:
         """Tell whether an end of one of the `links` is a class, and not an individual or value."""
