@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -48,7 +47,8 @@ def test_catching_up_with_changes(module_db, fragment, seed):
 
 
 NO_CONTEXTS = """SELECT ont_create('first');
-    DO $$from pgont.answering.canonical import model; model.MAX_CONTEXTS = 0 $$ LANGUAGE plpython3u"""
+    DO $$from pgont.answering.canonical import model
+model.MAX_CONTEXTS = 0 $$ LANGUAGE plpython3u"""
 
 
 def test_past_the_limit_on_contexts_no_answer_is_missed_in_silence(db):
