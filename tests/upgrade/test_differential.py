@@ -22,6 +22,9 @@ from tests.support import SCALE
 from tests.support.postgres import running
 from tests.upgrade.differing import difference, differs, questions, random_sparql
 
+#: The release missed answers in the others.
+RELEASED = [fragment for fragment in FRAGMENTS if fragment not in ("horn", "paths", "combined")]
+
 
 @pytest.fixture(scope="module")
 def old(released):
@@ -50,7 +53,7 @@ def uncorrected(old, new, fragment, case):
 
 
 @pytest.mark.parametrize("seed", range(math.ceil(2 * SCALE)))
-@pytest.mark.parametrize("fragment", FRAGMENTS)
+@pytest.mark.parametrize("fragment", RELEASED)
 def test_random_cases(old, module_db, fragment, seed):
     check(lambda case: uncorrected(old, module_db, fragment, case), case_for(fragment, seed))
 
