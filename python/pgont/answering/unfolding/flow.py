@@ -207,7 +207,7 @@ class Flow(Predicates):
 
     def stored_classes(self, roots: Roots | None) -> list[Producer]:
         """Return the store of classes, if it can add to one of the roots. None is any class."""
-        wanted = self.derivable(roots) if roots else self.typed_by_rules
+        wanted = self.derivable(roots) if roots and self.typed_by_rules else self.typed_by_rules
         return [self.store(TYPES, [self.typed_by_rules], wanted)] if wanted else []
 
     def can_fire(self, *, contradictions: bool, by_edges: bool = True) -> bool:

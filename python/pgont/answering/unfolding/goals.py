@@ -4,7 +4,9 @@ A goal is the union of its rules' bodies. One that is met again within itself is
 join has it twice, the recursion is linear, and becomes a recursive query.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import dropwhile
 from typing import NamedTuple, cast
 
 from pgont.answering.logic.atoms import positions
@@ -39,6 +41,8 @@ from pgont.store.catalog import Ontology
 
 #: How many tables one goal may read.
 MAX_TABLES = 300
+#: How many goals may be open at once. Each takes about twenty of Python's thousand frames.
+MAX_DEPTH = 30
 
 
 class NeedsFactsError(Exception):
@@ -60,6 +64,30 @@ class Goals:
         self._open: dict[Hashable, Branch] = {}
         #: Those that share a recursion with another, and so unfold by where that is entered.
         self.mutual: set[Hashable] = set()
+        #: The greatest `depth` that has been asked for.
+        self.deepest = 0
+
+    @property
+    def depth(self) -> int:
+        """How many are open."""
+        return len(self._open)
+
+    @contextmanager
+    def opening(self, goal: Hashable, itself: Branch) -> Iterator[None]:
+        """Hold a goal open, with a branch that stands for it. It must not be met within itself."""
+        self.deepest = max(self.deepest, self.depth + 1)
+        if self._is_met_again(goal) or self.depth >= MAX_DEPTH:
+            raise NeedsFactsError
+        self._open[goal] = itself
+        try:
+            yield
+        finally:
+            del self._open[goal]
+
+    def _is_met_again(self, goal: Hashable) -> bool:
+        cycle = list(dropwhile(lambda each: each != goal, self._open))
+        self.mutual.update(cycle if cycle[1:] else ())
+        return bool(cycle)
 
     def is_open(self, goal: Hashable) -> bool:
         """Tell whether a goal is being unfolded."""
@@ -74,17 +102,12 @@ class Goals:
         self, goal: Hashable, held: Sequence[Shapes], bodies: Callable[[], Iterable[Branch]]
     ) -> list[Branch]:
         """Return the branches of a goal, whose positions can hold terms of some shapes."""
-        if goal in self._open:
-            cycle = list(self._open)[list(self._open).index(goal) :]
-            self.mutual.update(cycle if cycle[1:] else ())
+        if self._is_met_again(goal):
             return [self._open[goal].fresh()]
         itself = Table(f"ont_goal{new_alias()}")
         layout = dict(zip(positions(len(held)), map(shapes.common, held), strict=True))
-        self._open[goal] = Branch.reading(itself, layout)
-        try:
+        with self.opening(goal, Branch.reading(itself, layout)):
             found = simplified(list(bodies()))
-        finally:
-            del self._open[goal]
         require_small(found)
         degree = max((_degree(branch.rows, itself) for branch in found), default=0)
         if not degree:

@@ -7,6 +7,7 @@ from their store. Which it is depends on the program alone, so the chase keeps o
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from pgont.answering.logic.atoms import FIRST, SECOND, TYPES, Atom, Roots
 from pgont.answering.logic.rules import Rule, X, Y, on_classes
@@ -16,7 +17,13 @@ from pgont.answering.unfolding import producers
 from pgont.answering.unfolding.branches import Branch, Origins
 from pgont.answering.unfolding.classifying import Classifier
 from pgont.answering.unfolding.data_values import DataValues
-from pgont.answering.unfolding.goals import MAX_TABLES, Goals, NeedsFactsError, require_small
+from pgont.answering.unfolding.goals import (
+    MAX_DEPTH,
+    MAX_TABLES,
+    Goals,
+    NeedsFactsError,
+    require_small,
+)
 from pgont.answering.unfolding.joins import conjoin
 from pgont.answering.unfolding.producers import Producer, Shapes
 from pgont.answering.unfolding.program import Program
@@ -33,6 +40,14 @@ MAX_RULES = 60
 _FEW_RULES = 6
 
 _Unfolding = Callable[[], list[Branch]]
+
+
+class _Known(NamedTuple):
+    """A predicate's branches, with how much of each limit they took."""
+
+    branches: list[Branch]
+    rules: int
+    depth: int
 
 
 class Inliner(Unfolder):
@@ -81,16 +96,22 @@ class Inliner(Unfolder):
         return super()._from_data(predicate) if found is None else [*map(producers.fixed, found)]
 
     def _goal(self, predicate: Predicate) -> list[Branch]:
-        """One that is known costs the rules that it did at first, so that order does not matter."""
-        known, key, before = self.program.unfolded, (Goals, predicate), self._rules
-        if key in known:
-            self._spend(known[key][1])
-            return list(known[key][0])
-        is_new = not self._goals.is_open(predicate)
+        """What was compiled before must not matter, so reuse only what no limit has a say in."""
+        goals, key = self._goals, (Goals, predicate)
+        rules, depth, deepest = self._rules, goals.depth, goals.deepest
+        known: _Known | None = self.program.unfolded.get(key)
+        if known and known.rules <= rules and depth + known.depth <= MAX_DEPTH:
+            self._spend(known.rules)
+            goals.deepest = max(deepest, depth + known.depth)
+            return list(known.branches)
+        is_new, goals.deepest = not goals.is_open(predicate), depth
         held = [self._flow.at(predicate, index) for index in range(predicate.arity)]
-        found = self._goals.unfold(predicate, held, lambda: self._concluded(predicate))
-        if is_new and predicate not in self._goals.mutual:
-            known[key] = found, before - self._rules
+        try:
+            found = goals.unfold(predicate, held, lambda: self._concluded(predicate))
+        finally:
+            reached, goals.deepest = goals.deepest, max(deepest, goals.deepest)
+        if is_new and predicate not in goals.mutual and self._rules >= 0 and reached <= MAX_DEPTH:
+            self.program.unfolded[key] = _Known(found, rules - self._rules, reached - depth)
         return found
 
     def _spend(self, rules: int) -> None:
@@ -153,8 +174,13 @@ class Inliner(Unfolder):
     def _every_class(self) -> list[Branch]:
         """Return each individual, with the classes that rules give it."""
         self._spend(1)
-        with suppress(NeedsFactsError):
-            return self._closed(Classifier(self).every_class())
+        # It is met again if a rule looks across edges that `hasValue` gives.
+        with self._goals.opening(TYPES, Branch()):
+            with suppress(NeedsFactsError):
+                return self._closed(Classifier(self).every_class())
+            return self._class_by_class()
+
+    def _class_by_class(self) -> list[Branch]:
         hierarchy = self._hierarchy
         if hierarchy.has_many_rules or self._flow.gives_values_classes:
             raise NeedsFactsError
