@@ -29,7 +29,7 @@ CREATE FUNCTION ont._deriving(role oid, query text) RETURNS SETOF record
     LANGUAGE c STRICT STABLE PARALLEL UNSAFE AS 'MODULE_PATHNAME', 'ont_deriving';
 REVOKE ALL ON FUNCTION ont._deriving FROM PUBLIC;
 
--- What some stores rest on. There is no row unless they are sure to be up to date.
+-- What some stores rest on. There is no row unless they are kept, and sure to be up to date.
 CREATE FUNCTION ont._provenance(ontology int4, stores int8[], OUT mappings int4[], OUT tables oid[])
     RETURNS SETOF record
     LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER
@@ -41,6 +41,7 @@ BEGIN
     FROM ont._state state
     WHERE state.ontology = _provenance.ontology AND state.unseen_sources = '{}'
         AND state.format IS NOT NULL  -- 0.1.0 encoded some values in another way
+        AND stores <@ ARRAY(SELECT s.id FROM ont._store s WHERE s.id = ANY (stores))
         AND ont._is_fresh(state.ontology);
 END
 $$;

@@ -2,6 +2,7 @@
 
 import json
 
+import psycopg
 import pytest
 
 from tests.production import ward
@@ -62,6 +63,51 @@ def test_a_chase_checks_what_it_does_not_keep(db):
     db.execute("UPDATE person SET parent = 3 WHERE id = 1; CALL chase('o', 'report')")
     assert one(db, "SELECT count(*) FROM ont.conflicts") == 2
     assert (one(db, TRACKED), one(db, "SELECT count(*) FROM ont._fact")) == (None, 0)
+
+
+def test_what_unfolds_does_not_depend_on_what_was_asked_before(db, other):
+    """To classify all at once would take the 61 rules for D, so C is unfolded the other way."""
+    axioms = [f"SubClassOf(ObjectIntersectionOf(:A{n} :B) :C)" for n in range(8)]
+    axioms.append("SubClassOf(ObjectIntersectionOf(:D :B) :E)")
+    document = f"Prefix(:=<http://example.org/>) Ontology({' '.join(axioms)})"
+    rules = [f"D(x) :- n(x, {n})." for n in range(61)]
+    rules += ["p(x, y) :- C(x), n(x, y).", "r(x, y) :- p(x, y)."]
+    db.execute("CREATE TABLE t (id, n) AS VALUES (1, 2)")
+    db.execute("SELECT ont_load('o', %s)", [document])
+    db.execute("SELECT ont_map('o', 't', 'A1({id}), n({id}, {n})'), ont_map('o', 't', 'B({id})')")
+    db.execute("SELECT ont_rule('o', %s)", [" ".join(rules)])
+    for connection, order in ((db, "rp"), (other, "pr")):
+        for query in (f"q(x, y) :- {name}(x, y)" for name in order):
+            assert "ont._fact" not in one(connection, "SELECT ont_sql(%s)", query)
+            assert one(connection, "SELECT * FROM ont_answer(%s)", query) == {"x": 1, "y": 2}
+        connection.execute("CALL chase()")
+
+
+@pytest.mark.parametrize("lengths", [(20, 40, 59), (59, 40, 20)])
+def test_a_long_chain_of_rules_is_stored(db, lengths):
+    classes = " ".join(f"Declaration(Class(:K{n}))" for n in range(60))
+    rules = (f"K{n + 1}(x) :- K{n}(x), n(x, y), not n(x, {n})." for n in range(59))
+    db.execute("CREATE TABLE t (id, n) AS VALUES (1, 100), (2, 30)")
+    db.execute("SELECT ont_load('o', %s)", [f"Prefix(:=<http://e.org/>) Ontology({classes})"])
+    db.execute("SELECT ont_map('o', 't', 'K0({id}), n({id}, {n})')")
+    db.execute("SELECT ont_rule('o', %s)", [" ".join(rules)])
+    for length in lengths:
+        query = f"q(x) :- K{length}(x)"
+        assert ("ont._fact" in one(db, "SELECT ont_sql(%s)", query)) == (length > 30)
+        assert one(db, "SELECT count(*) FROM ont_answer(%s)", query) == 1 + (length <= 30)
+
+
+def test_a_store_that_was_not_kept_is_not_read_as_empty(db):
+    ward.set_up(db)
+    db.execute("SELECT ont_create_view('v', %s)", [ward.STORED])
+    db.execute("DELETE FROM ont._fact; DELETE FROM ont._store")
+    assert db.execute("TABLE v").fetchall() == [(1,)]
+    db.execute("SET ont.on_stale = error")
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
+        ward.ask(db)
+    db.execute("RESET ont.on_stale")
+    assert ward.ask(db) == [1]
+    assert one(db, "SELECT count(*) FROM ont._fact") > 0
 
 
 @pytest.mark.parametrize("body", ["up(2999, y)", "up(y, 900)", "up(x, y), parent(x, 900)"])

@@ -46,7 +46,7 @@ def provide(db: Database, program: Program, origins: Origins, route: Route) -> R
         return route if _may_read_stored(db, program, origins) else None
     if route is Route.CATCH_UP:
         last = state.get(db, program.ontology.id)
-        if last.token is None or not state.freshness(db, program.ontology.id).is_fresh:
+        if last.token is None or not _is_fresh(db, program, origins):
             running.run(db, program, None)
         return route
     plan = _plan(db, program)
@@ -54,7 +54,8 @@ def provide(db: Database, program: Program, origins: Origins, route: Route) -> R
         _require_trust(db, plan, origins)
     except DatabaseError as error:
         # Only the owner may run the sources' code, so the owner's facts are all there can be.
-        is_fresh, action, is_read_only = state.freshness(db, program.ontology.id)
+        _, action, is_read_only = state.freshness(db, program.ontology.id)
+        is_fresh = _is_fresh(db, program, origins)
         sees = state.caller_sees(db, program.ontology.id, plan.mappings(origins))
         may_wait = route is Route.DERIVE_IF_FEW and not is_read_only
         if error.sqlstate == "42501" and action == "chase" and sees and (is_fresh or may_wait):
@@ -73,16 +74,23 @@ def provide(db: Database, program: Program, origins: Origins, route: Route) -> R
 
 def _may_read_stored(db: Database, program: Program, origins: Origins) -> bool:
     """Apply `ont.on_stale`."""
-    is_fresh, action, _ = state.freshness(db, program.ontology.id)
+    action = state.freshness(db, program.ontology.id).on_stale
     if action in ("chase", "derive"):
         return not state.must_derive(db, program.ontology.id, origins.stores)
-    if not is_fresh:
+    if not _is_fresh(db, program, origins):
         message = f'the stored inferences of ontology "{program.ontology.name}" are out of date'
         hint = f"Run CALL chase({literal(program.ontology.name)}) first."
         if action == "error":
             raise StaleError(message, hint=hint)
         db.warning(message, hint=hint)
     return True
+
+
+def _is_fresh(db: Database, program: Program, origins: Origins) -> bool:
+    """A store that the last chase did not keep is not, though it would read as an empty one."""
+    ontology = program.ontology.id
+    is_fresh = state.freshness(db, ontology).is_fresh
+    return is_fresh and origins.stores.issubset(state.kept_stores(db, ontology))
 
 
 def _plan(db: Database, program: Program) -> Plan:

@@ -142,6 +142,8 @@ def _catch_up(db: Database, plan: Plan, last: State, on_conflict: str | None) ->
     program = plan.program
     if not _is_of(last, program) or not plan.keeps_facts or plan.bound != last.max_null_depth:
         return None
+    if not plan.stores.keys() <= {*state.kept_stores(db, program.ontology.id)}:
+        return None
     if last.has_conflicts and (last.has_changes or on_conflict == "error"):
         return None
     space = Workspace(program, last.batch, afresh=False)
