@@ -4,6 +4,7 @@ One axiom reaches the server behind a disjunction, which it cannot use. The orac
 it was.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 from psycopg.sql import quote
@@ -51,10 +52,8 @@ def test_missing_answers_are_reported(db):
     seen = []
     for seed in range(int(4 * SCALE)):
         for fragment in ("elh", "ql", "rl", "horn", "mixed"):
-            try:
+            with suppress(TooLargeError):
                 model = (case := generate(fragment, seed)).model(**SHALLOW)
-            except TooLargeError:
-                continue
-            if model.ended and not model.conflict and not case.rules:
-                seen += verdicts(db, case, model)
+                if model.ended and not model.conflict and not case.rules:
+                    seen += verdicts(db, case, model)
     assert {(True, True), (False, False)} <= set(seen)

@@ -19,7 +19,7 @@ from pgont.answering import (
     parse,
 )
 from pgont.answering.logic import patterns as p
-from pgont.answering.logic.atoms import Atom, Edge, Member, Query, Typed, positions, property_of
+from pgont.answering.logic.atoms import Atom, Edge, Member, Query, Typed, property_of
 from pgont.answering.logic.leaves import leaves
 from pgont.answering.logic.resolving import Parameters
 from pgont.answering.logic.rules import Rule, X, Y
@@ -42,6 +42,8 @@ _SUBCLASS = re.compile(r"^SubClassOf\([^\s(]+ ")
 _ANYTHING = Typed((X, Y))
 _WARNING = "answers may be wrong, as negation or an aggregate reads facts that may be incomplete"
 _MAX_QUOTED = 300
+#: How many classes that only might matter are followed, before every gap is taken to.
+_MAX_FOLLOWED = 200
 
 
 class _Gap(NamedTuple):
@@ -138,6 +140,7 @@ class _Search:
         self._hierarchy = program.hierarchy
         self._gaps = gaps
         self._needs = Needs()
+        self._followed: set[int] = set()
         #: The rules that can add to it.
         self.rules: dict[Rule, None] = {}
 
@@ -159,7 +162,7 @@ class _Search:
     def _hidden(self) -> Iterator[Query]:
         """Yield the terms of the gaps so far, and the classes whose existentials may matter."""
         hierarchy, needs = self._hierarchy, self._needs
-        if not self._gaps or THING_NODE in needs.classes:
+        if not self._gaps or needs.is_open or THING_NODE in needs.classes:
             return
         terms = {term for gap in filter(self._bears, self._gaps) for term in gap.terms or ()}
         roles = [graph.role(node) for node, kind in terms if kind == "p"]
@@ -170,9 +173,12 @@ class _Search:
             classes.append(hierarchy.sources(used, []))
             if needs.classes:
                 classes.append(hierarchy.sources(hierarchy.roles, [frozenset(needs.classes)]))
-        for roots in classes:
-            if new := roots - needs.classes:
-                yield Query(positions(1), (Member(new, (positions(1)[0],)),))
+        new = frozenset[int]().union(*classes) - self._followed
+        self._followed |= new
+        if len(self._followed) > _MAX_FOLLOWED:
+            needs.is_open = True
+        else:
+            yield from (Query((X,), (Member(frozenset([node]), (X,)),)) for node in new)
 
     def _bears(self, gap: _Gap) -> bool:
         if gap.rule:

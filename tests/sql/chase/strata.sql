@@ -111,3 +111,8 @@ SELECT is(ask('q(n) :- others(1, n)', 'twice'), '2', 'and rows that a policy hid
 RESET ROLE;
 DROP OWNED BY strata_reader;
 DROP ROLE strata_reader;
+
+CALL axioms('valued', $$SubClassOf(:Wine ObjectHasValue(:tag :drink))
+    SubClassOf(ObjectIntersectionOf(:Wine :Cheap) ObjectHasValue(:tag :offer))$$);
+SELECT alike(failure($$ SELECT ont_rule('valued', 'Cheap(x) :- Wine(x), not tag(x, :offer)') $$), '42P19 %',
+    'a cycle may pass through a value');

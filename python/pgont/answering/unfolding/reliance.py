@@ -15,6 +15,7 @@ from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.canonical.returns import returns
 from pgont.answering.logic.atoms import (
     ALIASES,
+    FIRST,
     HELPER,
     Argument,
     Atom,
@@ -109,11 +110,12 @@ class Reliance:
         return frozenset(part for node in roots for part in self._model.parts(node))
 
     def _rewritten(self, atoms: list[Atom], unknown: set[Variable]) -> list[Atom]:
-        hierarchy, seen = self._hierarchy, [v for v in variables_of(atoms) if v not in unknown]
+        seen = [v for v in variables_of(atoms) if v not in unknown]
         with suppress(LimitError):
             found = existentials.rewritings(atoms, seen, unknown, self._model)
             return [atom for each in found for atom in each.atoms]
-        return [Member(hierarchy.sources(hierarchy.roles, []), atoms[0].arguments[:1])]  # type: ignore[arg-type]
+        sources = self._hierarchy.sources(self._hierarchy.roles, [])
+        return [Member(frozenset([node]), (FIRST,)) for node in sources]
 
     def _read(self, atom: Atom, found: Needs) -> Iterator[Roots]:
         """Note the predicates that an atom reads, and yield the classes."""
@@ -136,8 +138,11 @@ class Reliance:
             yield EVERYTHING
 
     def _with_values(self, labels: Iterable[int]) -> Iterator[Roots]:
-        edges = (edge for label in labels for edge in self._hierarchy.value_edges(label))
-        yield from filter(None, [frozenset(edge.source for edge in edges)])
+        """Keep the values apart: a member of one's classes can still gain another's."""
+        sources = defaultdict(set)
+        for edge in (edge for label in labels for edge in self._hierarchy.value_edges(label)):
+            sources[edge.label, edge.target].add(edge.source)
+        yield from map(frozenset, sources.values())
 
     def _defining(self, roots: Roots) -> Needs:
         """Return what some classes need, through any number of definitions."""
