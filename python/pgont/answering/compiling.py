@@ -105,7 +105,9 @@ def compile_query(program: Program, request: Request) -> Compiled:
 
 
 def _compile_question(program: Program, question: Question, request: Request) -> Compiled:
-    whole = program.with_helpers(question.helpers) if question.helpers else program
+    whole = program
+    if question.helpers:
+        whole = program.with_helpers(question.helpers, question.select)
     if request.reasoning or question.helpers:
         whole.strata.require()
     unfolder = unfolder_for(program, request)
@@ -126,7 +128,8 @@ def _with_helpers(others: Unfolder, whole: Program, query: p.Select, request: Re
     from pgont.answering.unfolding.helpers import HelperInliner
 
     with suppress(NeedsFactsError):
-        if request.inlines:
+        sees_witnesses = whole.witnesses.seeing != others.program.witnesses.seeing
+        if request.inlines and not (sees_witnesses and request.reasoning):
             return compile_pattern(HelperInliner(others, whole), query, request)
     if not request.reasoning:
         hint = "Let each rule use the recursion once, and bound what it computes."

@@ -59,7 +59,9 @@ def findings(program: Program, request: Request) -> Iterator[Finding]:
     parameters = Parameters(program.names, program.comparer, None)
     parameters.stand_in = Individual("$")
     question = parse(program, request, parameters)
-    whole = program.with_helpers(question.helpers) if question.helpers else program
+    whole = program
+    if question.helpers:
+        whole = program.with_helpers(question.helpers, question.select)
     whole.strata.require()
     found = _Search(whole, _gaps_of(program, whole))
     found.follow(query for query, _ in _queries(whole, question.select))

@@ -58,6 +58,11 @@ SELECT is_empty($$ SELECT * FROM ont_check('wide') $$);
 CALL axioms('seen', 'SubClassOf(:Doctor ObjectSomeValuesFrom(:treats :Patient)) Declaration(Class(:Consultant))
     SubClassOf(:Patient ObjectSomeValuesFrom(ObjectInverseOf(:treats) :Doctor))');
 CALL map('seen', 'kind', '{code}({id})');
+SELECT is(ask('sees(d, p) :- treats(d, p). q(d) :- sees(d, p), Patient(p).', 'seen'), '1 2', 'a helper is such a rule');
+SELECT is(ask('sees(d, p) :- treats(d, p). q(d) :- Consultant(d), not sees(d, p).', 'seen'), '3');
+SELECT is_empty(format('SELECT * FROM ont_gaps(%L, ''seen'')', 'sees(d, p) :- treats(d, p). ' || query))
+FROM unnest('{"q(d) :- sees(d, p)", "q(d, p) :- sees(d, p)"}'::text[]) query;
+SELECT isnt_empty($$ SELECT * FROM ont_explain('sees(d, p) :- treats(d, p). q(d) :- sees(d, p)', '{"d": 1}', 'seen') $$);
 CALL rules('seen', 'referredBy(p, d) :- treats(d, p), Consultant(d)');
 SELECT is(ask('q(d) :- referredBy(p, d), Patient(p)', 'seen'), '2');
 SELECT is(ask('q(p, d) :- referredBy(p, d)', 'seen'), '', 'a witness is no answer');

@@ -6,7 +6,7 @@ a class itself. So a guarantee may ask for these classes, but only for those of 
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -36,6 +36,14 @@ class Reaching(NamedTuple):
     end: Roots
 
 
+class _Known(NamedTuple):
+    """What the methods of the same names have returned."""
+
+    beneath: dict[tuple[int, Roots], dict[int, Roots]]
+    sources: dict[tuple[frozenset[Labels], frozenset[Roots]], Roots]
+    ways: dict[Roots, _Ways]
+
+
 class ReachingModel(CanonicalModel):
     """A canonical model in which roots may have such classes."""
 
@@ -49,9 +57,13 @@ class ReachingModel(CanonicalModel):
         """Return what a number stands for, if it is such a class."""
         return self._paths[_FIRST - node] if node <= _FIRST else None
 
-    @property
+    @cached_property
     def _paths(self) -> list[Reaching]:
-        return self.memo.setdefault(Reaching, [])  # type: ignore[return-value]
+        return []
+
+    @cached_property
+    def _known(self) -> _Known:
+        return _Known({}, {}, {})
 
     def _from(self, role: int, state: int, end: Roots) -> Roots:
         """Return the roots of what has such a path, or is an end if the state is a final one."""
@@ -74,7 +86,7 @@ class ReachingModel(CanonicalModel):
 
     def beneath(self, role: int, end: Roots) -> dict[int, Roots]:
         """For each state, return what guarantees a path that first goes down, and never leaves."""
-        if (role, end) not in self.memo:
+        if (role, end) not in self._known.beneath:
             moves, finals = self.hierarchy.automaton(role)
             down = labels_between(m for m in moves if self._leads_on(m[1]))
             found: dict[int, Roots] = {}
@@ -86,8 +98,8 @@ class ReachingModel(CanonicalModel):
                         if new := self.beyond(sources, found.get(state, _NONE)):
                             found[state] = found.get(state, _NONE) | new
                             pending.append((state, new))
-            self.memo[role, end] = found
-        return self.memo[role, end]  # type: ignore[return-value]
+            self._known.beneath[role, end] = found
+        return self._known.beneath[role, end]
 
     def _leads_on(self, label: int) -> bool:
         role = self.hierarchy.roles[label]
@@ -109,23 +121,23 @@ class ReachingModel(CanonicalModel):
         """Return what guarantees one successor with a label of each set, and in each union."""
         if not any(map(self._has_paths, classes)):
             return super().sources(edges, classes)
-        key = Reaching, frozenset(edges), frozenset(classes)
-        if key not in self.memo:
+        key = frozenset(edges), frozenset(classes)
+        if key not in self._known.sources:
             found = _NONE
             for ways in product(*(self._ways(roots).items() for roots in classes)):
                 escapes = [escape for each, _ in ways for escape in each]
                 own = super().sources([*edges, *(e[0] for e in escapes)], [w[1] for w in ways])
                 roots = reduce(self.intersection, (parent for _, parent in escapes), own)
                 found |= self.beyond(roots, found)
-            self.memo[key] = self.beyond(found, _NONE)
-        return self.memo[key]  # type: ignore[return-value]
+            self._known.sources[key] = self.beyond(found, _NONE)
+        return self._known.sources[key]
 
     def _has_paths(self, roots: Roots) -> bool:
         return min(roots, default=0) < 0 and any(min(self.parts(n)) <= _FIRST for n in roots)
 
     def _ways(self, roots: Roots) -> _Ways:
         """Return the ways in which an unknown individual can be in one of the classes."""
-        if (_Escapes, roots) not in self.memo:
+        if roots not in self._known.ways:
             plain = frozenset(node for node in roots if min(self.parts(node)) > _FIRST)
             found: _Ways = {frozenset(): plain} if plain else {}
             for node in sorted(roots - plain):
@@ -134,8 +146,8 @@ class ReachingModel(CanonicalModel):
                 else:
                     parts = (self._ways(frozenset((part,))) for part in self.parts(node))
                     _gather(found, reduce(self._both_ways, parts))
-            self.memo[_Escapes, roots] = found
-        return self.memo[_Escapes, roots]  # type: ignore[return-value]
+            self._known.ways[roots] = found
+        return self._known.ways[roots]
 
     def _ways_along(self, path: Reaching) -> _Ways:
         (role, start, end), found = path, dict[_Escapes, Roots]()

@@ -9,8 +9,10 @@ from pgont.answering.canonical.reaching import ReachingModel
 from pgont.answering.canonical.scope import Signature
 from pgont.answering.canonical.witnesses import Witnesses, witnesses_for
 from pgont.answering.expressions.ranges import within
+from pgont.answering.logic import patterns as p
 from pgont.answering.logic import rules
 from pgont.answering.logic.atoms import Argument, Fact
+from pgont.answering.logic.helper_uses import open_uses
 from pgont.answering.logic.rules import Rule
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import Term
@@ -19,7 +21,7 @@ from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.flow import Flow
 from pgont.answering.unfolding.mappings import Mappings
 from pgont.answering.unfolding.reliance import Reliance
-from pgont.answering.unfolding.stores import find_stores
+from pgont.answering.unfolding.stores import find_stores, may_be_nulls
 from pgont.answering.unfolding.strata import Strata, stratify
 from pgont.mapping.names import Names, Predicate
 from pgont.mapping.rules import of_ontology
@@ -126,10 +128,28 @@ class Program:
         """The order that negation and aggregates ask for."""
         return stratify(self.rules, self.reliance)
 
-    def with_helpers(self, helpers: Sequence[Rule]) -> "Program":
-        """Return the program with a query's own rules too."""
+    def with_helpers(self, helpers: Sequence[Rule], asked: p.Select) -> "Program":
+        """Return the program with a query's own rules too.
+
+        It has witnesses of its own only if a helper's argument that is no answer can match one.
+        """
+        plain = self._extended(helpers)
+        plain.witnesses = self.witnesses._replace(complete=self.witnesses.complete.union(helpers))
+        uses = open_uses(asked, helpers)
+        if not uses or not self.hierarchy.has_existentials:
+            return plain
+        seeing = self._extended(helpers)
+        if not seeing.witnesses.seeing.isdisjoint(helpers) and any(
+            variables & may_be_nulls(seeing.flow, atoms) for atoms, variables in uses
+        ):
+            return seeing
+        left_open = set(helpers) - seeing.witnesses.complete
+        plain.witnesses = plain.witnesses._replace(complete=plain.witnesses.complete - left_open)
+        return plain
+
+    def _extended(self, helpers: Sequence[Rule]) -> "Program":
         extended = Program(self.db, self.ontology, self.state, self._salt)
-        for part in ("names", "hierarchy", "terms", "comparer", "mappings", "model", "witnesses"):
+        for part in ("names", "hierarchy", "terms", "comparer", "mappings", "model"):
             setattr(extended, part, getattr(self, part))
         extended.stated_rules = [*self.stated_rules, *helpers]
         return extended

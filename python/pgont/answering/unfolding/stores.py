@@ -143,6 +143,12 @@ def _grow(flow: Flow, predicate: Predicate, more: list[Shapes]) -> None:
     flow.stores[predicate] = tuple(old | new for old, new in zip(held, more, strict=True))
 
 
+def may_be_nulls(flow: Flow, atoms: tuple[Atom, ...]) -> set[Argument]:
+    """Return the variables of atoms that can match a stored null."""
+    found = _of_body(flow, Query((), atoms)) or {}
+    return {variable for variable, held in found.items() if NULL_SHAPE in held}
+
+
 def _of_body(
     flow: Flow, query: Query, outer: Mapping[Argument, Shapes] = {}
 ) -> dict[Argument, Shapes] | None:
