@@ -10,6 +10,7 @@ import pytest
 from tests import tour
 from tests.selection import test_releases
 from tests.support.postgres import psql, running
+from tests.upgrade import kept_sql
 
 SCHEMAS = {"plain": "public", "own": "ont", "quoted": '"My Tools"'}
 DUMPED = """SELECT member::regclass::text FROM pg_extension, unnest(extconfig) member
@@ -84,11 +85,16 @@ def old(released, programs, tmp_path_factory):
             db.execute("""CREATE ROLE app; ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO app;
                 ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO app""")
             db.execute("CREATE EXTENSION ont CASCADE")
+        create(cluster, "written", "public")
+        with connect(cluster, "written") as db:
+            texts = kept_sql.texts_of(db)
+            with db.transaction(force_rollback=True):
+                kept = texts, list(kept_sql.history(db, texts))
         cluster.stop()
         cluster.programs = programs
         cluster.start()
         yield SimpleNamespace(
-            cluster=cluster, dumps=dumps, answers=answers, later=later, empty=empty
+            cluster=cluster, dumps=dumps, answers=answers, later=later, empty=empty, kept=kept
         )
 
 
@@ -109,6 +115,15 @@ def test_the_tour_fills_every_table(old):
 def test_an_update_keeps_every_answer(old):
     update(old.cluster, "toured")
     check(old, "toured")
+
+
+def test_the_text_of_ont_sql_holds_through_an_update_and_later_chases(old):
+    texts, expected = old.kept
+    assert all(map(all, expected))
+    update(old.cluster, "written")
+    with connect(old.cluster, "written") as db:
+        db.execute("SELECT ont_create_view('v', 'q(x) :- Part(x)')")
+        assert list(kept_sql.history(db, texts)) == expected
 
 
 @pytest.mark.parametrize("jobs", [1, 4])
