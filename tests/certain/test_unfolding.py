@@ -34,6 +34,7 @@ STEPS = (
     "p1(?x) s(?x ?y) -> p1(?y)",
 )
 SEEDS = ("r(?x ?y) -> p2(?x ?y)", "s(?x ?y) -> p2(?x ?y)", "r(?x ?y) B(?x) -> p2(?x ?y)")
+UNKNOWNS = ("sub(A some(r E))", "sub(D some(s E))", "sub(C some(r E))", "sub(B some(s E))")
 ASKED = ("p2(<p/1> ?y)", "p2(?y <p/2>)", "p2(?x ?y) A(?x)", "p2(?y ?x) B(?x)", "p1(?y) A(?y)")
 
 
@@ -67,6 +68,8 @@ def definitions(random):
         for each in random.sample(LAYERS, random.randint(2, 5))
     )
     asked = [Query(("?x",), (((name, "?x"),),)) for name in CLASSES]
+    asked += [Query(("?x",), (nested(f"{name}(?x) r(<p/2> ?x)"),)) for name in "AB"]
+    asked += [Query(("?x",), (nested(f"{name}(?x) r(?x <q/2>)"),)) for name in "CD"]
     return replace(
         case(" ".join(axioms)),
         tables=tables,
@@ -83,6 +86,23 @@ def recursion(random):
     return replace(found, queries=tuple(Query(("?y",), (nested(body),)) for body in ASKED))
 
 
+def recursion_among_axioms(random, makes_unknowns):
+    """Definitions use the recursion's roles. To make unknowns, the rows may state them too."""
+    defined = {"C": "and(A some(r B))", "D": random.choice(["some(s A)", "some(r C)", "some(t B)"])}
+    axioms = [f"sub({name} {each}) sub({each} {name})" for name, each in defined.items()]
+    axioms += random.sample(["subrole(s r)", "subrole(r t) transitive(t)", ""], 1)
+    axioms += random.sample(UNKNOWNS, makes_unknowns)
+    found = recursion(random)
+    codes = CLASSES if makes_unknowns and random.random() < 0.5 else "AB"
+    members = (
+        Mapping("t0", "table", nested(f"{name}(<p/{{{random.choice('ab')}}}>)")) for name in codes
+    )
+    edges = (
+        Mapping("t0", "table", nested(f"{r}(<p/{{id}}> <p/{{{c}}}>)")) for r, c in ("ra", "sb")
+    )
+    return replace(found, axioms=case(" ".join(axioms)).axioms, mappings=(*edges, *members))
+
+
 def check(db, generated):
     if found := fault(db, "complete", generated):
         pytest.fail("{}: {}\n{}".format(*found), pytrace=False)
@@ -94,7 +114,7 @@ def check(db, generated):
 def test_definitions(module_db, seed):
     check(module_db, generated := definitions(Random(seed)))
     typed = "SELECT count(*) FROM ont_answer('SELECT ?x { ?x a ?c FILTER(?c = :%s) }')"
-    for name, query in zip(CLASSES, generated.queries, strict=True):
+    for name, query in zip(CLASSES, generated.queries, strict=False):
         members = module_db.execute("SELECT count(*) FROM ont_answer(%s)", [str(query)])
         assert module_db.execute(typed % name).fetchone() == members.fetchone()
 
@@ -110,3 +130,14 @@ def test_linear_recursions(module_db, seed):
         answers = module_db.execute("SELECT answer::text FROM ont_answer(%s) ORDER BY 1", [query])
         assert seen == answers.fetchall()
         module_db.execute("DROP VIEW v")
+
+
+@pytest.mark.parametrize("seed", range(round(3 * SCALE)))
+def test_a_definition_that_is_only_met_makes_no_witness(module_db, seed):
+    check(module_db, recursion_among_axioms(Random(seed), makes_unknowns=False))
+
+
+@pytest.mark.parametrize("seed", range(round(3 * SCALE)))
+def test_linear_recursions_among_witnesses(module_db, seed):
+    generated = recursion_among_axioms(Random(seed), makes_unknowns=True)
+    assert not fault(module_db, "complete", generated)

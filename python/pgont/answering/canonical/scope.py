@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from pgont.mapping.names import Predicate
@@ -55,6 +56,11 @@ class Scope:
         self._add_roles((*self.known_roles, *roles, *loops))
         while self._pending:
             self._add_classes()
+
+    @cached_property
+    def restrictions(self) -> dict[int, tuple[int, int]]:
+        """The hidden classes that stand for ∃role.filler, each with these two."""
+        return self._told.restrictions(self.classes)
 
     def allows(self, axiom: Axiom) -> bool:
         """Tell whether an axiom's premises and roles are in scope."""

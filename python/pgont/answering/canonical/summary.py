@@ -8,6 +8,7 @@ JAIR 2013).
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from pgont.answering.canonical.scope import Scope, TooLargeError
 from pgont.answering.logic.atoms import Argument, Atom, Edge, Fact, Member
@@ -28,6 +29,16 @@ Match = Mapping[Argument, int]
 _Maker = Link | tuple[Rule, Variable] | None
 
 
+class _Reason(NamedTuple):
+    """Why an element is in a class: it is in others, or has an edge to a member of others."""
+
+    classes: tuple[int, ...] = ()
+    role: int | None = None
+
+
+_TOLD = _Reason()
+
+
 class Summary:
     """The facts, after the chase."""
 
@@ -41,6 +52,12 @@ class Summary:
         self._members: defaultdict[int, set[int]] = defaultdict(set)
         self._edges: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
         self._facts: defaultdict[Predicate, set[tuple[int, ...]]] = defaultdict(set)
+        #: For each existential, the elements that may lack the successor which it asks for.
+        self._owing: dict[Link, set[int]] = {link: set() for link in scope.links}
+        self._links: defaultdict[int, list[Link]] = defaultdict(list)
+        for link in scope.links:
+            self._links[link.source].append(link)
+        self._classified: set[tuple[int, int, _Reason]] = set()
         self._size = self._steps = 0
         for node in (THING_NODE, *scope.known_classes):
             self._classify(KNOWN, node)
@@ -56,11 +73,27 @@ class Summary:
 
     # Facts.
 
-    def _classify(self, element: int, node: int) -> None:
-        if element not in self._members[node] and node != NOTHING_NODE:
+    def _classify(self, element: int, node: int, reason: _Reason = _TOLD) -> None:
+        if (element, node, reason) not in self._classified and node != NOTHING_NODE:
             self._size += 1
+            self._classified.add((element, node, reason))
             for above in (node, *self._hierarchy.above(node)):
                 self._members[above].add(element)
+                for link in self._links.get(above, ()):
+                    if not self._meets(reason, link):
+                        self._owing[link].add(element)
+
+    def _meets(self, reason: _Reason, link: Link) -> bool:
+        """What is in a class because it fits the definition has the successors that this names."""
+        if reason.role is not None:
+            return self._implies(reason.role, reason.classes[0], link)
+        classes = {above for node in reason.classes for above in self._hierarchy.above(node)}
+        had = (self._scope.restrictions[node] for node in classes & self._scope.restrictions.keys())
+        return link.source in classes or any(self._implies(*each, link) for each in had)
+
+    def _implies(self, role: int, filler: int, link: Link) -> bool:
+        supers, above = self._hierarchy.roles[role].supers, self._hierarchy.above(filler)
+        return link.role in supers and link.filler in (THING_NODE, *above)
 
     def _connect(self, role: int, subject: int, target: int) -> None:
         if (subject, target) not in self._edges[role]:
@@ -70,7 +103,7 @@ class Summary:
                 self._edges[inverse(label)].add((target, subject))
             for label, element in ((role, subject), (inverse(role), target)):
                 for domain in self._hierarchy.roles[label].domains:
-                    self._classify(element, domain)
+                    self._classify(element, domain, _Reason((THING_NODE,), label))
 
     def _made(self, maker: _Maker, sources: Sequence[int]) -> int:
         if maker not in self._elements:
@@ -89,7 +122,7 @@ class Summary:
 
     def _apply_links(self) -> None:
         for link in self._scope.links:
-            self._spend(1 + len(members := self._members[link.source]))
+            self._spend(1 + len(members := self._owing[link]))
             for parent in [each for each in members if not self._has_parent_for(each, link)]:
                 self._connect(link.role, parent, child := self._made(link, [parent]))
                 self._classify(child, link.filler)
@@ -129,8 +162,13 @@ class Summary:
             self._spend(1 + len(self._edges[roles[0]] if roles else found))
             if roles:
                 found = {at for at, to in self._edges[roles[0]] if to in found}
+            reason = _Reason(tuple(premises), roles[0] if roles else None)
+            if head in self._scope.restrictions and head not in self._links:
+                # No axiom puts anything in this one. It is only found, perhaps by a longer path.
+                role, filler = self._scope.restrictions[head]
+                reason = _Reason((filler,), role)
             for element in found:
-                self._classify(element, head or THING_NODE)
+                self._classify(element, head or THING_NODE, reason)
 
     # Rules.
 
@@ -138,6 +176,15 @@ class Summary:
         """Yield the ways in which atoms hold."""
         rows = {atom: self._rows(atom) for atom in atoms}
         yield from self._joined(list(rows), rows, {})
+
+    def can_be_unknown(
+        self, atoms: Sequence[Atom], variables: Sequence[Variable], known: Sequence[Variable]
+    ) -> bool:
+        """Tell whether one of some variables may match an unknown individual, if others do not."""
+        self._steps = 0
+        rows = {atom: self._rows(atom) for atom in atoms}
+        matches = self._joined(list(rows), rows, dict.fromkeys(known, KNOWN))
+        return any(match[variable] != KNOWN for match in matches for variable in variables)
 
     def _joined(
         self, atoms: list[Atom], rows: dict[Atom, set[tuple[int, ...]]], match: Match

@@ -6,13 +6,16 @@ That is done only for the existentials that some rule's conclusion is about, and
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.canonical.scope import TooLargeError
 from pgont.answering.canonical.summary import KNOWN, Summary
 from pgont.answering.logic.atoms import (
+    HELPER,
     Argument,
+    Atom,
     Edge,
     Fact,
     Member,
@@ -22,6 +25,7 @@ from pgont.answering.logic.atoms import (
     variables_of,
 )
 from pgont.answering.logic.rules import WITNESS, Rule, X
+from pgont.mapping.names import SET
 from pgont.model.graph import THING_NODE
 from pgont.model.logic import Variable
 from pgont.model.searches import components, reachable
@@ -39,6 +43,23 @@ class Witnesses(NamedTuple):
     seeing: frozenset[Rule] = frozenset()
     #: The users' rules that are sure to be applied to all that they match.
     complete: frozenset[Rule] = frozenset()
+    summary: Summary | None = None
+
+    def can_match(
+        self, atoms: Sequence[Atom], variables: Sequence[Variable], known: Sequence[Variable]
+    ) -> bool:
+        """Tell whether one of some variables may match a witness, while others are known."""
+        with suppress(TooLargeError):
+            plain = [*filter(_is_summarised, atoms)]
+            if self.summary and {*variables} <= {*variables_of(plain)}:
+                return self.summary.can_be_unknown(plain, variables, known)
+        return True
+
+
+def _is_summarised(atom: Atom) -> bool:
+    if isinstance(atom, Fact):
+        return atom.predicate.node is None and not atom.predicate.iri.startswith((HELPER, SET))
+    return isinstance(atom, Edge)
 
 
 def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
@@ -63,6 +84,7 @@ def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
         list(map(_as_rule, links)),
         frozenset(rule for rule in users if seen[rule] & kept),
         frozenset(rule for rule in users if needed[rule] <= kept),
+        summary,
     )
 
 

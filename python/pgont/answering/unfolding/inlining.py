@@ -105,7 +105,7 @@ class Inliner(Unfolder):
             goals.deepest = max(deepest, depth + known.depth)
             return list(known.branches)
         is_new, goals.deepest = not goals.is_open(predicate), depth
-        held = [self._flow.at(predicate, index) for index in range(predicate.arity)]
+        held = [self._met(self._flow.at(predicate, index)) for index in range(predicate.arity)]
         try:
             found = goals.unfold(predicate, held, lambda: self._concluded(predicate))
         finally:
@@ -113,6 +113,10 @@ class Inliner(Unfolder):
         if is_new and predicate not in goals.mutual and self._rules >= 0 and reached <= MAX_DEPTH:
             self.program.unfolded[key] = _Known(found, rules - self._rules, reached - depth)
         return found
+
+    def _met(self, held: Shapes) -> Shapes:
+        """Return those of a store's shapes that its unfolding can have."""
+        return held
 
     def _spend(self, rules: int) -> None:
         self._rules -= rules
@@ -227,7 +231,7 @@ class Inliner(Unfolder):
                     self._by_edge(rule) if rule.edges else self._by_all(rule, sought | {roots})
                 )
 
-        return self._goals.unfold((roots, sought), [held], bodies)
+        return self._goals.unfold((roots, sought), [self._met(held)], bodies)
 
     def _by_all(self, rule: Rule, sought: frozenset[Roots]) -> list[Branch]:
         premises = rule.classes(X)

@@ -15,6 +15,7 @@ from pgont.answering.terms.shapes import NULL_SHAPE
 from pgont.answering.unfolding.branches import Branch
 from pgont.answering.unfolding.goals import NeedsFactsError
 from pgont.answering.unfolding.inlining import Inliner
+from pgont.answering.unfolding.producers import Shapes
 from pgont.answering.unfolding.program import Program
 from pgont.mapping.names import Predicate
 from pgont.model.logic import Variable
@@ -48,6 +49,10 @@ class _WithoutWitnesses(Inliner):
             }
         super().__init__(program.unfolded[_WithoutWitnesses])
 
+    def _met(self, held: Shapes) -> Shapes:
+        """Without nulls a recursion keeps its SQL types, and so its indexes."""
+        return held - {NULL_SHAPE} or held
+
     def _concluded(self, predicate: Predicate) -> Iterator[Branch]:
         # Axioms can carry a class or a role from a witness to a known individual.
         rules = (rule for rule, _ in self.program.concluding.get(predicate, ()))
@@ -56,9 +61,14 @@ class _WithoutWitnesses(Inliner):
         return super()._concluded(predicate)
 
     def _unions(self, atoms: Sequence[Atom], kept: Sequence[Variable]) -> list[list[Branch]]:
-        for fact in (atom for atom in atoms if isinstance(atom, Fact)):
-            held = self._flow.stores.get(fact.predicate, ())
-            for argument, shapes in zip(fact.arguments, held, strict=False):
-                if NULL_SHAPE in shapes and isinstance(argument, Variable) and argument not in kept:
-                    raise NeedsFactsError
+        stores = self._flow.stores
+        doubtful = [
+            argument
+            for fact in atoms
+            if isinstance(fact, Fact)
+            for argument, held in zip(fact.arguments, stores.get(fact.predicate, ()), strict=False)
+            if NULL_SHAPE in held and isinstance(argument, Variable) and argument not in kept
+        ]
+        if doubtful and self.program.witnesses.can_match(atoms, doubtful, kept):
+            raise NeedsFactsError
         return super()._unions(atoms, kept)

@@ -71,6 +71,14 @@ class NormalForm:
         rows = self._db.rows(sql, self._edition)
         return {row["node"]: Merged(row["node"], orjson.loads(row["key"])[2]) for row in rows}
 
+    def restrictions(self, nodes: Iterable[int]) -> dict[int, tuple[int, int]]:
+        """Return the role and the filler of those nodes that stand for ∃role.filler."""
+        sql = """SELECT node, key FROM ont._hidden
+            WHERE edition = $1::int4 AND node = ANY ($2::int4[]) AND key LIKE '["some",%'"""
+        rows = self._db.rows(sql, self._edition, sorted(nodes))
+        keys = ((row["node"], orjson.loads(row["key"])) for row in rows)
+        return {node: (role, filler) for node, (_, role, filler) in keys}
+
     def sources_of(self, merged: Iterable[Merged]) -> set[int]:
         """Return the nodes that have one of such successors."""
         self._graph.fetch_ins(nodes := {each.node: each.roles for each in merged})
