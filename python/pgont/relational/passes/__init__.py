@@ -11,6 +11,7 @@ from pgont.relational.expressions import HAS_SUBQUERY, Call, Expression, Subquer
 from pgont.relational.passes import (
     factoring,
     filters,
+    groups,
     joins,
     links,
     minimising,
@@ -48,6 +49,7 @@ SIMPLIFYING: tuple[Pass, ...] = (
 #: over a whole statement, on each node before those below it.
 SHAPING: tuple[Pass, ...] = (
     recursions.start_from_filters,
+    groups.group_for_partners,
     joins.pull_up_outer_joins,
     semi_joins.output_from_fewest_tables,
     minimising.drop_redundant_joins,

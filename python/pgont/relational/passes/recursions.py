@@ -65,15 +65,15 @@ def start_from_filters(query: Query) -> Query:
     for alias, source in query.sources.items():
         if isinstance(source, Recursion) and alias not in query.outer:
             ways = list(starts(source))
-            for start, find in ((s, find) for find in (_filters, _partners) for s in ways):
+            for start, find in ((s, find) for find in (_filters, partners_of) for s in ways):
                 tests = find(query, alias, start.places)
-                if tests and (not start.is_for_few or any(map(_is_point, tests))):
-                    sources[alias] = start.restricted(_moved(alias, tests))
+                if tests and (not start.is_for_few or any(map(is_point, tests))):
+                    sources[alias] = start.restricted(moved(alias, tests))
                     break
     return query if sources == query.sources else query._replace(sources=sources)
 
 
-def _moved(alias: int, tests: Sequence[Expression]) -> Wanted:
+def moved(alias: int, tests: Sequence[Expression]) -> Wanted:
     return lambda row: list(map(inlining({alias: row}), tests))
 
 
@@ -87,7 +87,7 @@ def _is_filter(condition: Expression) -> bool:
     return len(condition.reads - {ROW}) == 1 and not arguments_of(condition, f.IS_NOT_NULL)
 
 
-def _is_point(condition: Expression) -> bool:
+def is_point(condition: Expression) -> bool:
     return any(side.reads <= {ROW} for side in arguments_of(condition, f.EQUALS))
 
 
@@ -97,7 +97,7 @@ def _filters(query: Select, alias: int, places: Sequence[int]) -> list[Expressio
     return [each for each in own if _is_on(each, alias, places)]
 
 
-def _partners(query: Select, alias: int, places: Sequence[int]) -> list[Expression]:
+def partners_of(query: Select, alias: int, places: Sequence[int]) -> list[Expression]:
     """Return a test for a partner among the tables that are joined with it, if any is filtered."""
     plain = {
         other
