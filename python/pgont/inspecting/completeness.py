@@ -62,13 +62,10 @@ def _ignored(program: Program) -> list[tuple[str, str]]:
     rows = coverage.ignored(program.db, program.ontology)
     if not rows:
         return rows
-    from pgont.reasoner.completeness import _FEW_VALUES, _LEFT_OUT, _NOMINAL, _NOT_SIMPLE
+    from pgont.reasoner.completeness import ABOUT_UNNAMED, NOMINAL
 
     # The chase sees whether a class has known members, and `Gaps` whether it can have others.
-    idle = [
-        _NOMINAL,
-        *(() if Gaps(program).has_unknowns else (_FEW_VALUES, _LEFT_OUT, _NOT_SIMPLE)),
-    ]
+    idle = (NOMINAL,) if Gaps(program).has_unknowns else ABOUT_UNNAMED
     return [(text, reason) for text, reason in rows if reason not in idle]
 
 

@@ -25,10 +25,10 @@ BEYOND_REACH = {
 }
 _NOT_SIMPLE = "with chains, transitivity or loops, it is not applied to unnamed successors"
 _LEFT_OUT = "a cycle of chains is not followed back from an unnamed successor"
-_NOMINAL = "what an individual would gain if a class had members is not used"
+NOMINAL = "what an individual would gain if a class had members is not used"
 _FEW_VALUES = "an unknown value is not tried with each value that its datatype allows"
 #: The reasons that only concern what existentials make.
-ABOUT_UNNAMED = (_NOT_SIMPLE, _LEFT_OUT, _NOMINAL, _FEW_VALUES)
+ABOUT_UNNAMED = (_NOT_SIMPLE, _LEFT_OUT, NOMINAL, _FEW_VALUES)
 _UNREAD = "values of rdf:XMLLiteral and xsd:base64Binary are only compared as written"
 _UNREAD_DATATYPES = (v.RDF + "XMLLiteral", v.XSD + "base64Binary")
 
@@ -90,7 +90,7 @@ class _Doubts:
         named = [property_of(rule.roles[0]) for rule in missed if not rule.axiom]
         axioms = [rule.axiom for rule in missed if rule.axiom] + self._naming(named)
         yield Doubt(axioms, _NOT_SIMPLE)
-        yield Doubt(self._naming(doubtful_things(self._saturation)), _NOMINAL)
+        yield Doubt(self._naming(doubtful_things(self._saturation)), NOMINAL)
         yield Doubt(self._mentioning(self._datatypes_with_cases()), _FEW_VALUES)
         yield Doubt(self._comparing_unread_values(), _UNREAD)
 
