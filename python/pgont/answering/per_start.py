@@ -53,7 +53,7 @@ def _per_start(recursion: Recursion, indexed: _Indexed) -> Select | None:
             continue
         place, seed = start.places[0], fresh(recursion.seed)
         listed = select_from(
-            union([seed._replace(outputs=(seed.outputs[place],))], Duplicates.DROP)
+            union([seed._replace(outputs=(recursions.bare(seed.outputs[place]),))], Duplicates.DROP)
         )
         (value,) = listed.outputs
         found = _flat(start.restricted(lambda row: [f.EQUALS(row[place], value)]))  # noqa: B023

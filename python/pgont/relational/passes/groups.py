@@ -72,7 +72,7 @@ def _has_point(partners: Subquery) -> bool:
     return isinstance(partners.query, Select) and any(map(is_point, partners.query.conditions))
 
 
-def _narrowed(rows: Relation, place: int, tests: _Tests) -> Relation:
+def _narrowed(rows: Query, place: int, tests: _Tests) -> Query:
     """Test an output as far down as can be. Rows that fail may stay."""
     if isinstance(rows, Union):
         return rows._replace(parts=tuple(_narrowed(part, place, tests) for part in rows.parts))
@@ -92,9 +92,9 @@ def _narrowed(rows: Relation, place: int, tests: _Tests) -> Relation:
     sources = dict(rows.sources)
     for alias, source in rows.sources.items():
         if isinstance(source, Select | Union):
-            for inner, column in enumerate(columns(alias, outputs_of(source))):
-                if (alias, column.name) in places:
-                    sources[alias] = _narrowed(sources[alias], inner, tests)
+            names = enumerate(column.name for column in columns(alias, outputs_of(source)))
+            if inner := [number for number, name in names if (alias, name) in places]:
+                sources[alias] = _narrowed(source, inner[0], tests)
     if sources != rows.sources:
         return rows._replace(sources=sources)
     return rows._replace(conditions=(*rows.conditions, *tests(key)))

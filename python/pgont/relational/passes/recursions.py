@@ -15,6 +15,7 @@ from pgont.relational.expressions import (
     VOLATILE,
     Column,
     Expression,
+    are_alike,
     arguments_of,
     null,
     reads_of,
@@ -126,7 +127,7 @@ def starts(recursion: Recursion) -> Iterator[Start]:
     if recursion.is_narrowed or not (steps := _steps(recursion.step)):
         return
     places = range(len(recursion.seed.outputs))
-    pivots = [n for n in places if all(_bare(s.outputs[n]) == last[n] for s, last in steps)]
+    pivots = [n for n in places if all(bare(s.outputs[n]) == last[n] for s, last in steps)]
     seed = recursion.seed
     if pivots:
         yield Start(pivots, lambda wanted: Recursion(_only(seed, wanted), recursion.step, True))
@@ -139,9 +140,7 @@ def starts(recursion: Recursion) -> Iterator[Start]:
 
 def _only(rows: Select, wanted: Wanted) -> Select:
     if (parts := _parts(rows)) == [rows] and rows.is_join:
-        return rows._replace(
-            conditions=(*rows.conditions, *wanted(tuple(map(_bare, rows.outputs))))
-        )
+        return rows._replace(conditions=(*rows.conditions, *wanted(tuple(map(bare, rows.outputs)))))
     if parts[1:] and all(isinstance(part, Select) for part in parts):
         narrowed = union(_only(part, wanted) for part in parts if isinstance(part, Select))
         return rows._replace(sources=dict.fromkeys(rows.sources, narrowed))
@@ -154,13 +153,14 @@ def _parts(half: Select) -> list[Query]:
     if len(half.sources) != 1 or half.conditions or not half.is_join:
         return [half]
     ((alias, source),) = half.sources.items()
-    is_whole = tuple(map(_bare, half.outputs)) == columns(alias, half.outputs)
+    is_whole = tuple(map(bare, half.outputs)) == columns(alias, half.outputs)
     return list(source.parts) if isinstance(source, Union) and is_whole else [half]
 
 
-def _bare(output: Expression) -> Expression:
+def bare(output: Expression) -> Expression:
+    """Take off the cast that gives both halves one type. It would hide a column from its index."""
     (inner,) = arguments_of(output, f.exact(output.type)) or (output,)
-    return inner if inner.type == output.type else output
+    return inner if are_alike(inner.type, output.type) else output
 
 
 def _steps(step: Select) -> list[tuple[Select, tuple[Column, ...]]]:
@@ -216,7 +216,7 @@ class _Backwards(NamedTuple):
         seed, width = self.seed, len(self.seed.outputs)
         types = [seed.outputs[n].type for n in self.moving]
         edges = fresh(self.edges[0]) if len(self.edges) == 1 else select_from(union(self.edges))
-        edges = edges._replace(outputs=tuple(map(_bare, edges.outputs)), duplicates=Duplicates.KEEP)
+        edges = edges._replace(outputs=tuple(map(bare, edges.outputs)), duplicates=Duplicates.KEEP)
         ends = [edges.outputs[n] for n in self.moving]
         origins = edges.outputs[width:]
 
@@ -237,7 +237,7 @@ class _Backwards(NamedTuple):
             ordered = _in_order(dict(zip((*self.moving, *self.pivots), walked, strict=True)))
             return Select(ordered, walks, duplicates=Duplicates.KEEP)
         found = fresh(seed) if seed.is_join else select_from(seed)
-        row = dict(enumerate(map(_bare, found.outputs)))
+        row = dict(enumerate(map(bare, found.outputs)))
         meet = tuple(f.EQUALS(row[n], each) for n, each in zip(self.moving, place, strict=True))
         row |= dict(zip(self.moving, start, strict=True))
         further = Select(_in_order(row), {**walks, **found.sources}, (*found.conditions, *meet))
@@ -251,7 +251,7 @@ class _Backwards(NamedTuple):
         ours = [*(edges.outputs[n] for n in self.moving), *edges.outputs[width:]]
         theirs = [self.seed.outputs[n] for n in (*self.moving, *self.pivots)]
         one, other = (
-            fresh(rows._replace(outputs=tuple(map(_bare, outputs))))
+            fresh(rows._replace(outputs=tuple(map(bare, outputs))))
             for rows, outputs in ((edges, ours), (self.seed, theirs))
         )
         types = [each.type for each in theirs]
