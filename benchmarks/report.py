@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from pathlib import Path
 from statistics import median
@@ -11,6 +11,7 @@ from benchmarks import summary
 from benchmarks.results import Comparison, Figure, Topic
 
 _GENERATED = re.compile(r"(?s)(<!-- results -->\n).*?(<!-- end of results -->)")
+_RACE, _MEASURE = ["work", "against", "time", "peak memory"], ["measure", "ont", "aim"]
 
 
 def _number(value: float) -> str:
@@ -47,9 +48,13 @@ def comparison_cells(row: Comparison) -> list[str]:
     return [row.name, row.peer, *times, ratio, memory, "; ".join(filter(None, aims))]
 
 
+def _unit(row: Figure) -> str:
+    return row.unit if row.unit in "%×" else f" {row.unit}"
+
+
 def figure_cells(row: Figure) -> list[str]:
     def amount(value: float) -> str:
-        return f"{_number(value)}{'' if row.unit in '%×' else ' '}{row.unit}"
+        return _number(value) + _unit(row)
 
     aim = ""
     if row.at_most is not None:
@@ -79,44 +84,57 @@ def _table(header: list[str], rows: Iterable[list[str]]) -> str:
     return "\n".join([lines[0], "|---" * len(columns) + "|", *lines[1:]]) if lines else ""
 
 
-def _case_cells(rows: list[Comparison]) -> list[str]:
-    others = []
-    for row in rows[1:]:
-        memory = f", {row.peer_mb:,.0f} MB" if row.peer_mb else ""
-        time = _duration(median(row.peer_seconds))
-        others.append(f"{row.peer}: {_times(row.ratio)}× ({time}{memory})")
-    return [*comparison_cells(rows[0]), "; ".join(others)]
+def _span(values: Iterable[float | None], spell: Callable[[float], str] = _times) -> str:
+    known = sorted(value for value in values if value is not None)
+    return "–".join(dict.fromkeys(map(spell, (known[0], known[-1])))) if known else ""
+
+
+def _ratios(values: Iterable[float | None]) -> str:
+    return (span := _span(values)) and f"{span}×"
+
+
+def _aims(aims: Iterable[str]) -> str:
+    """Say what some results aim at, and how many miss it."""
+    given = list(filter(None, aims))
+    missed = sum("missed" in aim for aim in given)
+    listed = " or ".join(dict.fromkeys(aim.replace(", missed", "") for aim in given))
+    share = f" in {missed} of {len(given)}" if missed < len(given) else ""
+    return f"{listed}, missed{share}" if missed else listed
+
+
+def _race_cells(row: summary.Row, cases: list[Comparison]) -> list[str]:
+    spans = _ratios(c.ratio for c in cases), _ratios(c.memory_ratio for c in cases)
+    aims = (_aim(c.ratio_after_allowance, c.target, allowance=c.allowance) for c in cases)
+    return [row.work, row.against, *spans, _aims(aims)]
+
+
+def _measure_cells(row: summary.Row, figures: list[Figure]) -> list[str]:
+    amount = _span((figure.value for figure in figures), _number) + _unit(figures[0])
+    return [row.work, amount, _aims(figure_cells(figure)[-1] for figure in figures)]
 
 
 def markdown(topics: Mapping[str, Topic]) -> str:
-    header = ["case", "peer", "ont", "peer's time", "ratio (range)", "peak memory", "aim", "also"]
-    parts = []
-    for topic in topics.values():
-        parts += [
-            f"### {topic.title}",
-            f"`{topic.command}`, on {topic.machine}.",
-            _table(header, map(_case_cells, topic.by_case())),
-            _table(["measure", "ont", "peer", "aim"], map(figure_cells, topic.figures)),
+    """For each section, a table of its races and one of its other measures."""
+    races, figures = summary.grouped(topics), summary.figures(topics)
+    machines = dict.fromkeys(topic.machine for topic in topics.values())
+    parts = [f"They were run on {', and on '.join(machines)}."]
+    for title, rows in summary.SECTIONS.items():
+        tables = [
+            _table([*_RACE, "aim"], (_race_cells(r, races[r]) for r in rows if r in races)),
+            _table(_MEASURE, (_measure_cells(r, figures[r]) for r in rows if r in figures)),
         ]
+        parts += [f"### {title}", *tables] if any(tables) else []
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _span(ratios: Iterable[float | None]) -> str:
-    known = sorted(ratio for ratio in ratios if ratio)
-    return "–".join(dict.fromkeys(map(_times, (known[0], known[-1])))) + "×" if known else ""
-
-
 def ranges(topics: Mapping[str, Topic]) -> str:
-    """The lowest and the highest ratio of each kind of case."""
-    rows = (
-        [row.work, row.against, _span(c.ratio for c in cases), _span(c.memory_ratio for c in cases)]
-        for row, cases in summary.grouped(topics).items()
-    )
-    return _table(["work", "against", "time", "peak memory"], rows) + "\n"
+    """The README's table."""
+    races = summary.grouped(topics).items()
+    return _table(_RACE, (_race_cells(r, cases)[:-1] for r, cases in races if r.is_headline)) + "\n"
 
 
 def chart(topics: Mapping[str, Topic]) -> str:
-    """A bar for each case and its first peer, from 1× on a logarithmic scale."""
+    """For each race, a bar from 1× to its median and a line over its cases, on a log scale."""
     middle, per_decade, width, step = 700, 110, 900, 19
 
     def x(ratio: float) -> float:
@@ -125,23 +143,22 @@ def chart(topics: Mapping[str, Topic]) -> str:
     def text(at: float, y: float, words: str, anchor: str = "start", more: str = "") -> str:
         return f'<text x="{at}" y="{y}" text-anchor="{anchor}"{more}>{escape(words)}</text>'
 
-    body, y = [], 48
-    for topic in topics.values():
-        rows = [case[0] for case in topic.by_case()]
-        if rows:
+    body, y, races = [], 48, summary.grouped(topics)
+    for title, rows in summary.SECTIONS.items():
+        if rows := [row for row in rows if row in races]:
             y += step + 6
-            body.append(text(12, y, topic.title, more=' font-weight="bold"'))
+            body.append(text(12, y, title, more=' font-weight="bold"'))
         for row in rows:
             y += step
-            left, right = sorted((x(row.ratio), middle))
-            low, high = x(min(row.ratios)), x(max(row.ratios))
-            colour = "#2a7ab0" if row.ratio <= 1 else "#d9772b"
-            label = f"{row.name} / {row.peer}"
+            ratio = median(ratios := [case.ratio for case in races[row]])
+            left, right = sorted((x(ratio), middle))
+            colour = "#2a7ab0" if ratio <= 1 else "#d9772b"
+            label = f"{row.work} / {row.against}".replace("`", "")
             body += [
                 text(24, y, label if len(label) <= 78 else label[:77] + "…"),
                 f'<path d="M{left} {y - 4}H{right}" stroke="{colour}" stroke-width="12"/>',
-                f'<path d="M{low} {y - 4}H{high}" stroke="#222"/>',
-                text(width - 10, y, f"{_times(row.ratio)}×", "end"),
+                f'<path d="M{x(min(ratios))} {y - 4}H{x(max(ratios))}" stroke="#222"/>',
+                text(width - 10, y, f"{_times(ratio)}×", "end"),
             ]
     axis = [text(middle, 20, "time of ont ÷ time of the peer (left is faster)", "middle")]
     for tick in (0.03, 0.1, 0.3, 1, 3, 10):

@@ -29,22 +29,22 @@ def test_another_result_fails_the_case():
 
 
 def test_saved_results_become_the_page_and_its_chart(tmp_path):
-    row = results.Comparison("a <b> | c", "p", [1], [4])
-    other = results.Comparison(row.name, "q", [1], [2], 10, 30)
-    score = Figure("F1", 0.8, at_least=0.9)
-    results.save(tmp_path / "r.json", "one", results.Topic("One", "run", "here", [row, other]))
-    results.save(tmp_path / "r.json", "two", results.Topic("Two", "run", "here", [], [score]))
+    rows = [
+        results.Comparison("ChaseBench a", "p", [1], [4], target=1),
+        results.Comparison("ChaseBench b", "p", [2], [1], 10, 40, target=1),
+    ]
+    score = Figure("OAEI anatomy", 0.8, at_least=0.9)
+    results.save(tmp_path / "r.json", "chase", results.Topic("One", "run", "here", rows))
+    results.save(tmp_path / "r.json", "enrichment", results.Topic("", "run", "here", [], [score]))
     page = tmp_path / "page.md"
     page.write_text("before\n<!-- results -->\nold\n<!-- end of results -->\nafter\n")
     report.publish(results.read(tmp_path / "r.json"), page)
     text = page.read_text()
-    assert "| a <b> \\| c | p | 1 s | 4 s | 0.25× | q: 0.50× (2 s, 30 MB) |\n" in text
-    assert text.endswith("| F1 | 0.8 | ≥ 0.9, missed |\n<!-- end of results -->\nafter\n")
+    assert "| Nemo | 0.25–2.00× | 0.25× | ≤ 1×, missed in 1 of 2 |\n" in text
+    assert text.endswith("| 0.8 | ≥ 0.9, missed |\n<!-- end of results -->\nafter\n")
     assert "old" not in text
-    assert (
-        "a <b> | c / p"
-        in ElementTree.parse(tmp_path / "images/benchmarks.svg").getroot().itertext()
-    )
+    chart = ElementTree.parse(tmp_path / "images/benchmarks.svg").getroot()
+    assert "Chase ChaseBench's deep and doctors / Nemo" in chart.itertext()
 
 
 def test_slow_sides_get_fewer_turns():
