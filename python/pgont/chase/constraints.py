@@ -71,7 +71,7 @@ class EmptyClassStep(Step):
         program = unfolder.program
         by_column = program.mappings.by_column and program.hierarchy.has_unsatisfiable
         told = unfolder.told_classes(frozenset((NOTHING_NODE,)))
-        mapped = [b for b, classes in told if classes or (by_column and b.origins.mappings)]
+        mapped = [b for b, classes, _ in told if classes or (by_column and b.origins.mappings)]
         super().__init__(program, mapped, ())
 
     def apply(self, space: Workspace, delta: Delta | None) -> None:

@@ -13,6 +13,11 @@ from pgont.relational.conditions import negation
 from pgont.relational.expressions import Expression, boolean, integers
 from pgont.store.reader.hierarchy import Hierarchy
 
+#: Producers, each with those of its classes that matter, if they are the same for every row.
+Relevant = list[tuple[Told, set[int]]]
+#: The same, for the producers that give a role's domain or range.
+Implied = dict[Branch, frozenset[int]]
+
 
 @dataclass(frozen=True, eq=False)
 class Edges:
@@ -69,9 +74,10 @@ class Premises:
         told = [each for each in unfolder.told_classes() if _fits(each.branch, self.individuals)]
         own, seen = _worth_reading(program, told)
         #: The producers of the classes that matter to an individual itself.
-        self.of_subjects = [each.branch for each in own]
+        self.of_subjects = [each.branch for each, _ in own]
         #: For each of the `edges`, those that matter to whatever has an edge to it.
-        self.of_objects = [edges.worth_pulling(seen) for edges in self.edges]
+        self.of_objects = [edges.worth_pulling([t for t, _ in seen]) for edges in self.edges]
+        self.implied_of_subjects, self.implied_of_objects = _implied(own), _implied(seen)
         self.of_any_object = list(dict.fromkeys(b for each in self.of_objects for b in each))
         #: Whether anything follows for an individual that gets no class across an edge.
         self.fire_without_edges = any(
@@ -101,7 +107,7 @@ def _find_edges(unfolder: Unfolder, subjects: Iterable[Shape]) -> Iterator[Edges
         yield Edges(program, unfolder.atom(Fact(ALIASES, (SECOND, FIRST))), None)
 
 
-def _worth_reading(program: Program, told: list[Told]) -> tuple[list[Told], list[Told]]:
+def _worth_reading(program: Program, told: list[Told]) -> tuple[Relevant, Relevant]:
     """Return the producers that matter to an individual itself, and those that may to others.
 
     Its own classes are the premises of conjunctions, and the conclusions that it need not be
@@ -118,14 +124,14 @@ def _worth_reading(program: Program, told: list[Told]) -> tuple[list[Told], list
     return own, seen
 
 
-def _enough_for(wanted: set[int] | None, told: list[Told], hierarchy: Hierarchy) -> list[Told]:
+def _enough_for(wanted: set[int] | None, told: list[Told], hierarchy: Hierarchy) -> Relevant:
     """Drop the producers that give no wanted class, or only what another gives. None is all."""
 
     def relevant(each: Told) -> set[int]:
         above = set[int]().union(*map(hierarchy.above, each.classes))
         return above - {THING_NODE} if wanted is None else above & wanted
 
-    kept: list[tuple[Told, set[int]]] = []
+    kept: Relevant = []
     for each in sorted(told, key=lambda t: (-len(relevant(t)), len(t.branch.rows.conditions))):
         missing, subjects = relevant(each), each.branch.keeping([FIRST])
         for other, given in kept:
@@ -133,7 +139,11 @@ def _enough_for(wanted: set[int] | None, told: list[Told], hierarchy: Hierarchy)
                 missing -= given
         if missing or not each.classes:
             kept.append((each, relevant(each)))
-    return [each for each, _ in kept]
+    return kept
+
+
+def _implied(told: Relevant) -> Implied:
+    return {each.branch: frozenset(classes) for each, classes in told if each.is_by_role}
 
 
 def _fits(branch: Branch, wanted: Iterable[Shape]) -> bool:

@@ -5,12 +5,13 @@ classes across edges from the individual's successors, and has C *derive* what f
 all individuals, or only at the *focus*: those that a change can bear on.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from pgont.answering import Branch, Program
 from pgont.answering.logic.atoms import FIRST, SECOND, TYPES
 from pgont.chase.deltas import Delta
-from pgont.chase.premises import Edges, Premises
+from pgont.chase.premises import Edges, Implied, Premises
 from pgont.chase.steps import among, encoded, listed
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
@@ -31,6 +32,8 @@ Possible = Callable[[Iterable[Branch]], list[Branch]]
 #: The number that `Rounds.changed` gives for the individual itself.
 ITSELF = -1
 _NO_CLASSES = integers(())
+#: With a larger focus, the probes that a longer query saves are worth the time to plan it.
+_FEW = 100
 
 
 class Rounds:
@@ -48,13 +51,15 @@ class Rounds:
         """
         premises = self._premises
         subjects = Shared(listed(focus), leads=True) if focus else None
-        pulls = select_from(_union(self._pulls(subjects, possible), "int4[]"))
+        of_subjects, of_objects = (
+            implied if focus and len(focus) > _FEW else {}
+            for implied in (premises.implied_of_subjects, premises.implied_of_objects)
+        )
+        pulls = select_from(_union(self._pulls(subjects, possible, of_objects), "int4[]"))
         if focus and not premises.fire_without_edges:
             pulled = Shared(pulls._replace(conditions=(f.DIFFERS(pulls.outputs[1], _NO_CLASSES),)))
             subjects, pulls = _distinct(pulled, 0), select_from(pulled)
-        told = select_from(
-            self._class_pairs(self._among(subjects, FIRST, possible(premises.of_subjects)))
-        )
+        told = select_from(self._classes(subjects, possible(premises.of_subjects), of_subjects))
         known = select_from(
             union(
                 (
@@ -73,7 +78,7 @@ class Rounds:
             having=() if premises.fire_without_edges else (f.DIFFERS(heads, _NO_CLASSES),),
         )
 
-    def _pulls(self, focus: Shared | None, possible: Possible) -> list[Query]:
+    def _pulls(self, focus: Shared | None, possible: Possible, implied: Implied) -> list[Query]:
         """Return queries for the subjects of edges, each with the classes that an edge gives it."""
         pulls: list[Query] = []
         joined: dict[int, Query | Shared] = {}
@@ -86,25 +91,23 @@ class Rounds:
                 heads = f.CONCAT(edges.pull(rows.outputs[1]), integers(edges.domains))
                 pulls.append(rows._replace(outputs=(rows.outputs[0], heads)))
             elif worth and focus:
-                pulls.append(
-                    self._across({number: (near := Shared(pairs))}, worth, _distinct(near, 1))
-                )
+                near = Shared(pairs)
+                told = self._classes(_distinct(near, 1), worth, implied)
+                pulls.append(self._across({number: near}, told))
             elif worth:
                 joined[number] = pairs
                 sources.update(dict.fromkeys(worth))
             elif usual := (*edges.usual, *edges.domains):
                 pulls.append(rows._replace(outputs=(rows.outputs[0], integers(usual))))
-        return [*pulls, self._across(joined, sources, None)] if joined else pulls
+        return [*pulls, self._across(joined, self._class_pairs(sources))] if joined else pulls
 
-    def _across(
-        self, pairs: dict[int, Query | Shared], told: Iterable[Branch], objects: Shared | None
-    ) -> Select:
+    def _across(self, pairs: dict[int, Query | Shared], told: Query) -> Select:
         """Join the numbered edges with the classes of their objects."""
         numbered = ((number, select_from(rows)) for number, rows in pairs.items())
         edges = select_from(
             union(s._replace(outputs=(integer(n), *s.outputs)) for n, s in numbered)
         )
-        each = select_from(self._class_pairs(self._among(objects, FIRST, told)))
+        each = select_from(told)
         gathered = (each.outputs[0], f.CLASS_SET(each.outputs[1]))
         found = select_from(each._replace(outputs=gathered, groups=gathered[:1]))
         (number, subject, target), (individual, classes) = edges.outputs, found.outputs
@@ -130,6 +133,36 @@ class Rounds:
             target = edges.values.classes(branch.terms[SECOND]) if edges.values else target
             parts.append(branch.select((subject, target)))
         return union(parts) if parts else None
+
+    def _classes(self, some: Shared | None, told: Sequence[Branch], implied: Implied) -> Query:
+        """Return the classes of some individuals, or of all.
+
+        Most are stated to be what the domains of their many roles imply. So those tables are only
+        probed for the few that are not.
+        """
+        stating = [branch for branch in told if branch not in implied]
+        if some is None or len(stating) in (0, len(told)):
+            return self._class_pairs(self._among(some, FIRST, told))
+        stated = Shared(self._class_pairs(self._among(some, FIRST, stating)))
+        above = self._with_subsumers(some, stated)
+        giving, others = defaultdict(list), []
+        for branch in (branch for branch in told if branch in implied):
+            giving[implied[branch]].append(branch)
+        for classes, branches in giving.items():
+            every = select_from(above)
+            lacks = f.IS_NOT_TRUE(f.CONTAINED_IN(integers(classes), every.outputs[1]))
+            lacking = every._replace(outputs=every.outputs[:1], conditions=(lacks,))
+            others += self._among(Shared(lacking, leads=True), FIRST, branches)
+        return union((select_from(stated), self._class_pairs(others)))
+
+    def _with_subsumers(self, some: Shared, stated: Shared) -> Shared:
+        """Return each individual with all its classes. A join of the two would be misjudged."""
+        every = select_from(some)
+        blank = every._replace(outputs=(*every.outputs, null("int4")))
+        rows = select_from(union((blank, select_from(stated))), Duplicates.KEEP)
+        individual, node = rows.outputs
+        above = f.CLASSES_OF(f.CLASS_SET(node), self._program.name)
+        return Shared(rows._replace(outputs=(individual, above), groups=(individual,)))
 
     def _class_pairs(self, branches: Iterable[Branch]) -> Query:
         ontology = self._program.ontology

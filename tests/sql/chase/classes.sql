@@ -54,3 +54,29 @@ INSERT INTO link SELECT 'takes', n, 11 + n % 2 FROM generate_series(100, 30099) 
 ANALYZE person, link;
 SELECT is((SELECT count(*) FROM ont_answer('q(x) :- Student(x)')), 10002::int8,
     'a round that does not fit in work_mem');
+
+-- A large focus probes the tables of roles only for those whose stated classes leave a doubt.
+RESET ALL;
+SET client_min_messages = warning;
+CALL axioms('club', $$
+    EquivalentClasses(:Player ObjectIntersectionOf(:Person ObjectSomeValuesFrom(:plays :Game)))
+    SubClassOf(:Member :Person) SubClassOf(ObjectIntersectionOf(:Guest :Person) :Visitor)
+    ObjectPropertyDomain(:hosts :Person) ObjectPropertyRange(:hosts :Game)
+$$);
+CREATE TABLE member (id int);
+CREATE TABLE guest (id int);
+CREATE TABLE game (id int);
+CREATE TABLE plays (who int, what int);
+CREATE TABLE hosts (who int, what int);
+INSERT INTO member SELECT generate_series(2, 300, 2);
+INSERT INTO guest SELECT generate_series(7, 300, 7);
+INSERT INTO game SELECT generate_series(1005, 1300, 5);
+INSERT INTO hosts SELECT n, 1000 + n FROM generate_series(3, 300, 3) n;
+CALL store('club');
+CALL map('club', 'member', 'Member({id})', 'guest', 'Guest({id})', 'game', 'Game({id})',
+    'plays', 'plays({who}, {what})', 'hosts', 'hosts({who}, {what})');
+CALL chase('club');
+INSERT INTO plays SELECT n, 1000 + n FROM generate_series(1, 300) n;
+SELECT set_eq($$SELECT x FROM ont_query('q(x) :- Player(x)', 'club') r (x int)$$,
+    'SELECT n FROM generate_series(1, 300) n WHERE n % 3 = 0 OR n % 10 = 0',
+    'stated and implied classes both count, at either end of an edge');

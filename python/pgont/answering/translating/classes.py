@@ -36,11 +36,11 @@ def memberships(unfolder: Unfolder) -> list[Branch]:
 
 def _widest(program: Program, told: list[Told]) -> Iterator[tuple[Branch, set[int]]]:
     hierarchy = program.hierarchy
-    hierarchy.fetch_above(node for _, classes in told for node in classes)
-    above = [set().union(*map(hierarchy.above, classes)) for _, classes in told]
+    hierarchy.fetch_above(node for each in told for node in each.classes)
+    above = [set().union(*map(hierarchy.above, each.classes)) for each in told]
     named = program.terms.named_classes(set().union(*above))
     alike: dict[Shape, list[tuple[Branch, set[int]]]] = defaultdict(list)
-    for (branch, _), classes in zip(told, above, strict=True):
+    for (branch, *_), classes in zip(told, above, strict=True):
         if classes & named:
             members = program.mappings.opened(branch.keeping([FIRST]))
             alike[members.terms[FIRST].shape].append((members, classes & named))

@@ -50,6 +50,8 @@ class Told(NamedTuple):
     branch: Branch
     #: The classes, if they are the same for every row.
     classes: list[int]
+    #: Whether they are a role's domain or range.
+    is_by_role: bool = False
 
 
 class AtomUnfolder:
@@ -196,9 +198,8 @@ class AtomUnfolder:
             nodes = self._classes_given(predicate, index)
             slot = integer(*nodes) if len(nodes) == 1 else f.unnest("int4")(integers(nodes))
             for branch in map(Producer.fresh, self._from_data(predicate)):
-                found.append(
-                    Told(branch.in_order((branch.terms[position(index)], node_term(slot))), nodes)
-                )
+                pairs = branch.in_order((branch.terms[position(index)], node_term(slot)))
+                found.append(Told(pairs, nodes, predicate.arity == 2))
         found += (Told(branch, []) for branch in self._named_by_columns())
         own = self._individuals(None if every_individual else roots)
         return found + [Told(each.fresh(), []) for each in own]
@@ -224,7 +225,7 @@ class AtomUnfolder:
     def _typed(self, roots: Roots | None, *, with_subsumers: bool) -> list[Branch]:
         """Return the `told_classes` in slots that can be compared."""
         groups: dict[Shape, list[Branch]] = defaultdict(list)
-        for branch, _ in self.told_classes(roots):
+        for branch, *_ in self.told_classes(roots):
             groups[branch.terms[FIRST].shape].append(
                 self.with_subsumers(branch) if with_subsumers else branch
             )
