@@ -148,6 +148,17 @@ def test_too_much_to_derive(db):
         db.execute("SELECT FROM ont._derived WHERE store = 1::int8")
 
 
+@pytest.mark.parametrize("head", ["pair(x, y, x)", "pair(x, y, unknown)"])
+def test_the_refusal_does_not_wait_for_all_matches(db, head):
+    """They would fill temporary files first."""
+    db.execute("INSERT INTO link SELECT n, n FROM generate_series(10, 1000) n")
+    db.execute("SELECT ont_configure('o', '{\"inferences\": \"store\"}')")
+    db.execute("SELECT ont_rule('o', %s)", [f"{head} :- link(x, u), link(y, v)"])
+    db.execute("SET ont.derive_mem = '1MB'; SET temp_file_limit = '1MB'; SET ont.on_stale = derive")
+    with pytest.raises(errors.ProgramLimitExceeded, match="derive_mem"):
+        db.execute("SELECT FROM ont_answer('q(x) :- pair(x, y, z)')")
+
+
 def test_too_much_to_merge(db):
     db.execute("INSERT INTO link SELECT 2 * n, 2 * n + 1 FROM generate_series(5, 2000) n")
     db.execute("SELECT ont_map('o', 'link', 'owl:sameAs({a}, {b})')")

@@ -105,11 +105,13 @@ class RuleStep(Step):
     def _fire(self, space: Workspace, branches: Sequence[Branch], *, few: bool) -> None:
         if not (branches := space.possible(branches)):
             return
-        matches = self._matches(branches)
+        # A DISTINCT reads all its rows first, so a store that has a limit would see none for long.
+        distinct = Duplicates.ANY if space.facts.drops_duplicates else Duplicates.DROP
+        matches = self._matches(branches, distinct)
         fired = [self._unmet(space, branches, matches, n) for n in range(len(self._pieces))]
         is_first = space.afresh and not few
         news = (
-            self._unless_stored(space, p, self._conclusions(p, matches, fired), is_first)
+            self._unless_stored(space, p, self._conclusions(p, matches, fired, distinct), is_first)
             for p in self._heads
         )
         space.note(self.writes, count := space.add(union(news, Duplicates.KEEP), few=few))
@@ -134,9 +136,11 @@ class RuleStep(Step):
                 hint="Bound the value with a comparison, such as n <= 5000.",
             )
 
-    def _matches(self, branches: Sequence[Branch]) -> Shared:
+    def _matches(
+        self, branches: Sequence[Branch], distinct: Duplicates = Duplicates.DROP
+    ) -> Shared:
         width = len(self._rule.body.head)
-        rows = encoded(branches, positions(width), self.program)
+        rows = encoded(branches, positions(width), self.program, distinct)
         return Shared(rows if width else select_from(rows)._replace(limit=1), is_materialized=False)
 
     def _part(self, matches: Shared, piece: int) -> Select:
@@ -178,7 +182,11 @@ class RuleStep(Step):
         )
 
     def _conclusions(
-        self, predicate: Predicate, matches: Shared, fired: Sequence[Shared]
+        self,
+        predicate: Predicate,
+        matches: Shared,
+        fired: Sequence[Shared],
+        distinct: Duplicates = Duplicates.DROP,
     ) -> Select:
         """Return the facts about a predicate that the firings give."""
         parts = []
@@ -193,9 +201,7 @@ class RuleStep(Step):
         # A null stands for all that it was made from.
         first = self._heads[predicate][0]
         whole = first in self._piece_of or set(self._rule.body.head) <= set(first.arguments)
-        new = select_from(
-            union(parts, Duplicates.KEEP if whole and not parts[1:] else Duplicates.DROP)
-        )
+        new = select_from(union(parts, Duplicates.KEEP if whole and not parts[1:] else distinct))
         store = Constant(str(self._stores[predicate]), "int8")
         return new._replace(outputs=(store, null("int4"), *new.outputs), duplicates=Duplicates.KEEP)
 
