@@ -17,6 +17,7 @@ from pgont.answering.compiling import (
     reads_store,
     unfolder_for,
 )
+from pgont.answering.per_start import has_scanning_recursion
 from pgont.answering.syntax.modes import as_standard
 from pgont.answering.terms import encoding, naming, shapes
 from pgont.answering.terms.shapes import Shape, Term
@@ -47,6 +48,7 @@ __all__ = [
     "compile_pattern",
     "compile_query",
     "encoding",
+    "has_scanning_recursion",
     "head_of",
     "in_current_mode",
     "load",

@@ -23,9 +23,12 @@ from pgont.relational.relations import (
     Table,
     children,
     columns,
+    expressions_of,
     free_aliases,
     new_alias,
     select_from,
+    subqueries_in,
+    tables_in,
     union,
     with_children,
 )
@@ -45,6 +48,18 @@ def opened(db: Database, tree: Query) -> Query:
         return relation if isinstance(relation, Table) else with_children(relation, change)
 
     return change(tree)  # type: ignore[return-value]
+
+
+def has_scanning_recursion(db: Database, tree: Query) -> bool:
+    """Tell whether a recursion reads all of a user's table, whichever row it is run for."""
+    indexed, pending = cache(partial(indexed_columns, db)), list[Relation]([tree])
+    for node in pending:
+        reads_rows = isinstance(node, Recursion) and any(t.relation for t in tables_in(node))
+        if reads_rows and not _is_probed(_flat(node), indexed):
+            return True
+        pending += children(node)
+        pending += (found.query for each in expressions_of(node) for found in subqueries_in(each))
+    return False
 
 
 def _per_start(recursion: Recursion, indexed: _Indexed) -> Select | None:

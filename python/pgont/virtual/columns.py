@@ -12,17 +12,20 @@ from pgont.answering import (
     Term,
     compile_pattern,
     encoding,
+    has_scanning_recursion,
+    shapes,
     statements,
     unfolder_for,
 )
 from pgont.answering.logic import patterns
-from pgont.answering.logic.atoms import PRESENT, SECOND, Query, Test, atom_of, by_node
+from pgont.answering.logic.atoms import FIRST, PRESENT, SECOND, Query, Test, atom_of, by_node
 from pgont.cache import derived
 from pgont.mapping.names import Predicate
 from pgont.model import graph
 from pgont.model.errors import ArgumentError
 from pgont.model.logic import Name
 from pgont.relational import functions as f
+from pgont.relational import passes
 from pgont.relational.expressions import TRUE, Column, Constant, Expression, null
 from pgont.relational.quoting import array
 from pgont.relational.relations import (
@@ -33,6 +36,7 @@ from pgont.relational.relations import (
     new_alias,
     select_from,
     subquery,
+    union,
 )
 from pgont.virtual import terms
 from pgont.virtual.conditions import Arrival, Input, NotLocalError, Way, Within, present
@@ -124,6 +128,10 @@ class VirtualColumn:
 
     def _looked_up(self, guard: Expression) -> Expression:
         assert self._query.tree
+        if every := self._every_member():
+            outputs = (f.JSON_OBJECT_AGG(*every.outputs, TRUE),)
+            keys = subquery(every._replace(outputs=outputs, conditions=(guard,)))
+            return f.IS_NOT_NULL(f.JSON_FIELD(keys, self._key))
         rows = select_from(self._query.tree)._replace(conditions=(guard,))
         if self._predicate.arity == 1:
             return f.EXISTS(subquery(rows))
@@ -132,6 +140,22 @@ class VirtualColumn:
             rows._replace(outputs=values, order=values, limit=None if self.is_array else 1)
         )
         return f.array_of_query(self.element)(found) if self.is_array else found
+
+    def _every_member(self) -> Select | None:
+        """Return a class's members as encodings, if a recursion would scan a table for each row."""
+        program, tree, shape = self._program, self._query.tree, self._subject.term.shape
+        if self._predicate.arity != 1 or not (tree and has_scanning_recursion(program.db, tree)):
+            return None
+        whole = Query((FIRST,), tuple(atom_of([self._predicate], (FIRST,))))
+        parts = [
+            branch.select([branch.encoded(FIRST, program.ontology)])
+            for branch in unfolder_for(program, Request("")).query(whole)
+            if shapes.overlap(branch.terms[FIRST].shape, shape)
+        ]
+        # The guard has to cover all that is read.
+        if not parts or Origins.of(parts) | self._query.origins != self._query.origins:
+            return None
+        return select_from(passes.finish(union(parts), lasting=True), Duplicates.KEEP)
 
     def _is_functional(self) -> bool:
         roles = self._program.hierarchy.roles

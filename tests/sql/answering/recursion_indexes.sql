@@ -35,3 +35,15 @@ FROM (VALUES
 SELECT results_eq($$ SELECT y FROM above WHERE x = 'e/200' ORDER BY 1 $$, ARRAY['e/12', 'e/3', 'e/50']);
 SELECT is(ask('q(x) :- above(x, <e/200>)'), 'e/800 e/801 e/802 e/803');
 SELECT is((SELECT third FROM teams WHERE id = 200), true);
+
+-- With no index for its steps, a virtual class is computed once, and not again for each row.
+RESET ALL;
+SET client_min_messages = warning;
+DROP INDEX staff_boss_idx;
+CALL rules('o', 'Leads(y) :- boss(<e/200>, y). Leads(y) :- boss(x, y), Leads(x).');
+SELECT ont_virtual_view('leaders', 'staff', '<e/{id}>', '{"leads": "Leads"}');
+SELECT results_eq('SELECT id FROM leaders WHERE leads ORDER BY 1', ARRAY[3, 12, 50]);
+SELECT is(count(*), 2997::int8) FROM leaders WHERE NOT leads;
+SELECT unalike(plan_of('TABLE leaders'), '%SubPlan%');
+DELETE FROM staff WHERE id = 200;
+SELECT is(count(*), 2999::int8, 'with no member, it is false and not NULL') FROM leaders WHERE NOT leads;
