@@ -18,6 +18,7 @@ CREATE FUNCTION ont._sparql_head(query text, OUT form text, OUT variables text[]
 $$;
 
 -- As ont_sparql in standard mode, for any form of query. A triple has the keys of ont_triple.
+-- For a large result the one row is a string: the name of a cursor, whose rows the caller must count.
 CREATE FUNCTION ont._serve(query text, ontology text, params jsonb, reasoning boolean, max_rows int8)
     RETURNS SETOF jsonb
     LANGUAGE c VOLATILE PARALLEL UNSAFE SECURITY INVOKER AS 'MODULE_PATHNAME', 'ont_serve';

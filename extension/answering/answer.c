@@ -20,6 +20,7 @@
 #include "utils/snapmgr.h"
 
 #include "answering/answer.h"
+#include "answering/cursors.h"
 #include "answering/limits.h"
 #include "answering/rights.h"
 #include "answering/sources.h"
@@ -223,13 +224,18 @@ warn(const QueryPlan *plan)
 		ereport(WARNING, (errmsg_internal("%s", text_to_cstring(warning))));
 }
 
-static DestReceiver *
-receiver_for(const Request *request)
+/* Derived facts last no longer than the call, so no cursor can read them. */
+static void
+give_rows(const Request *request, const Statement *statement, CachedPlan *planned, ParamListInfo arguments)
 {
 	FunctionCallInfo fcinfo = request->fcinfo;
-	bool		is_limited = strcmp(request->form, "served") == 0 && !PG_ARGISNULL(MAX_ROWS);
+	bool		is_served = strcmp(request->form, "served") == 0;
+	int64		max_rows = is_served && !PG_ARGISNULL(MAX_ROWS) ? PG_GETARG_INT64(MAX_ROWS) : 0;
 
-	return limited_receiver(result_receiver(fcinfo), is_limited ? PG_GETARG_INT64(MAX_ROWS) : 0);
+	if (is_served && !is_deriving() && is_worth_a_cursor(planned, max_rows))
+		return_cursor(fcinfo, planned, statement->source->query_string, arguments);
+	else
+		statement_run(statement, planned, arguments, limited_receiver(result_receiver(fcinfo), max_rows));
 }
 
 /* Does nothing if the statement has become outdated, or if a kept plan has. */
@@ -247,7 +253,7 @@ run(const Request *request, QueryPlan *plan, ParamListInfo arguments, bool was_k
 	if (runs)
 	{
 		warn(plan);
-		statement_run(plan->statement, planned, arguments, receiver_for(request));
+		give_rows(request, plan->statement, planned, arguments);
 	}
 	if (planned != NULL)
 		ReleaseCachedPlan(planned, CurrentResourceOwner);

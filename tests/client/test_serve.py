@@ -239,6 +239,32 @@ def test_a_result_that_is_cut_short_does_not_end(endpoint, module_db):
             response.read()
 
 
+def test_rows_are_sent_before_the_last_is_found(endpoint, module_db):
+    module_db.execute(
+        """CREATE VIEW late AS SELECT n FROM many
+            WHERE n < 3000 OR pg_advisory_xact_lock_shared(16)::text = '';
+        SELECT ont_create('late'), ont_map('late', 'late', 'Late({n})')"""
+    )
+    with endpoint.connect() as connection:
+        with module_db.transaction():
+            module_db.execute("SELECT pg_advisory_xact_lock(16)")
+            connection.request("GET", path_of("SELECT * { ?n a :Late } LIMIT 9999", "late"))
+            response = connection.getresponse()
+            start = response.read(1000)
+            module_db.execute("DELETE FROM many WHERE n = 2999; INSERT INTO many VALUES (3001)")
+        rows = json.loads(start + response.read())["results"]["bindings"]
+    module_db.execute("UPDATE many SET n = 2999 WHERE n = 3001")
+    assert sorted(int(row["n"]["value"]) for row in rows) == list(range(1, 3001))
+
+
+def test_a_streamed_result_has_a_limit_too(endpoint, module_db):
+    pairs = "SELECT ?a { ?a :n [] { SELECT ?b { ?b :n [] } } } LIMIT "
+    with served(module_db.info.dsn, "--max-rows", "100000") as limited:
+        assert limited.get(pairs + "100000", ontology="odd").text.count('"a": ') == 100_000
+        with pytest.raises(http.client.IncompleteRead):
+            limited.get(pairs + "100001", ontology="odd")
+
+
 def test_limits_and_rights(endpoint, module_db):
     module_db.execute("CREATE ROLE visitor LOGIN; GRANT SELECT ON many, slow TO visitor")
     conninfo = make_conninfo(module_db.info.dsn, user="visitor")

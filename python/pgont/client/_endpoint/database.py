@@ -9,14 +9,16 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any, NamedTuple
 
+import orjson
 import psycopg
 from psycopg import sql
 from psycopg.pq import TransactionStatus
+from psycopg.types.string import TextLoader
 from psycopg_pool import AsyncConnectionPool
 
 BATCH_ROWS = 1000
 _MAX_HEADS = 10_000
-_FETCH = f"FETCH {BATCH_ROWS} FROM results"
+_FETCH = f"FETCH {BATCH_ROWS} FROM "
 #: The server keeps watch too, in case this process cannot tell it to stop.
 _BEGIN = sql.SQL(
     "BEGIN READ ONLY; SET LOCAL statement_timeout = {};"
@@ -25,7 +27,7 @@ _BEGIN = sql.SQL(
 _HEAD = sql.SQL("SELECT * FROM ont._sparql_head({}); ")
 _DECLARE = sql.SQL(
     "DECLARE results NO SCROLL CURSOR FOR"
-    " SELECT binding::text FROM ont._serve({}, {}, NULL, {}, {}) binding; " + _FETCH
+    " SELECT * FROM ont._serve({}, {}, NULL, {}, {}); " + _FETCH + "results"
 )
 _Rows = list[tuple[Any, ...]]
 _Connection = psycopg.AsyncConnection[tuple[Any, ...]]
@@ -50,6 +52,10 @@ class Batch(NamedTuple):
     bindings: list[str]
 
 
+class TooManyRowsError(Exception):
+    """A result that came from a cursor has passed the limit."""
+
+
 class Database:
     def __init__(self, conninfo: str, limits: Limits, *, reasoning: bool) -> None:
         self.limits = limits
@@ -60,6 +66,7 @@ class Database:
             min_size=1,
             max_size=limits.connections,
             open=False,
+            configure=_leave_json_as_text,
             timeout=limits.seconds or 30,
             kwargs={"autocommit": True, "client_encoding": "UTF8", "prepare_threshold": None},
         )
@@ -80,10 +87,19 @@ class Database:
                 if len(self._heads) >= _MAX_HEADS:
                     self._heads.clear()
                 head = self._heads[key] = Head(*results[0][0])
-            while len(bindings := [binding for (binding,) in results[-1]]) == BATCH_ROWS:
-                yield Batch(head, bindings)
-                results = await _results(db, _FETCH)
-        yield Batch(head, bindings)
+            rows, cursor, count = results[-1], "results", 0
+            if rows and rows[0][0].startswith('"'):
+                cursor = orjson.loads(rows[0][0])
+                rows = await _fetched(db, cursor)
+            while True:
+                if (count := count + len(rows)) > self.limits.rows > 0:
+                    raise TooManyRowsError(f"the result has more than {self.limits.rows} rows")
+                batch = Batch(head, [binding for (binding,) in rows])
+                if len(rows) < BATCH_ROWS:
+                    break
+                yield batch
+                rows = await _fetched(db, cursor)
+        yield batch
 
     @asynccontextmanager
     async def _begun(self, first: sql.Composed) -> AsyncIterator[tuple[_Connection, list[_Rows]]]:
@@ -118,6 +134,14 @@ class Database:
                         await db.rollback()
             finally:
                 await self._pool.putconn(db)
+
+
+async def _leave_json_as_text(db: _Connection) -> None:
+    db.adapters.register_loader("jsonb", TextLoader)
+
+
+async def _fetched(db: _Connection, cursor: str) -> _Rows:
+    return (await _results(db, sql.SQL(_FETCH) + sql.Identifier(cursor)))[0]
 
 
 async def _results(db: _Connection, statements: str | sql.Composed) -> list[_Rows]:

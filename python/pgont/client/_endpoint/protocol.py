@@ -13,7 +13,7 @@ from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
 from pgont.client._endpoint import requests, results
-from pgont.client._endpoint.database import BATCH_ROWS, Database, Head
+from pgont.client._endpoint.database import BATCH_ROWS, Database, Head, TooManyRowsError
 from pgont.client._rdf import UnwritableError
 
 _HEADERS = {"vary": "Accept", "x-content-type-options": "nosniff"}
@@ -21,7 +21,14 @@ _HEADERS = {"vary": "Accept", "x-content-type-options": "nosniff"}
 _STATUS = {"42704": 404, "42501": 403, "23": 409, "25": 403}
 _STATUS |= dict.fromkeys(("0A", "22", "42", "54"), 400)
 _STATUS |= dict.fromkeys(("08", "40", "53", "55", "57"), 503)
-_FAILURES = (HTTPException, psycopg.Error, TimeoutError, UnicodeError, UnwritableError)
+_FAILURES = (
+    HTTPException,
+    psycopg.Error,
+    TimeoutError,
+    UnicodeError,
+    UnwritableError,
+    TooManyRowsError,
+)
 _log = logging.getLogger("uvicorn.error")
 
 
@@ -106,6 +113,8 @@ class _Endpoint:
                 return error.status_code, error.detail
             case TimeoutError():
                 return 503, f"the query took more than {self._database.limits.seconds:g} s"
+            case TooManyRowsError():
+                return 400, str(error)
             case UnicodeError():
                 return 400, "the request is not in UTF-8"
             case psycopg.Error(sqlstate=str(state), diag=fields):
