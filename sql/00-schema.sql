@@ -19,7 +19,11 @@ BEGIN
         CREATE SCHEMA ont;
     END IF;
     IF pg_catalog.to_regrole('ont_admin') IS NULL THEN
-        CREATE ROLE ont_admin NOLOGIN;
+        BEGIN
+            CREATE ROLE ont_admin NOLOGIN;
+        EXCEPTION WHEN unique_violation OR duplicate_object THEN
+            NULL;  -- The extension was being created in another database.
+        END;
     END IF;
 END
 $$;
