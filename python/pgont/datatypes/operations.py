@@ -18,8 +18,9 @@ from pgont.datatypes.table import (
     INTEGER,
     YEAR_MONTH,
 )
-from pgont.datatypes.times import Duration, Moment, instant, interval
+from pgont.datatypes.times import Duration, Moment, instant, interval, whole_months
 from pgont.relational import functions as f
+from pgont.relational.conditions import all_of, when
 from pgont.relational.expressions import INTEGERS, Constant, Expression, integer
 
 _ONE = integer(1)
@@ -49,7 +50,7 @@ def calculate(operator: str, one: Typed, other: Typed) -> Typed | None:
     """Return the result of `+`, `-`, `*` or `/`."""
     left, right = one.datatype, other.datatype
     if left.family == right.family == NUMBER:
-        return _of_numbers(operator, one, other)
+        return of_numbers(operator, one, other)
     if (operator, one.sql.type) == ("+", "date") and other.sql.type in INTEGERS:
         return Typed(f.ADD(one.sql, f.cast(other.sql, "int8")), left)
     if isinstance(left, Moment) and operator in "+-":
@@ -65,7 +66,8 @@ def promoted(*numbers: Datatype) -> Datatype:
     return next(wide for wide in (DOUBLE, FLOAT, DECIMAL, INTEGER) if wide in own)
 
 
-def _of_numbers(operator: str, one: Typed, other: Typed) -> Typed:
+def of_numbers(operator: str, one: Typed, other: Typed) -> Typed:
+    """The same for two numbers, which always fit."""
     datatype = promoted(one.datatype, other.datatype)
     if isinstance(datatype, Float):
         left, right = (f.cast(datatype.rounded(as_double(n.sql)), "float8") for n in (one, other))
@@ -118,8 +120,17 @@ def _of_duration(operator: str, one: Typed, other: Typed) -> Typed | None:
         measure = f.MONTHS if datatype is YEAR_MONTH else f.EPOCH
         return Typed(_quotient(measure(length), measure(interval(other.sql))), DECIMAL)
     else:
-        return None
+        return Typed(_ratio(length, interval(other.sql)), DECIMAL)
     return Typed(datatype.spell(length), datatype)
+
+
+def _ratio(one: Expression, other: Expression) -> Expression:
+    """A month is no fixed number of days, so both must be only months, or have none."""
+    months = f.MONTHS(one), f.MONTHS(other)
+    has_none = all_of(f.EQUALS(each, integer(0)) for each in months)
+    has_only = all_of(f.EQUALS(each, whole_months(each)) for each in (one, other))
+    in_seconds = _quotient(f.EPOCH(one), f.EPOCH(other))
+    return f.COALESCE(when(has_none, in_seconds), when(has_only, _quotient(*months)))
 
 
 def cast(value: Typed, datatype: Datatype) -> Typed | None:

@@ -279,9 +279,7 @@ class Duration(Datatype):
         if value.datatype.family != self.family:
             return None
         whole = interval(value.sql)
-        months = f.SCALED(
-            Constant("P1M", "interval"), f.cast(f.MONTHS(whole), "float8"), integer(1)
-        )
+        months = whole_months(whole)
         part = {"Y": months, "D": f.MINUS(whole, months)}.get(self.picture, whole)
         return self.spell(part)
 
@@ -322,6 +320,11 @@ def interval(sql: Expression) -> Expression:
     if sql.type == "interval":
         return sql
     return next(iter(arguments_of(sql, f.SPELT)), None) or f.DURATION(sql, text("YD-"))
+
+
+def whole_months(length: Expression) -> Expression:
+    """Return an `interval` without its days and time."""
+    return f.SCALED(Constant("P1M", "interval"), f.cast(f.MONTHS(length), "float8"), integer(1))
 
 
 def _beyond(bound: Expression, is_upper: bool) -> Expression:

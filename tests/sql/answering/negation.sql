@@ -45,6 +45,11 @@ SELECT is(ask(query), answers, query) FROM (VALUES
     ('q(t) :- day(<s/10>, a), day(t, b), b - a != 19', 's/10 s/12 s/13'),
     ('q(s, t) :- day(s, a), day(t, b), b = a + 12', 's/11,s/13'),
     ($$q(s) :- day(s, a), shipped(s, b), b - a < 'P1D'^^xsd:duration$$, 's/10'),
+    ($$q(s, n) :- day(s, a), shipped(s, b), n = (b - a) / 'P1D'^^xsd:duration$$, '0.5,s/10 3,s/11'),
+    ($$q(n) :- n = 'P1Y'^^xsd:duration / 'P3M'^^xsd:duration$$, '4'),
+    ($$q(n) :- n = 'P1M'^^xsd:duration / 'P1D'^^xsd:duration$$, ''),
+    ($$q(n) :- n = 'P1M1D'^^xsd:duration / 'P1M'^^xsd:duration$$, ''),
+    ($$q(n) :- n = 'P1D'^^xsd:duration / 'P0D'^^xsd:duration$$, ''),
     ($$q(s) :- day(s, a), a - '2024-01-01' > 40$$, 's/12'),
     -- Lists.
     ('q(s) :- quantity(s, n), n in (1, 2, 9)', 's/10 s/11'),

@@ -4,6 +4,7 @@ Like SQL's, they pass over those that are unbound. To `standard` SPARQL one of t
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial, reduce
 
 from pgont.answering.expressions import ordering
 from pgont.answering.expressions.strings import is_string
@@ -12,7 +13,8 @@ from pgont.answering.terms import encoding, literals, values
 from pgont.answering.terms.comparing import Comparer
 from pgont.answering.terms.shapes import BLANK, VALUE, WHOLE_BLANK, WHOLE_IRI, Term, value_term
 from pgont.answering.terms.values import Value
-from pgont.datatypes import NUMBER, numbers
+from pgont.datatypes import NUMBER, numbers, operations
+from pgont.datatypes.datatype import Typed
 from pgont.datatypes.table import DECIMAL, DOUBLE, FLOAT, INTEGER
 from pgont.relational import functions as f
 from pgont.relational.conditions import first_of, negation
@@ -25,7 +27,7 @@ _ZERO = integer(0)
 
 def aggregate(aggregate: Aggregate, value: Value, comparer: Comparer) -> Value:
     """Return any aggregate but COUNT."""
-    found = _of_bound(aggregate, value, comparer.ontology)
+    found = _of_bound(aggregate, value, comparer)
     if not comparer.is_strict or aggregate.name == "SAMPLE":
         return found
     if aggregate.name in ("SUM", "AVG") and any(
@@ -40,8 +42,8 @@ def aggregate(aggregate: Aggregate, value: Value, comparer: Comparer) -> Value:
     return values.only_if(f.IS_NOT_TRUE(f.BOOL_OR(negation(value.bound))), found)
 
 
-def _of_bound(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
-    value = values.known(value, ontology)
+def _of_bound(aggregate: Aggregate, value: Value, comparer: Comparer) -> Value:
+    value = values.known(value, ontology := comparer.ontology)
     if aggregate.name in ("MIN", "MAX", "SAMPLE"):
         return _extreme(value, ontology, highest=aggregate.name == "MAX")
     if aggregate.name == "GROUPCONCAT":
@@ -54,17 +56,19 @@ def _of_bound(aggregate: Aggregate, value: Value, ontology: Ontology) -> Value:
         result = Value((value_term(f.COLLATE_DEFAULT(joined)),), certain=True)
     else:
         fitting = [case for case in value.cases if case.shape.family == NUMBER]
-        result = _totals(aggregate, fitting)
+        result = _totals(aggregate, fitting, by_term=comparer.is_strict and aggregate.distinct)
     misfit = Value(tuple(case for case in value.cases if case not in fitting)).bound
     return result if misfit == FALSE else values.only_if(f.IS_NOT_TRUE(f.BOOL_OR(misfit)), result)
 
 
-def _totals(aggregate: Aggregate, cases: Sequence[Term]) -> Value:
+def _totals(aggregate: Aggregate, cases: Sequence[Term], *, by_term: bool) -> Value:
     """Each group's total has the widest datatype among its own numbers."""
     found, taken = Value((value_term(_ZERO),), certain=True), list[Term]()
     for datatype in (INTEGER, DECIMAL, FLOAT, DOUBLE):
         if own := [case for case in cases if literals.promoted([case]) is datatype]:
-            total = Value((_total(aggregate, taken + own),), certain=True)
+            total = Value(
+                ((_total_of_terms if by_term else _total)(aggregate, taken + own),), certain=True
+            )
             is_widest = f.BOOL_OR(Value(tuple(own)).bound)
             found = values.coalesced(values.only_if(is_widest, total), found) if taken else total
             taken += own
@@ -72,9 +76,8 @@ def _totals(aggregate: Aggregate, cases: Sequence[Term]) -> Value:
 
 
 def _total(aggregate: Aggregate, cases: Sequence[Term]) -> Term:
-    datatype, sort = literals.promoted(cases), literals.common_sort(cases)
-    sort = "float8" if sort in numbers.FLOATS else sort
-    number = first_of((literals.as_sort(case, sort) for case in cases), null(sort))
+    datatype, number = literals.promoted(cases), _number(cases)
+    sort = number.type
     number = f.DISTINCT(number) if aggregate.distinct else number
     total: Expression
     if sort == "float8":
@@ -85,6 +88,27 @@ def _total(aggregate: Aggregate, cases: Sequence[Term]) -> Term:
     else:
         total = f.cast_to("int8" if sort in ("int2", "int4") else "numeric")(f.SUM(number))
     return value_term(f.COALESCE(total, _ZERO), datatype.iri)
+
+
+def _total_of_terms(aggregate: Aggregate, cases: Sequence[Term]) -> Term:
+    """`1` and `1.0` are distinct terms, so each datatype is summed apart."""
+    datatypes = dict.fromkeys(case.shape.rdf_datatype for case in cases)
+    groups = [[case for case in cases if case.shape.rdf_datatype == own] for own in datatypes]
+    if len(groups) == 1:
+        return _total(aggregate, cases)
+    sums = (literals.typed(_total(aggregate._replace(name="SUM"), group)) for group in groups)
+    total = reduce(partial(operations.of_numbers, "+"), sums)
+    if aggregate.name == "AVG":
+        counts = (f.COUNT(f.DISTINCT(_number(group))) for group in groups)
+        count = f.GREATEST(reduce(f.PLUS, counts), integer(1))
+        total = operations.of_numbers("/", total, Typed(count, INTEGER))
+    return literals.as_term(total)
+
+
+def _number(cases: Sequence[Term]) -> Expression:
+    sort = literals.common_sort(cases)
+    sort = "float8" if sort in numbers.FLOATS else sort
+    return first_of((literals.as_sort(case, sort) for case in cases), null(sort))
 
 
 def _extreme(value: Value, ontology: Ontology, *, highest: bool) -> Value:
