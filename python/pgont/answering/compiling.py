@@ -77,6 +77,8 @@ class Compiled(NamedTuple):
     program: Program | None = None
     #: Whether it reads facts that only that program gives, and so no chase stores.
     derives_alone: bool = False
+    #: The places of the columns that hold only durations.
+    durations: frozenset[int] = frozenset()
 
 
 def compile_query(program: Program, request: Request) -> Compiled:
@@ -174,16 +176,18 @@ def compile_pattern(
     translator = Translator(unfolder, blanks=request.as_terms, standard=standard)
     if query.template is None:
         counted = standard and not query.distinct
-        tree, types = results.rows(
+        tree, types, durations = results.rows(
             translator, query, as_terms=request.as_terms, declared=declared or {}, counted=counted
         )
     else:
-        tree, types = graphs.triples(translator, query)
+        tree, types, durations = graphs.triples(translator, query)
     origins = Origins.of([tree] if tree else [])
     tree = tree and passes.finish(tree, few_rows=few_rows, lasting=request.lasting)
     tree = _in_runs(tree) if request.binds and isinstance(tree, Union) else tree
     names = tuple(variable.name for variable in query.variables)
-    return Compiled(tree, names, types, origins, translator.mismatches.warnings())
+    return Compiled(
+        tree, names, types, origins, translator.mismatches.warnings(), durations=durations
+    )
 
 
 def _in_runs(whole: Union) -> Union:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from pgont.answering import compiling, statements
@@ -17,6 +18,7 @@ from pgont.store.reader import state
 
 #: The type that 0.1.0 gave some columns, and the one that they get now.
 _RETYPED = {("float8", "numeric"), ("numeric", "float8"), ("timestamptz", "text")}
+_RETYPED |= {("text", "interval"), ("jsonb", "interval")}
 #: What a view's names stand for goes among its parameters, and so reaches the call that derives.
 _NAMES = " names"
 _HINT = "Drop the view, and create it again afterwards."
@@ -46,12 +48,13 @@ def create(program: Program, name: str, query: str, options: Options, doubts: Do
     for warning in doubts(program, request, compiled):
         db.warning(warning)
     view_id = earlier or views.new_id(db)
-    is_other = _define(program, view_id, request, compiled, compiled.types)
+    types = _own_types(program, request, compiled)
+    is_other = _define(program, view_id, request, compiled, types)
     if view is None:
         views.create(db, ontology, view_id, name, query)
     if options.as_owner:
         views.require_owner_of_ontology(db, ontology, view_id)
-    reading = _reading(program, view_id, compiled, compiled.types, options.as_owner)
+    reading = _reading(program, view_id, compiled, types, options.as_owner)
     if is_other or _differs(reading, view):
         views.point(db, view_id, reading, keep_names=not is_other)
     views.note_names(db, view_id, names)
@@ -91,7 +94,7 @@ def rebuild(db: Database, ontology: Ontology, *, retype: bool = False) -> None:
             raise DependencyError(message, detail=error.message, hint=_HINT) from None
         if compiled.tree is None:
             compiled = compiled._replace(types=tuple(view["types"]))
-        types = _types(view, compiled, retype)
+        types = _types(program, view, compiled, retype)
         is_other = _define(program, view["id"], request, compiled, types)
         reading = _reading(program, view["id"], compiled, types, view["as_owner"])
         if is_other or _differs(reading, view):
@@ -99,13 +102,39 @@ def rebuild(db: Database, ontology: Ontology, *, retype: bool = False) -> None:
         views.note_names(db, view["id"], names)
 
 
-def _types(view: Row, compiled: Compiled, may_change: bool) -> tuple[str, ...]:
-    changes = {(a, b) for a, b in zip(view["types"], compiled.types, strict=True) if a != b}
-    if not (changes - _RETYPED if view["is_early"] else changes):
+def _column_types(compiled: Compiled) -> tuple[str, ...]:
+    return tuple("interval" if n in compiled.durations else t for n, t in enumerate(compiled.types))
+
+
+def _types_otherwise(program: Program, request: Request) -> tuple[str, ...] | None:
+    """A store has a wider type than the rules that fill it, though the values are the same."""
+    with suppress(OntError):
+        if program.otherwise and (compiled := compile_kept(program.otherwise, request)[0]).tree:
+            return _column_types(compiled)
+    return None
+
+
+def _own_types(program: Program, request: Request, compiled: Compiled) -> tuple[str, ...]:
+    """They do not depend on whether inferences are stored."""
+    is_stored = compiled.origins.stores and not program.unfolds
+    return (_types_otherwise(program, request) if is_stored else None) or _column_types(compiled)
+
+
+def _fits(view: Row, types: tuple[str, ...]) -> bool:
+    changes = {(a, b) for a, b in zip(view["types"], types, strict=True) if a != b}
+    return not (changes - _RETYPED if view["is_early"] else changes)
+
+
+def _types(program: Program, view: Row, compiled: Compiled, may_change: bool) -> tuple[str, ...]:
+    request = request_of(view)
+    if _fits(view, _column_types(compiled)) or (
+        (others := _types_otherwise(program, request)) and _fits(view, others)
+    ):
         return tuple(view["types"])
+    own = _own_types(program, request, compiled)
     if may_change:
-        return compiled.types
-    old, new = (", ".join(types) for types in (view["types"], compiled.types))
+        return own
+    old, new = (", ".join(types) for types in (view["types"], own))
     raise DependencyError(
         f"the change would alter the column types of view {view['name']}",
         detail=f"They are ({old}), and would be ({new}).",
@@ -117,12 +146,17 @@ def _columns(compiled: Compiled, types: tuple[str, ...]) -> dict[str, str]:
     return dict(zip(statements.column_names(compiled), types, strict=True))
 
 
+def _in_types(query: Query, compiled: Compiled, types: tuple[str, ...]) -> Query:
+    if types == compiled.types:
+        return query
+    converted = statements.as_columns(compiled._replace(tree=_unnamed(query)), types)
+    return converted._replace(names=tuple(statements.column_names(compiled)))
+
+
 def _define(
     program: Program, view_id: int, request: Request, compiled: Compiled, types: tuple[str, ...]
 ) -> bool:
-    query = statements.standing_alone(program, request, compiled)
-    if types != compiled.types:
-        query = statements.as_columns(compiled._replace(tree=_unnamed(query)), types)
+    query = _in_types(statements.standing_alone(program, request, compiled), compiled, types)
     derives = bool(compiled.origins.stores)
     return views.define(program.db, view_id, _columns(compiled, types), query, derives=derives)
 
@@ -136,7 +170,9 @@ def _reading(
     mappings, stores = compiled.origins
     calls_out = any(map(program.sources.needs_extension, mappings))
     is_plain = not (stores or calls_out or run_foreign_code(program.db, mappings))
-    query = statements.with_names(compiled) if is_plain and compiled.tree else None
+    query = None
+    if is_plain and compiled.tree:
+        query = _in_types(statements.with_names(compiled), compiled, types)
     return views.as_owner(view_id, _columns(compiled, types), query, mappings)
 
 

@@ -5,7 +5,7 @@ spelt.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from pgont.answering.expressions import serializing
@@ -19,6 +19,7 @@ from pgont.answering.unfolding.joins import simplified
 from pgont.answering.unfolding.program import Program
 from pgont.answering.unfolding.subqueries import as_needed, over_query, slots_of, variables_of
 from pgont.datatypes import NUMBER, NUMBERS
+from pgont.datatypes.table import DAYS, DURATION
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, first_of
@@ -41,6 +42,7 @@ from pgont.store.reader import terms
 
 #: As a limit, it is only a fence that the planner moves nothing through.
 NO_LIMIT = 2**63 - 1
+_DURATIONS = (DURATION.iri, DAYS.iri)
 
 
 class Rows(NamedTuple):
@@ -48,6 +50,8 @@ class Rows(NamedTuple):
 
     query: Query | None
     types: tuple[str, ...]
+    #: The places of the columns that hold only durations, perhaps as text.
+    durations: frozenset[int] = frozenset()
 
 
 class _Shown(NamedTuple):
@@ -113,7 +117,7 @@ def rows(
             query, whole, outputs, merge=(merge or stops_early) and not counted
         )
     select = select if variables else select_from(select, as_needed(counted))._replace(outputs=())
-    return Rows(select, tuple(column.type for column in listed))
+    return Rows(select, tuple(column.type for column in listed), _durations([c] for c in listed))
 
 
 def _each_once(translator: Translator, query: p.Select, branches: list[Branch]) -> list[Branch]:
@@ -165,7 +169,17 @@ def _plain_rows(
         )
         inner = inner if slots else select_from(inner)._replace(limit=1)
         parts.append(Select(tuple(outputs), dict.fromkeys(outer.rows.sources, inner)))
-    return Rows(union(parts, Duplicates.DROP if overlapping else Duplicates.KEEP), tuple(types))
+    whole = union(parts, Duplicates.DROP if overlapping else Duplicates.KEEP)
+    return Rows(whole, tuple(types), _durations(by_column))
+
+
+def _durations(by_column: Iterable[Sequence[_Shown]]) -> frozenset[int]:
+    return frozenset(place for place, cases in enumerate(by_column) if _are_durations(cases))
+
+
+def _are_durations(cases: Sequence[_Shown]) -> bool:
+    """Those that `interval` columns and date arithmetic give."""
+    return bool(cases) and all(c.literal and c.literal.shape.datatype in _DURATIONS for c in cases)
 
 
 def _looks(signatures: Mapping[tuple[Shape, ...], object]) -> list[tuple[Shape, ...]]:
@@ -260,7 +274,8 @@ def _as_value(program: Program, value: Value, declared: Mapping[str, str]) -> _S
                     shown = f.COALESCE(f.JSON_FIELD(ids, shown), shown)
                 cases.append(_Shown(shown, type, literal))
     wanted = _common_type({case.type for case in cases})
-    return _Shown(_one_column(cases, wanted, _native_sorts(cases)), wanted)
+    literal = cases[0].literal if _are_durations(cases) else None
+    return _Shown(_one_column(cases, wanted, _native_sorts(cases)), wanted, literal)
 
 
 def _look_distinct(found: Sequence[Value]) -> bool:

@@ -88,9 +88,20 @@ class Program:
     @cached_property
     def unfolds(self) -> bool:
         """Whether there are stores, and queries may read their rules instead."""
-        if self.flow.mergeable or not (self.flow.stores or self.flow.typed_by_rules):
-            return False
-        return bool(settings.of(self.db, self.ontology)["inferences"] == "unfold")
+        return self._can_unfold and settings.of(self.db, self.ontology)["inferences"] == "unfold"
+
+    @property
+    def _can_unfold(self) -> bool:
+        return not self.flow.mergeable and bool(self.flow.stores or self.flow.typed_by_rules)
+
+    @cached_property
+    def otherwise(self) -> "Program | None":
+        """The program under the other setting of `inferences`, if that makes a difference."""
+        if not self._can_unfold:
+            return None
+        other = self._extended(())
+        other.unfolds = not self.unfolds
+        return other
 
     @cached_property
     def model(self) -> ReachingModel:
