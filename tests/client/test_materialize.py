@@ -42,6 +42,15 @@ def test_relative_iris_get_a_base(pgont, db):
     pgont(db, "materialize", "a", "--base", "a/", code=2)
 
 
+def test_it_says_that_a_value_is_no_subject(pgont, db):
+    db.execute("SELECT ont_create('a'), ont_map('a', 'SELECT 1 AS k', 'p(<r/{k}>, {k})')")
+    assert pgont(db, "materialize", "a").stderr == ""
+    db.execute("SELECT ont_map('a', 'SELECT 1 AS k', 'size({k}, {k})')")
+    result = pgont(db, "materialize", "a")
+    assert len(result.stdout.splitlines()) == 1
+    assert "left out, such as those of <urn:ont:a#size>" in result.stderr
+
+
 def test_a_failure_leaves_the_earlier_file(pgont, module_db, tmp_path):
     (file := tmp_path / "facts.nt").write_text("earlier")
     assert "none" in pgont(module_db, "materialize", "none", "-o", file, code=4).output

@@ -21,6 +21,7 @@ from pgont.client.errors import UnsupportedError
 
 _GRAPHS = {"ntriples": _rdf.NTriples, "turtle": _rdf.Turtle}
 _TRIPLES_AT_ONCE = 2000
+_ABOUT_A_VALUE = "SELECT ?p { ?s ?p [] FILTER isLiteral(?s) } LIMIT 1"
 
 _reasoning = click.option(
     "--reasoning/--no-reasoning", default=True, help="Without, only the mappings count."
@@ -85,6 +86,18 @@ def materialize(
         while run:
             file.write(graph.write(run).encode())
             run = list(itertools.islice(triples, _TRIPLES_AT_ONCE))
+        _warn_of_values(source)
+
+
+def _warn_of_values(source: Ontology) -> None:
+    """RDF has no literal subjects, which is what a mapping's bare `{id}` gives."""
+    for binding in source.sparql(_ABOUT_A_VALUE, reasoning=False):
+        example = printable(binding["p"]["value"])
+        click.echo(
+            f"warning: facts about plain values are left out, such as those of <{example}>."
+            " Map their subjects with a template, as in <thing/{id}>.",
+            err=True,
+        )
 
 
 @click.command()
