@@ -8,10 +8,11 @@ SELECT results_eq('SELECT t FROM ' || name || ' ORDER BY t', ARRAY['-3 days', '-
 FROM unnest('{early,lent,asked}'::text[]) name;
 
 -- For all that a store's shapes tell, a name or a price could be advised by someone.
-SELECT ont_rule('shop', 'advised(c) :- advisedBy(c, _), not noted(c, _)'),
-    ont_create_view('advisees', 'q(c) :- advised(c)') \gset
+SELECT ont_rule('shop', 'advised(c) :- advisedBy(c, _), not noted(c, _)') \gset
+SELECT ont_create_view('advisees', 'q(c) :- advised(c)') \gset
 SELECT lives_ok($$SELECT ont_configure('shop', '{"inferences": "store"}')$$, 'a view lets inferences be stored');
-SELECT ont_create_view('later', 'q(c) :- advised(c)'), ont_rule('shop', 'Person(c) :- noted(c, _)') \gset
+SELECT ont_create_view('later', 'q(c) :- advised(c)') \gset
+SELECT ont_rule('shop', 'Person(c) :- noted(c, _)') \gset
 SELECT results_eq('TABLE advisees UNION ALL TABLE later', ARRAY['c/1', 'c/1'], 'it has one type when it derives');
 CALL chase();
 SELECT results_eq('TABLE advisees UNION ALL TABLE later', ARRAY['c/1', 'c/1'], 'and when it reads the store');
