@@ -1,4 +1,19 @@
-"""Adding and removing statements. Afterwards, call `pgont.server.changes.changed`."""
+"""Adding and removing statements. Afterwards, call `pgont.server.changes.changed`.
+
+An edit is made in place, unless it raises `NotLocalError`. These classify everything again:
+
+- axioms about properties, imports, new prefixes, data values, `allValuesFrom`, cardinalities,
+  complements and choices;
+- an edit that affects more than a tenth of a large ontology with properties or definitions, an
+  unsatisfiable class, or a shared id;
+- one that affects individuals, where there are functional properties, keys, `sameAs`, `hasValue`
+  or data ranges;
+- one that affects a restriction, where property chains depend on each other in a circle;
+- any edit to an ontology that is inconsistent, puts a class under a single individual, counts a
+  transitive property, or states `skos:broaderTransitive` or `narrowerTransitive` links;
+- in SKOS, the first use of a property, an SKOS-XL label, a collection's members, a broad or narrow
+  match, and removing a link other than `broader`, `narrower` or `related`.
+"""
 
 from collections.abc import Iterable
 from typing import Any

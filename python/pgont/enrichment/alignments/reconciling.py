@@ -1,6 +1,7 @@
 """One match for a pair of terms, from all the rows about it, in whatever order they come.
 
 SSSOM has a row for each justification and each predicate. `ont.matches` has one for the pair.
+A proposal never overrules a decision. Of several accepted predicates, `skos:exactMatch` wins.
 """
 
 from collections.abc import Iterable, Iterator

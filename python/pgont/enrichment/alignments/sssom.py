@@ -105,6 +105,7 @@ class _Reader:
         for row in table.rows(*_COLUMNS, grounds, checked=_CHECKED):
             line, subject, target, subject_type, object_type = row[:5]
             predicate, modifier, number, comment, justification = row[5:]
+            # A row without a confidence has 1, whatever `mapping_set_confidence` says.
             confidence = float(number) if number else 1.0
             if not 0 <= confidence <= 1:
                 cause = f"the confidence {shown(number)} is not a number from 0 to 1"

@@ -2,6 +2,9 @@
 
 A relation's IRI and meaning depend on its [Typedef], which usually comes last. So the reader
 collects these clauses, and they are translated once the file has ended.
+
+`relationship: r B` is `A ⊑ ∃r.B`, or an annotation if `r` is a metadata tag. A [Typedef] whose id
+has no prefix takes its IRI from its `xref`. One for `is_a` says nothing, as that is built in.
 """
 
 from collections.abc import Iterable
