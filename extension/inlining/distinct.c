@@ -64,7 +64,9 @@ add_distinct_path(PlannerInfo *root, RelOptInfo *rel, Path *input)
 	List	   *columns = all_columns(input->pathtarget);
 	Path	   *path;
 
-	if (columns == NIL || root->tuple_fraction > usual->rows * MAX_SHARE)
+	/* A UNION within another set operation may also cast its columns to the types of that one. */
+	if (columns == NIL || root->tuple_fraction > usual->rows * MAX_SHARE ||
+		!equal(usual->pathtarget->exprs, input->pathtarget->exprs))
 		return;
 	path = (Path *) create_recursiveunion_path(root, rel, input, no_rows(root, rel, input->pathtarget),
 											   input->pathtarget, columns, assign_special_exec_param(root),

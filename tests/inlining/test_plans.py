@@ -90,6 +90,12 @@ def test_the_statements_own_distinct_keeps_its_meaning(db):
     assert rows(db, statement) == [("c",)]
 
 
+def test_the_statements_own_union_is_cast_to_the_type_of_the_whole(db):
+    totals = "SELECT n FROM ont_query('q(n) :- total(o, n)') t (n int) UNION SELECT id FROM orders"
+    statement = f"SELECT n % 1 + 0.5 FROM (({totals}) UNION ALL SELECT 1.0 LIMIT 2) whole"
+    assert rows(db, statement) == [(0.5,), (0.5,)]
+
+
 def test_a_plan_may_have_workers(shop):
     free = "-c parallel_setup_cost=0 -c parallel_tuple_cost=0 -c min_parallel_table_scan_size=0"
     statement = f"SELECT count(*) FROM {CUSTOMERS} WHERE c > ''"
