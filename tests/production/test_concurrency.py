@@ -170,13 +170,26 @@ def test_a_first_load_that_holds_its_turn_can_read_all_ontologies(db):
 
 
 @pytest.mark.parametrize(
-    "statement", [f"SELECT ont_answer('{ward.LIVE}')", "CALL chase()", "SELECT ont_check()"]
+    "statement",
+    [
+        f"SELECT count(*) FROM (SELECT ont_answer('{ward.LIVE}')) a",
+        f"SELECT count(*) FROM ont_answer('{ward.LIVE}') WHERE answer ? 'd'",
+        "CALL chase()",
+        "SELECT ont_check()",
+    ],
+    ids=["a call", "inlined", "chase", "check"],
 )
 def test_a_mapping_that_goes_while_a_snapshot_shows_it(db, other, overlap, statement):
     ward.set_up(db)
+    without = len(ask(db, ward.LIVE))
     extra = "SELECT ont_map('ward', 'patient', 'Flu(<x/{id}>)')"
-    with pytest.raises(errors.SerializationFailure, match="removed a mapping"):
-        overlap(f"SELECT ont_unmap({one(db, extra)})", statement)
+    removal = f"SELECT ont_unmap({one(db, extra)})"
+    if "ont_answer" in statement:
+        # Under READ COMMITTED, a query that has waited takes a new snapshot.
+        assert overlap(removal, statement) == without
+    else:
+        with pytest.raises(errors.SerializationFailure, match="removed a mapping"):
+            overlap(removal, statement)
     mapping = one(db, extra)
     other.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT")
     db.execute("SELECT ont_unmap(%s)", [mapping])
