@@ -80,6 +80,8 @@ def old(released, programs, tmp_path_factory):
             db.execute("""CREATE TABLE t (id, code) AS VALUES (7, 2);
                 SELECT ont_map('o', 't', '{code}({id})');
                 SELECT ont_create_view('v', 'q(x) :- Dairy(x)')""")
+        command = [released / "pg_dump", "-f", dumps / "labelled", cluster.conninfo("labelled")]
+        subprocess.run(command, check=True)
         create(cluster, "generous")
         with connect(cluster, "generous") as db:
             db.execute("""CREATE ROLE app; ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO app;
@@ -158,12 +160,20 @@ def test_a_view_keeps_the_column_types_of_the_release(old):
         assert db.execute("TABLE v").fetchall() == before
 
 
-def test_a_view_of_the_release_follows_a_new_label_and_a_wider_column(old):
-    update(old.cluster, "labelled")
-    with connect(old.cluster, "labelled") as db:
-        db.execute("SELECT ont_load_edges('o', $$VALUES (2, 'is_a', 1, 'Milk')$$)")
+@pytest.mark.parametrize("name", ["labelled", "from_a_dump"])
+def test_a_view_of_the_release_follows_a_new_label_and_a_wider_column(old, name):
+    if name == "labelled":
+        update(old.cluster, name)
+    else:
+        create(old.cluster, name)
+        done = psql(old.cluster, old.cluster.conninfo(name), "-qf", old.dumps / "labelled")
+        assert done.returncode == 0, done.stderr
+    with connect(old.cluster, name) as db:
+        edges = "VALUES (2, 'is_a', 1, 'Milk'), (3, 'is_a', 1, 'Dairy')"
+        db.execute("SELECT ont_load_edges('o', %s)", [edges])
         db.execute("ALTER TABLE t ALTER id TYPE bigint; ALTER TABLE t RENAME TO u")
-        assert db.execute("SELECT x, source FROM v, ont.mappings").fetchall() == [(7, "u")]
+        sql = "SELECT x, source::regclass::text FROM v, ont.mappings"
+        assert db.execute(sql).fetchall() == [(7, "u")]
 
 
 def test_a_stored_ontology_takes_a_closure_table(old):
@@ -228,10 +238,16 @@ def test_an_update_closes_what_default_privileges_opened(old):
         assert db.execute(opened).fetchall() == []
 
 
+def in_order(members):
+    """pg_dump sorts those of an operator family only by their numbers."""
+    return "".join(sorted(f"{line.rstrip(' ,;')}\n" for line in members[0].splitlines()))
+
+
 def catalog(cluster, database):
     """The definition of every member of the extension, which only this mode of pg_dump prints."""
     command = [cluster.programs / "pg_dump", "--binary-upgrade", "--schema-only"]
     text = subprocess.check_output([*command, cluster.conninfo(database)], text=True)
+    text = re.sub(r"(?m)(^    (OPERATOR|FUNCTION) \d.*\n)+", in_order, text)
     numbered = r"(?m)^(.*binary_upgrade_(set_next|create_empty)|SET relfrozen|WHERE oid|\\).*\n"
     with connect(cluster, database) as db:
         return re.sub(numbered, "", text).splitlines(), db.execute(DUMPED).fetchall()

@@ -16,7 +16,7 @@ from pgont.model.errors import (
     UnsupportedError,
 )
 from pgont.relational.quoting import identifier
-from pgont.store import leftovers
+from pgont.store import early_views, leftovers
 from pgont.store.database import Database
 from pgont.store.hints import closest, did_you_mean
 
@@ -69,6 +69,7 @@ def get(db: Database, name: str | None) -> Ontology:
 def lock(db: Database, ontology: Ontology) -> Ontology:
     """Return an ontology as it is once other changes to it have ended, and hold off new ones."""
     db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR NO KEY UPDATE", ontology.id)
+    early_views.note_labels(db, ontology.id)
     return by_id(db, ontology.id)
 
 
@@ -80,6 +81,7 @@ def get_for_change(db: Database, name: str | None, *, or_snapshot: bool = False)
         _refuse_snapshot(ontology)
     require_no_subscription(db)
     db.execute("SELECT FROM ont._ontology WHERE name = $1 FOR NO KEY UPDATE", name)
+    early_views.note_labels(db, ontology.id)
     return get(db, name)
 
 
