@@ -117,7 +117,12 @@ def test_lookups(app, items, kinds):
         (Q(kind__ont_under=soft.id), [1, 2]),
         (~Q(kind__ont_under=soft), [3, 4]),
         (Q(kind__ont_under={soft}), [1, 2]),
+        (Q(kind__ont_under=soft.id.hex), [1, 2]),
+        (Q(kind__ont_under=[str(soft.id).upper()]), [1, 2]),
+        (Q(kind__ont_under="Soft"), [1, 2]),
         (Q(kind__ont_under=named_soft), [1, 2]),
+        (Q(kind__ont_under=named_soft.none()), []),
+        (~Q(code__ont_under=named_soft.filter(id__in=[])), [1, 2, 3, 4]),
         (Q(kind__ont_under=named_soft.values("parent")), [1, 2, 3]),
         (Q(kind__parent__ont_under=(all_, "kinds")), [1, 2]),
     ):

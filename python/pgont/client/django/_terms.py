@@ -1,15 +1,28 @@
 """Terms and ontologies as arguments of SQL functions."""
 
+from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
-from django.core.exceptions import ImproperlyConfigured
+from django.core.exceptions import EmptyResultSet, ImproperlyConfigured
 from django.db import models
 from django.db.models.functions import Cast
 
 from pgont.client._values import is_collection, term_name
 from pgont.client.django._schema import OntIndex
+
+
+class _ArrayOfRows(models.Func):
+    """Django writes no SQL for a query that it knows to be empty."""
+
+    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> tuple[str, Any]:
+        try:
+            rows, parameters = compiler.compile(self.source_expressions[0])
+        except EmptyResultSet:
+            return "ARRAY[]::text[]", ()
+        return f"ARRAY{rows}", parameters
 
 
 def text(value: Any) -> Any:
@@ -22,8 +35,7 @@ def text(value: Any) -> Any:
 def terms(value: Any, column: Any = None) -> Any:
     """A collection is an array. A row stands for its key, or for what the column refers to."""
     if isinstance(value, models.QuerySet | models.sql.Query):
-        rows = _keys(value, column)
-        return models.Func(rows, template="ARRAY%(expressions)s", output_field=_array())
+        return _ArrayOfRows(_keys(value, column), output_field=_array())
     if hasattr(value, "resolve_expression") or not is_collection(value) or isinstance(value, dict):
         return text(_key(value, column))
     keys = [_key(each, column) for each in value]
@@ -43,14 +55,24 @@ def _key_name(column: Any) -> str:
 
 
 def _key(value: Any, column: Any) -> Any:
-    if not isinstance(value, models.Model):
-        return value
     field = getattr(column, "target", None)
+    if not isinstance(value, models.Model):
+        return _as_stored(value, field)
     is_its_own = field is not None and not field.is_relation and isinstance(value, field.model)
     key = getattr(value, field.attname if field and is_its_own else _key_name(column))
     if key is None:
         raise ValueError(f"an unsaved {type(value).__name__} names no term")
     return key
+
+
+def _as_stored(value: Any, field: Any) -> Any:
+    """A `UUIDField` takes its values in capitals too, and without hyphens."""
+    while isinstance(field, models.ForeignKey):
+        field = field.target_field
+    if isinstance(field, models.UUIDField) and isinstance(value, str):
+        with suppress(ValueError):
+            return UUID(value)
+    return value
 
 
 def _keys(rows: Any, column: Any) -> Any:
