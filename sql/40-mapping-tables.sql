@@ -40,7 +40,7 @@ CREATE INDEX ON ont._term (edition, iri) WHERE kind = 'i';
 CREATE INDEX ON ont._node (edition, node) WHERE kind IN ('i', 'a');
 
 -- The names that the tables and columns of a source have now.
-CREATE FUNCTION ont._reads(mapping int4) RETURNS jsonb
+CREATE FUNCTION ont._reads(anchor regclass) RETURNS jsonb
     LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
     SELECT coalesce(jsonb_agg(jsonb_build_object('schema', nspname, 'table', relname, 'column', attname)), '[]')
     FROM pg_rewrite r
@@ -48,7 +48,12 @@ CREATE FUNCTION ont._reads(mapping int4) RETURNS jsonb
     JOIN pg_class c ON c.oid = d.refobjid AND c.oid <> r.ev_class
     JOIN pg_namespace n ON n.oid = c.relnamespace
     LEFT JOIN pg_attribute ON (attrelid, attnum) = (c.oid, d.refobjsubid)
-    WHERE r.ev_class = to_regclass(format('ont."mapping %s"', mapping))
+    WHERE r.ev_class = anchor
+$$;
+
+CREATE FUNCTION ont._reads(mapping int4) RETURNS jsonb
+    LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT ont._reads(to_regclass(format('ont."mapping %s"', mapping)))
 $$;
 
 -- A source as it was written, unless something in that text has been renamed since. Of a mapping

@@ -4,7 +4,8 @@
 CREATE TABLE ont._followed (
     ontology    int4 PRIMARY KEY,
     search_path text NOT NULL,  -- its creator's, for the functions that the query calls
-    checksums   bytea NOT NULL  -- eight bytes for each bucket. See extension/following/changes.c.
+    checksums   bytea NOT NULL,  -- eight bytes for each bucket. See extension/following/changes.c.
+    reads       jsonb NOT NULL  -- what ont._reads gave when the query was written
 );
 ALTER TABLE ont._followed ALTER checksums SET STORAGE EXTERNAL;
 

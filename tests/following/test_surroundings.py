@@ -246,3 +246,19 @@ def test_dumps(db, cluster):
         shop.follow(copy)
         copy.execute("INSERT INTO category VALUES (2, 1)")
         shop.check(copy)
+
+
+@pytest.mark.parametrize(
+    ("swap", "name"),
+    [
+        ("RENAME TO old; CREATE TABLE category AS TABLE old", "table public.category"),
+        ("RENAME name TO old; ALTER TABLE category ADD name text", "column public.category.name"),
+    ],
+)
+def test_a_swap_is_noticed(db, swap, name):
+    shop.create(db)
+    found = "SELECT message FROM ont_check('shop') WHERE kind = 'renamed source'"
+    db.execute(f"ALTER TABLE category {swap}")
+    assert value(db, found).startswith(f"the followed query does not read {name},")
+    shop.follow(db)
+    assert db.execute(found).fetchall() == []

@@ -38,7 +38,8 @@ def start(db: Database, name: str | None, query: str | None) -> Ontology:
             hint="To follow it at once, call ont_follow again.",
         )
     path = db.caller.search_path
-    db.execute("INSERT INTO ont._followed VALUES ($1::int4, $2, '')", old.id, path)
+    sql = "INSERT INTO ont._followed VALUES ($1::int4, $2, '', ont._reads($3::text::regclass))"
+    db.execute(sql, old.id, path, tables.anchor(old.id))
     with stage("reading the edges"):
         changes = rows.changes(db, old, catalog.owner_of(db, old), path, b"")
     new = loading.from_rows(db, (old, is_new), changes.rows)

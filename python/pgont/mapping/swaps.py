@@ -1,4 +1,4 @@
-"""Finding mappings that read a renamed table or column, while another has the name it had."""
+"""Finding sources that read a renamed table or column, while another has the name it had."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,10 @@ from pgont.store.database import Database
 _SWAPPED = """
     SELECT DISTINCT m.id, CASE WHEN is_renamed THEN 'table ' || c.oid::regclass
         ELSE format('column %s.%I', c.oid::regclass, attname) END AS name
-    FROM ont._mapping m
-    CROSS JOIN LATERAL (SELECT ont._reads(m.id) OFFSET 0) present (reads)
+    FROM (SELECT id, ontology, reads, 'mapping ' || id AS anchor FROM ont._mapping
+        UNION ALL SELECT NULL, ontology, reads, 'edges ' || ontology FROM ont._followed) m
+    CROSS JOIN LATERAL (
+        SELECT ont._reads(to_regclass(format('ont.%I', anchor))) OFFSET 0) present (reads)
     CROSS JOIN jsonb_array_elements(m.reads) earlier
     CROSS JOIN LATERAL (
         SELECT NOT present.reads @> jsonb_build_array(earlier - 'column')) t (is_renamed)
@@ -26,10 +28,11 @@ _SWAPPED = """
 def findings(db: Database, ontology: Ontology) -> Iterator[Finding]:
     """Yield a warning for each such name."""
     for row in db.rows(_SWAPPED, ontology.id):
-        source = db.value("SELECT source FROM ont.mappings WHERE id = $1::int4", row["id"])
-        yield Finding(
-            "warning",
-            "renamed source",
-            f"mapping {row['id']} does not read {row['name']}, but the one that had its name "
-            f"before. Map it again to read the new one. Its source is now: {source}",
-        )
+        if row["id"] is None:
+            reader, advice = "the followed query", "Call ont_follow again to read the new one."
+        else:
+            source = db.value("SELECT source FROM ont.mappings WHERE id = $1::int4", row["id"])
+            reader = f"mapping {row['id']}"
+            advice = f"Map it again to read the new one. Its source is now: {source}"
+        fault = f"{reader} does not read {row['name']}, but the one that had its name before"
+        yield Finding("warning", "renamed source", f"{fault}. {advice}")
