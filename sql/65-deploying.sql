@@ -20,6 +20,20 @@ CREATE FUNCTION ont._postpone(ontology text) RETURNS void
     deploying.postpone(ontology)
 $$;
 
+-- Declares the heads of rules, so that rules of several names can rest on each other in any order.
+CREATE FUNCTION ont._declare(ontology text, rules text, name text) RETURNS void
+    LANGUAGE ont_python STRICT VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import deploying
+    deploying.declare(ontology, rules, name)
+$$;
+
+-- Forgets the predicates that have lost their last mapping or rule since ont._postpone.
+CREATE FUNCTION ont._undeclare(ontology text) RETURNS void
+    LANGUAGE ont_python STRICT VOLATILE PARALLEL UNSAFE AS $$
+    from pgont.server import deploying
+    deploying.undeclare(ontology)
+$$;
+
 CREATE FUNCTION ont._end_apply(project text, records jsonb) RETURNS void
     LANGUAGE ont_python STRICT VOLATILE PARALLEL UNSAFE AS $$
     from pgont.server import deploying

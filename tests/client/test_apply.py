@@ -169,6 +169,45 @@ def test_following_begins_and_ends(db, apply):
     assert column(db, "SELECT term FROM ont.terms") == ["1", "2", "3"]
 
 
+def test_rules_rest_on_each_other_in_any_order(db, apply):
+    rules = """wanted = "Wanted(x) :- Offer(x)"\noffer = "Offer(x) :- Cheap(x), Dairy(x)"
+        cheap = "Cheap(x) :- Wanted(x). Cheap(x) :-"""
+    apply(FILE.replace('cheap = "Cheap(x) :-', rules) + 'wanted = "q(x) :- Wanted(x)"')
+    assert column(db, "TABLE wanted") == [1]
+
+
+def test_what_a_new_database_would_refuse_is_refused(db, apply):
+    apply(FILE)
+    no_rule = FILE.replace('cheap = "Cheap(x) :- price(x, p), p < 2"', "")
+    assert 'line 20: predicate "Cheap" does not exist' in apply(no_rule, code=4)
+    no_price = FILE.replace("price({id}", "cost({id}").replace("q(p) :- price", "q(p) :- cost")
+    assert 'a rule needs predicate "price"' in apply(no_price, code=6)
+    db.execute("SELECT ont_create_view('by_hand', 'q(x) :- Cheap(x)')")
+    renamed = FILE.replace("Cheap", "Bargain")
+    assert "would break view public.by_hand" in apply(renamed, code=6)
+    db.execute("DROP VIEW by_hand")
+    assert apply(renamed) == ["update rules cheap", "update view cheap"]
+
+
+def test_an_editor_s_new_label_does_not_stop_an_apply(db, apply, pgont, tmp_path):
+    db.execute("CREATE TABLE tree (id, name) AS VALUES (1, 'Dairy'), (2, 'Offer')")
+    text = """project = "p"
+        [ontologies.tree]
+        follow = "SELECT id, 'is_a', NULL, name FROM tree"
+        mappings.item = {source = "SELECT id FROM item WHERE id = 1", target = "Dairy({id})"}
+        rules.offer = "Offer(x) :- Dairy(x)"
+        views.offers = "q(x) :- Offer(x)"
+        views.plus = {source = "item", subject = "{id}", columns = {dairy = "Dairy"}}
+    """
+    apply(text)
+    db.execute("UPDATE tree SET name = 'New ' || name")
+    assert apply(text.replace("id = 1", "id = 2")) == ["update mapping item"]
+    assert column(db, "TABLE offers") == column(db, "SELECT id FROM plus WHERE dairy") == [2]
+    assert column(db, "SELECT id FROM ont._predicate") == []
+    again = pgont(db, "apply", tmp_path / "ont.toml")
+    assert (again.stdout, again.stderr) == ("Nothing to change.\n", "")
+
+
 def test_a_view_is_not_compiled_for_each_mapping(db, apply):
     apply(FILE)
     db.execute("""CREATE TABLE made (); CREATE FUNCTION note() RETURNS event_trigger

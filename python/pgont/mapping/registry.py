@@ -68,7 +68,11 @@ def add(
         definition = db.value("SELECT pg_get_viewdef($1::text)", _anchor(other))
         if _qualified(db, with_explicit_escapes(definition)) == query:
             return int(other)
+    kept = None
     if earlier := named(db, ontology, name):
+        # Where only the source is another, the names keep their terms.
+        sql = "SELECT names FROM ont._mapping WHERE id = $1::int4 AND digest = $2::uuid"
+        kept = db.value(sql, earlier, digest)
         remove(db, earlier)
 
     mapping_id = int(db.value("SELECT nextval('ont._mapping_id')"))
@@ -76,11 +80,13 @@ def add(
     # Checked on the view, since the columns of a SELECT are not known before.
     _find_columns(atoms, _columns(db, _anchor(mapping_id)))
     names.fetch(each.text for each in names_in(atoms))
-    declaring.declare(db, ontology, names, atoms)
+    with names.keeping(json.loads(kept or "{}")):
+        declaring.declare(db, ontology, names, atoms)
+        meant = declaring.meanings(names, atoms)
     db.execute(
         """INSERT INTO ont._mapping
         VALUES ($1::int4, $2::int4, $3, $4, $5::uuid, $6::jsonb, $7, $8, $9, ont._reads($1))""",
-        *(mapping_id, ontology.id, source, target, digest, declaring.meanings(names, atoms)),
+        *(mapping_id, ontology.id, source, target, digest, meant),
         *(db.caller.search_path, origin, name),
     )
     declaring.revise(db, ontology.id)

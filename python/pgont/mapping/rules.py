@@ -1,7 +1,7 @@
 """Adding, listing and removing users' rules. The caller checks who may change the ontology."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,9 +51,7 @@ class _Digested(NamedTuple):
 def add(db: Database, ontology: Ontology, text: str, name: str | None = None) -> list[int]:
     """Add the rules that the ontology does not have yet under a name, and return the id of each."""
     names = Names(db, ontology)
-    rules = parse_rules(text, names.is_individual)
-    names.fetch(name.text for rule in rules for name in names_in((*rule.head, *rule.asked)))
-    declaring.declare(db, ontology, names, (atom for rule in rules for atom in rule.head))
+    rules = declare(db, ontology, names, text, name)
     ids, is_changed = [], False
     for rule in rules:
         _check(rule)
@@ -74,6 +72,21 @@ def add(db: Database, ontology: Ontology, text: str, name: str | None = None) ->
     if is_changed:
         declaring.revise(db, ontology.id)
     return ids
+
+
+def declare(
+    db: Database, ontology: Ontology, names: Names, text: str, name: str | None
+) -> Sequence[WrittenRule]:
+    """Read rules, and declare what they produce. Those that are there already keep their terms."""
+    rules = parse_rules(text, names.is_individual)
+    names.fetch(each.text for rule in rules for each in names_in((*rule.head, *rule.asked)))
+    sql = """SELECT coalesce(jsonb_object_agg(key, value), '{}')
+        FROM ont._user_rule, jsonb_each(names)
+        WHERE ontology = $1::int4 AND digest = ANY ($2::uuid[]) AND name IS NOT DISTINCT FROM $3"""
+    digests = [declaring.digest(_Digested(rule)) for rule in rules]
+    with names.keeping(json.loads(db.value(sql, ontology.id, digests, name))):
+        declaring.declare(db, ontology, names, (atom for rule in rules for atom in rule.head))
+    return rules
 
 
 def named(db: Database, ontology: Ontology, name: str | None) -> list[int]:

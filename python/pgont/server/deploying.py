@@ -1,5 +1,7 @@
 """The server's side of `pgont apply`."""
 
+from pgont.mapping import predicates, rules
+from pgont.mapping.names import Names
 from pgont.model.errors import ArgumentError, PermissionDeniedError
 from pgont.server import mappings
 from pgont.server.entry import entry
@@ -45,7 +47,25 @@ def postpone(db: Database, name: str) -> None:
     """`ont._postpone`."""
     ontology = catalog.find(db, name)
     if ontology and catalog.is_owner(db, ontology) and not postponing.is_postponed(db, ontology):
-        postponing.postpone(db, catalog.lock(db, ontology), _version(db, name))
+        ontology = catalog.lock(db, ontology)
+        produced = sorted(predicates.produced(db, ontology))
+        postponing.postpone(db, ontology, [_version(db, name), produced])
+
+
+@entry
+def declare(db: Database, home: str, text: str, name: str) -> None:
+    """`ont._declare`."""
+    ontology = catalog.get_for_change(db, home)
+    rules.declare(db, ontology, Names(db, ontology), text, name)
+
+
+@entry
+def undeclare(db: Database, name: str) -> None:
+    """`ont._undeclare`."""
+    if (ontology := catalog.find(db, name)) and (work := postponing.pending(db).get(ontology.id)):
+        version, produced = work
+        if _version(db, name) != version:
+            predicates.forget(db, ontology, set(produced) - predicates.produced(db, ontology))
 
 
 @entry
@@ -54,7 +74,7 @@ def end(db: Database, project: str, records: str) -> None:
     _records(db, project)
     sql = "UPDATE ont._project SET records = $2::jsonb WHERE name = $1 AND records <> $2"
     db.execute(sql, project, records)
-    for ontology_id, version in postponing.pending(db).items():
+    for ontology_id, (version, _) in postponing.pending(db).items():
         postponing.resume(db, ontology_id)
         name = db.value("SELECT name FROM ont._ontology WHERE id = $1::int4", ontology_id)
         if name and _version(db, name) != version:

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from pgont.model.progress import stage
-from pgont.store import differences
+from pgont.store import differences, postponing
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
 from pgont.store.differences import Change
@@ -34,6 +34,8 @@ def report(db: Database, old: Ontology, edition: int) -> None:
         for change, (noun, verb) in _WORDS.items()
         if counts[change]
     )
+    if not summary and postponing.is_postponed(db, old):
+        return  # `pgont apply` loads only to see whether anything differs.
     examples = "; ".join(_example(firsts[change]) for change in _WORDS if change in firsts)
     db.notice(
         f'new version of "{old.name}": {summary or "the same terms and relationships"}',

@@ -169,10 +169,12 @@ def create(
     db.execute(sql, view_id, ontology.id, view, query)
 
 
-def take_over(db: Database, ontology: Ontology, name: str, query: str | None) -> int | None:
+def take_over(
+    db: Database, ontology: Ontology, name: str, query: str | None, columns: str | None = None
+) -> int | None:
     """Give the caller's view of that name another ontology and query, if there is such a view.
 
-    Under the same ones, its names keep their terms.
+    Under the same ones, its names keep their terms. A virtual view has columns for a query.
     """
     found = db.row(_TO_REPLACE, _named(db, name)[1], db.caller.oid)
     if found is None:
@@ -182,9 +184,10 @@ def take_over(db: Database, ontology: Ontology, name: str, query: str | None) ->
     db.execute("SELECT FROM ont._ontology WHERE id = $1::int4 FOR SHARE", found["ontology"])
     db.execute(
         """UPDATE ont._view SET ontology = $2::int4, query = $3, is_early = false,
-            names = CASE WHEN (ontology, query) = ($2, $3) THEN names ELSE '{}' END
+            names = CASE WHEN ontology = $2 AND (query = $3 OR $4::jsonb = (
+                SELECT columns FROM ont._virtual_view WHERE view = id)) THEN names ELSE '{}' END
         WHERE id = $1::int4""",
-        *(found["id"], ontology.id, query),
+        *(found["id"], ontology.id, query, columns),
     )
     db.execute("DELETE FROM ont._virtual_view WHERE view = $1::int4", found["id"])
     retire_decisions(db, found["id"])

@@ -57,9 +57,10 @@ def create(
         raise ArgumentError("the source of a virtual view cannot be temporary")
     base = {column: column for column in current.sources.relation(relation).columns}
     wanted = _read_columns(columns, list(base))
-    earlier = views.take_over(db, current.ontology, name, None) if replace else None
+    earlier = views.take_over(db, current.ontology, name, None, columns) if replace else None
+    kept = views.of_ontology(db, current.ontology, earlier)[0]["names"] if earlier else "{}"
     view = _Definition(earlier or views.new_id(db), relation, subject, wanted, base, {})
-    with current.names.keeping({}) as meant:
+    with current.names.keeping(json.loads(kept)) as meant:
         obstacles = _define(current, view, {})
     for column, obstacle in obstacles.items():
         db.notice(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import psycopg
 
 from pgont.client._deploying import manifest
-from pgont.client._deploying.definitions import View
+from pgont.client._deploying.definitions import Rules, View
 from pgont.client._deploying.manifest import KINDS, key_of
 from pgont.client._deploying.ontologies import Axioms, postpone
 from pgont.client._deploying.resources import Record, Resource, State, column
@@ -55,7 +55,7 @@ class _Run:
         for record in unwanted:
             if record.kind != Axioms.kind:
                 self._remove(record)
-        records = list(map(self._put, wanted))
+        records = self._put_all(wanted)
         # Views and sets may have moved out of these.
         for record in unwanted:
             if record.kind == Axioms.kind:
@@ -65,6 +65,20 @@ class _Run:
         ending = "SELECT FROM ont._end_apply(%s, %s::jsonb)"
         self._database._rows(ending, [self._project, json.dumps(records)])
         return self._changes
+
+    def _put_all(self, wanted: list[Resource]) -> list[Record]:
+        """Neither the order of the rules nor an earlier apply decides which predicates exist."""
+        rules = [each for each in wanted if isinstance(each, Rules)]
+        views = [each for each in wanted if isinstance(each, View)]
+        records = [self._put(each) for each in wanted if not isinstance(each, Rules | View)]
+        for each in rules:
+            with _noted(each.entry.place):
+                each.declare(self._home(each.ontology))
+        records += map(self._put, rules)
+        for ontology in (each for each in wanted if isinstance(each, Axioms)):
+            with _noted(ontology.entry.place):
+                self._database._rows("SELECT FROM ont._undeclare(%s)", [ontology.name])
+        return [*records, *map(self._put, views)]
 
     def _home(self, name: str) -> Ontology:
         home = Ontology(self._database.connection, name)

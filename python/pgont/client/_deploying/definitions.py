@@ -88,6 +88,10 @@ class Rules(Resource):
         ids = column(home, query, home.name, name)
         return {"id": ids} if ids else None
 
+    def declare(self, home: Ontology) -> None:
+        """Let other rules use what these produce."""
+        home._rows("SELECT FROM ont._declare(%s, %s, %s)", [home.name, self._text, self.name])
+
     def put(self, home: Ontology, seen: State | None, earlier: Record | None) -> None:
         home.rule(self._text, self.name)
 
