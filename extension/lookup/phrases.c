@@ -92,6 +92,16 @@ lower_letter(pg_wchar c)
 	return c;
 }
 
+/* A small letter without its stroke, which has no decomposition. Typographic punctuation ends a word. */
+static pg_wchar
+plain_letter(pg_wchar c)
+{
+	if (c == 0xA0 || c == 0xA1 || c == 0xAB || c == 0xBB || c == 0xBF || (c >= 0x2000 && c <= 0x200A) ||
+		(c >= 0x2010 && c <= 0x202F) || (c >= 0x3000 && c <= 0x3002))
+		return ' ';
+	return c == 0xF8 ? 'o' : c == 0x111 ? 'd' : c == 0x127 ? 'h' : c == 0x131 ? 'i' : c == 0x142 ? 'l' : c == 0x167 ? 't' : c;
+}
+
 static Word
 fold_unicode(char *name, bool drops_accents)
 {
@@ -102,8 +112,10 @@ fold_unicode(char *name, bool drops_accents)
 	pg_mb2wchar_with_len(name, letters, strlen(name));
 	letters = unicode_normalize(UNICODE_NFD, letters);
 	for (const pg_wchar *letter = letters; *letter; letter++)
-		if (!drops_accents || *letter < 0x300 || *letter > 0x36F)
+		if (!drops_accents)
 			letters[count++] = lower_letter(*letter);
+		else if (*letter < 0x300 || *letter > 0x36F)
+			letters[count++] = plain_letter(lower_letter(*letter));
 	folded = palloc(count * MAX_MULTIBYTE_CHAR_LEN + 1);
 	return (Word) {folded, pg_wchar2mb_with_len(letters, folded, count)};
 }

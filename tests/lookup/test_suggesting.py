@@ -111,3 +111,15 @@ def test_an_edit_shows_at_once(db):
     assert db.execute(ask).fetchall() == []
     db.execute("""SELECT ont_add('food', ':CottageCheese rdfs:label "Quark"@de .', 'turtle')""")
     assert db.execute(ask).fetchall() == [("Quark",)]
+
+
+def test_strokes_and_typographic_punctuation(db):
+    apostrophe, dash, space = "\u2019", "\u2013", "\xa0"
+    typed = {"Łódź": "lod", "Øl": "ol", "Men's": f"men{apostrophe}s", f"Tea{dash}pots": "pot"}
+    typed |= {"«Brie»": "bri", f"5{space}kg": "kg"}
+    db.execute("CREATE TABLE name (label text)")
+    db.execute("INSERT INTO name SELECT unnest(%s::text[])", [list(typed)])
+    db.execute("SELECT ont_load_edges('n', $$SELECT md5(label), 'is_a', NULL, label FROM name$$)")
+    for label, words in typed.items():
+        found = db.execute("SELECT label FROM ont_suggest(%s, 'n') WHERE score > 0.2", [words])
+        assert found.fetchall() == [(label,)]
