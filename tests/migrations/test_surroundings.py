@@ -30,6 +30,23 @@ def test_a_bootstrap_follows_renames(db):
     assert "The old names are still used by view public.first." in warnings
 
 
+def test_a_bootstrap_warns_of_a_foreign_key_that_comes_or_goes(db):
+    db.execute(SHOP + "; SELECT ont_bootstrap('o')")
+    view(db, "buyers", "q(n) :- sale_customer(s, c), customer_name(c, n)")
+    said = []
+    db.add_notice_handler(lambda notice: said.append((notice.severity, notice.message_primary)))
+    for change in (
+        "DROP CONSTRAINT sale_customer_fkey",
+        "ADD FOREIGN KEY (customer) REFERENCES customer",
+    ):
+        db.execute(f"ALTER TABLE sale {change}; SELECT ont_bootstrap('o'), ont_bootstrap('o')")
+    assert [message for severity, message in said if severity == "WARNING"] == [
+        '"sale_customer" now gives values, since its foreign key is gone',
+        '"sale_customer" now gives individuals, since it has a foreign key',
+    ]
+    assert rows(db, "buyers") == ["Ann"]
+
+
 def test_a_bootstrap_passes_over_a_key_with_a_period(db):
     if db.info.server_version < 180000:
         pytest.skip("PERIOD came with PostgreSQL 18")

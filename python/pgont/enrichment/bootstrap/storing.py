@@ -53,6 +53,7 @@ def bootstrap(
     }
     if renamed:
         _follow_renames(db, ontology, document, earlier.values(), renamed)
+    _warn_of_keys(db, earlier.values(), made)
     merge(document, made.document)
     _record(db, ontology, schema, made)
 
@@ -74,6 +75,20 @@ def _follow_renames(
     for old in earlier:
         if old.iri in renamed and not old.columns:
             renaming.warn_of_individuals(db, ontology, old.name, renamed[old.iri].name)
+
+
+def _warn_of_keys(db: Database, earlier: Iterable[SchemaTerm], made: Translation) -> None:
+    """A column's property keeps its name with or without a foreign key, but not its meaning."""
+    is_link = {term.iri: origin.referenced is not None for origin, term in made.terms.items()}
+    for old in earlier:
+        was_link = old.referenced is not None
+        if is_link.get(old.iri, was_link) != was_link:
+            db.warning(
+                f'"{old.name}" now gives values, since its foreign key is gone'
+                if was_link
+                else f'"{old.name}" now gives individuals, since it has a foreign key',
+                detail="Views, rules and queries that join or compare it may lose answers.",
+            )
 
 
 def _replace_mappings(
