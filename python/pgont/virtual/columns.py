@@ -1,7 +1,7 @@
 """One virtual column: its type, and the expression that computes it."""
 
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from pgont.answering import (
@@ -20,6 +20,7 @@ from pgont.answering import (
 from pgont.answering.logic import patterns
 from pgont.answering.logic.atoms import FIRST, PRESENT, SECOND, Query, Test, atom_of, by_node
 from pgont.cache import derived
+from pgont.mapping.indexes import indexed_columns
 from pgont.mapping.names import Predicate
 from pgont.model import graph
 from pgont.model.errors import ArgumentError
@@ -42,6 +43,7 @@ from pgont.virtual import terms
 from pgont.virtual.conditions import Arrival, Input, NotLocalError, Way, Within, present
 from pgont.virtual.decisions import Decision, Space, members, store
 from pgont.virtual.formulas import Formulas
+from pgont.virtual.probing import probing
 
 #: The types that the ontology's own values can have.
 _OWN_TYPES = ("text", "numeric", "bool")
@@ -132,7 +134,8 @@ class VirtualColumn:
             outputs = (f.JSON_OBJECT_AGG(*every.outputs, TRUE),)
             keys = subquery(every._replace(outputs=outputs, conditions=(guard,)))
             return f.IS_NOT_NULL(f.JSON_FIELD(keys, self._key))
-        rows = select_from(self._query.tree)._replace(conditions=(guard,))
+        tree = probing(self._query.tree, cache(partial(indexed_columns, self._program.db)))
+        rows = select_from(tree)._replace(conditions=(guard,))
         if self._predicate.arity == 1:
             return f.EXISTS(subquery(rows))
         values = (f.cast_to(self.element)(*rows.outputs),)
