@@ -193,3 +193,27 @@ def test_it_ends_with_its_statement(db, other, stand_in, end, error):
         assert time.monotonic() < deadline
         time.sleep(0.01)
     assert state(other) == (True, True)
+
+
+def test_an_edit_that_first_brings_doubt_says_so_once(db):
+    said = heard(db)
+    g.load(db, "o", NEEDED[1])
+    assert not said
+    for axiom in (NEEDED[0], NEEDED[2]):
+        db.execute("SELECT ont_add('o', %s)", (axiom,))
+        assert [message for message, _ in said] == [
+            'the hierarchy of ontology "o" may be incomplete'
+        ]
+
+
+@pytest.mark.parametrize("has_konclude", [True, False])
+def test_a_module_takes_the_reasoner_of_its_source_or_says_what_it_lacks(db, menu, has_konclude):
+    if not has_konclude:
+        db.execute(NOWHERE)
+    said = heard(db)
+    db.execute("SELECT ont_module('o', '{Margherita, Vegetarian}', 'm')")
+    sql = """SELECT ont_related('Margherita', 'is_a', 'Vegetarian', 'm')::bool, complete
+             FROM ont.ontologies WHERE ontology = 'm'"""
+    assert db.execute(sql).fetchone() == (has_konclude, has_konclude)
+    notice = 'the hierarchy of ontology "m" may be incomplete'
+    assert [message for message, _ in said] == ([] if has_konclude else [notice])

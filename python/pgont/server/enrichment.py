@@ -21,7 +21,7 @@ from pgont.model.errors import ArgumentError
 from pgont.reasoner.modules import valid_method
 from pgont.server import changes, mappings
 from pgont.server.entry import entry
-from pgont.store import catalog, hints, loading, modules
+from pgont.store import catalog, checks, hints, loading, modules, settings
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database, Row
 
@@ -159,7 +159,20 @@ def module(
         hints.warn_if_ambiguous(db, ontology.name, term, "cip")
     with without_collector():
         _, document = modules.steadily(db, ontology, lambda o: modules.extract(db, o, iris, method))
-        return _changed(db, loading.replace(db, into, document))
+        reserved = loading.reserve(db, into)
+        target, is_new = reserved
+        # A module entails what its source does, which may take the same reasoner to see.
+        if is_new and settings.is_dl(db, ontology) and _has_konclude(db):
+            settings.change(db, target, {"reasoner": "dl"})
+        extracted = loading.replace(db, into, document, reserved)
+        checks.note_incompleteness(db, extracted)
+        return _changed(db, extracted)
+
+
+def _has_konclude(db: Database) -> bool:
+    from pgont.store import dl
+
+    return dl.find(db) is not None
 
 
 @entry

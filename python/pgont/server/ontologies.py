@@ -137,7 +137,10 @@ def _edit(
     if document.sets:
         hint = "Use ont_define_set or ont_drop_set."
         raise ArgumentError("a ValueSet is no part of an edit", hint=hint)
+    was_in_doubt = checks.may_be_incomplete(db, old)
     new = apply(db, name, document)
+    if new.token != old.token and not was_in_doubt:
+        checks.note_incompleteness(db, new)
     changes.edited(db, old, new)
     return changes.summary(db, new)
 

@@ -113,13 +113,18 @@ def warn_of_contradictions(db: Database, ontology: Ontology) -> None:
         )
 
 
-def note_incompleteness(db: Database, ontology: Ontology) -> None:
-    """Send one NOTICE if Konclude might add to the hierarchy."""
+def may_be_incomplete(db: Database, ontology: Ontology) -> bool:
+    """Tell whether Konclude, which has not been asked, might add to the hierarchy."""
     sql = """
         SELECT true FROM ont._ontology o WHERE id = $1::int4 AND consistent AND NOT complete
             AND EXISTS (SELECT FROM ont._ignored WHERE edition = o.edition AND origin IS NULL)
     """
-    if db.value(sql, ontology.id) and not settings.is_dl(db, ontology):
+    return bool(db.value(sql, ontology.id)) and not settings.is_dl(db, ontology)
+
+
+def note_incompleteness(db: Database, ontology: Ontology) -> None:
+    """Send one NOTICE if it might."""
+    if may_be_incomplete(db, ontology):
         name = db.value("SELECT quote_literal($1)", ontology.name)
         db.notice(
             f'the hierarchy of ontology "{ontology.name}" may be incomplete',
