@@ -7,6 +7,7 @@ it runs, and else as text with the reason why not.
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+from urllib.parse import quote
 
 from pgont.formats.rendering import render
 from pgont.model.axioms import Axiom
@@ -25,7 +26,10 @@ from pgont.model.logic import (
 from pgont.model.safety import bound_by
 from pgont.model.vocabulary import NOTHING, SAME_AS, THING, XSD
 
+SWRL = "http://www.w3.org/2003/11/swrl#"
 BUILT_INS = "http://www.w3.org/2003/11/swrlb#"
+#: The namespace that the OWL API gives variables.
+VARIABLES = "urn:swrl:var#"
 NOT_RUN = "this SWRL rule is not run"
 
 _IS_ENABLED = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled"
@@ -83,6 +87,21 @@ def stored_rule(spelt: str, prefixes: Mapping[str, str]) -> WrittenRule:
     """Return a rule that `add` has kept."""
     statement = _as_tuples(json.loads(spelt))
     return _Translator().rule(statement, render(statement, prefixes))
+
+
+def running(document: Document) -> list[Axiom]:
+    """Return the `DLSafeRule` of each rule that `add` has kept."""
+
+    def apart(part: Any) -> Any:
+        """Rename a variable that some syntax would take for an entity, or cannot spell."""
+        match part:
+            case ["Variable", str(iri)]:
+                is_entity = any(iri in iris for iris in document.declared.values())
+                return "Variable", VARIABLES + quote(iri) if is_entity or iri[:2] == "_:" else iri
+        return tuple(map(apart, part)) if isinstance(part, list) else part
+
+    kept = {spelt for spelt, reason in document.ignored if reason == RUNS}
+    return [apart(json.loads(spelt)) for spelt in sorted(kept)]
 
 
 def _as_tuples(part: Any) -> Any:

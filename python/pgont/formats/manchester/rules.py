@@ -4,11 +4,9 @@ from collections.abc import Callable
 
 from pgont.formats.manchester.expressions import Expressions
 from pgont.formats.manchester.tokens import Tokens
-from pgont.formats.swrl import BUILT_INS, is_built_in
+from pgont.formats.swrl import BUILT_INS, VARIABLES, is_built_in
 from pgont.model.axioms import Axiom, Expression
 
-#: The namespace that the OWL API gives variables.
-_VARIABLES = "urn:swrl:var#"
 _EQUALITIES = {"sameas": "SameIndividualAtom", "differentfrom": "DifferentIndividualsAtom"}
 
 
@@ -71,6 +69,6 @@ class RuleReader:
             tokens.take()
             return "Variable", self._read.individual()
         if tokens.text.startswith("?"):
-            return "Variable", _VARIABLES + tokens.take()[1:]
+            return "Variable", VARIABLES + tokens.take()[1:]
         is_literal = tokens.kind == "string" or self._read.at_literal()
         return self._read.literal() if is_literal else self._read.individual()

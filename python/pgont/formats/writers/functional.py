@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pgont.formats import swrl
 from pgont.formats.names import Shortener, bracketed
 from pgont.formats.rendering import spell
 from pgont.formats.writers import header
@@ -25,6 +26,6 @@ def lines(document: Document) -> Iterator[str]:
     for subject, annotations in header.by_subject(document).items():
         for entry in annotations:
             yield spell(("AnnotationAssertion", entry[1], subject, header.value_of(entry)), names)
-    for axiom in document.axioms:
+    for axiom in (*document.axioms, *swrl.running(document)):
         yield spell(axiom, names)
     yield ")"

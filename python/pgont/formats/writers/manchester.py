@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pgont.formats import grammar
+from pgont.formats import grammar, swrl
 from pgont.formats.manchester.expressions import BOUNDS, FACETS, QUANTIFIERS
 from pgont.formats.manchester.frames import BACKWARDS, SECTIONS
 from pgont.formats.manchester.tokens import FRAMES
@@ -27,6 +27,7 @@ _RESTRICTIONS = {name: word for word, name in (QUANTIFIERS | BOUNDS).items()} | 
 }
 _JOINTS = {"IntersectionOf": " and ", "UnionOf": " or ", "PropertyChain": " o "}
 _UNBRACKETED = ("Literal", "ObjectInverseOf", "ObjectOneOf", "DataOneOf", "DatatypeRestriction")
+_EQUALITIES = {"SameIndividualAtom": "SameAs", "DifferentIndividualsAtom": "DifferentFrom"}
 _FACET_WORDS = {iri: word for word, iri in FACETS.items()}
 
 
@@ -45,6 +46,8 @@ def lines(document: Document) -> Iterator[str]:
         yield f"\n{_FRAME_OF[kind]} {subject}"
         yield from ("    " + entry for entry in entries)
     yield from ("\n" + entry for entry in writer.lists)
+    for _, *sides in swrl.running(document):
+        yield "\nRule: " + " -> ".join(", ".join(map(writer.atom, side[1:])) for side in sides)
 
 
 def _kind_of_undeclared(notes: Iterable[Annotation]) -> str:
@@ -74,6 +77,13 @@ class _Writer:
         """Write an annotation. The OWL API takes an IRI that is no entity only in full."""
         is_iri = isinstance(value, str) and not value.startswith("_:")
         return f"Annotations: {self.names[key]} {bracketed(value) if is_iri else self.text(value)}"
+
+    def atom(self, atom: Any) -> str:
+        """Write an atom of a SWRL rule."""
+        name, *parts = atom
+        predicate = _EQUALITIES.get(name) or self._operand(parts.pop(0))
+        terms = ("?" + bracketed(p[1]) if p[0] == "Variable" else self.text(p) for p in parts)
+        return f"{predicate}({', '.join(terms)})"
 
     def _add(self, kind: str, subject: Any, section: str, *parts: Any, joint: str = " ") -> None:
         entry = f"{section} {joint.join(map(self.text, parts))}".rstrip()

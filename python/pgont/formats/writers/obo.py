@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from pgont.formats import swrl
 from pgont.formats.draft import Scope
 from pgont.formats.obo.axioms import CHARACTERISTICS
 from pgont.formats.obo.ids import Ids
@@ -77,7 +78,7 @@ def _in_parts(rest: Document) -> Iterator[Document]:
     together = sum("'_:" in repr(axiom) for axiom in axioms)
     rest.axioms = axioms[:together]
     notes, rest.annotations = rest.annotations, []
-    if rest.axioms or any(rest.declared.values()):
+    if rest.axioms or any(rest.declared.values()) or swrl.running(rest):
         yield rest
     for start in range(together, len(axioms), _AXIOMS_PER_LINE):
         yield Document(prefixes=rest.prefixes, axioms=axioms[start : start + _AXIOMS_PER_LINE])
@@ -91,6 +92,7 @@ class _Writer:
         short = re.fullmatch(re.escape(OBO) + r"([\w/-]+)\.owl", iri)
         self.name = short[1] if short else iri
         self.rest = Document(prefixes={"": document.prefixes.get("", OBO)})
+        self.rest.ignored = document.ignored
         self.spaces: dict[str, str] = {}
         self.ids: dict[str, str] = {}
         self.stanzas: dict[str, dict[str, list[str]]] = {kind: {} for kind in _STANZAS}

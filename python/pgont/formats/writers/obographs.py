@@ -49,6 +49,7 @@ def _json(value: Any) -> str:
 class _Writer:
     def __init__(self, document: Document) -> None:
         self.rest = Document(prefixes=document.prefixes, imports=document.imports)
+        self.rest.ignored = document.ignored
         self.nodes: dict[str, dict[str, Any]] = {}
         self.lists: dict[str, list[Any]] = {"edges": []}
         self._kinds: dict[Expression, str] = {}

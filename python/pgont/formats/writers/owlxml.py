@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pgont.formats import grammar
+from pgont.formats import grammar, swrl
 from pgont.formats.names import Shortener
 from pgont.formats.writers import header
 from pgont.formats.writers.xml_text import DECLARATION, escape
 from pgont.model.document import Document
 from pgont.model.vocabulary import OWL, STRING
+
+_PREDICATE_SORTS = {"ClassAtom": "C", "ObjectPropertyAtom": "O", "DataPropertyAtom": "D"}
 
 
 def lines(document: Document) -> Iterator[str]:
@@ -32,7 +34,17 @@ def lines(document: Document) -> Iterator[str]:
             yield f"  <AnnotationAssertion>{''.join(parts)}</AnnotationAssertion>"
     for axiom in document.axioms:
         yield "  " + _element("X", axiom)
+    for _, *sides in swrl.running(document):
+        listed = (f"<{side}>{''.join(map(_atom, atoms))}</{side}>" for side, *atoms in sides)
+        yield f"  <DLSafeRule>{''.join(listed)}</DLSafeRule>"
     yield "</Ontology>"
+
+
+def _atom(atom: Any) -> str:
+    name, *parts = atom
+    attribute = f' IRI="{escape(parts.pop(0))}"' if name == "BuiltInAtom" else ""
+    sorts = _PREDICATE_SORTS.get(name, "").ljust(len(parts), "I")
+    return f"<{name}{attribute}>{''.join(map(_element, sorts, parts))}</{name}>"
 
 
 def _element(sort: str, part: Any) -> str:
@@ -44,6 +56,8 @@ def _element(sort: str, part: Any) -> str:
         return f'<{grammar.KINDS[sort]} IRI="{escape(part)}"/>'
     name, *parts = part
     attribute = ""
+    if name == "Variable":
+        return f'<Variable IRI="{escape(parts[0])}"/>'
     if name == "Literal":
         text, tag = parts
         if tag != STRING:

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
+from pgont.formats import swrl
 from pgont.formats.rdf.words import FIRST, NIL, REST
+from pgont.formats.swrl import SWRL
 from pgont.formats.writers import header
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import Annotation, Document
@@ -49,6 +51,14 @@ _GROUPS = {
     "DisjointProperties": OWL + "AllDisjointProperties",
     "DifferentIndividuals": OWL + "AllDifferent",
 }
+#: The class of each kind of SWRL atom, and the keys of the parts before its two arguments.
+_ATOMS = {
+    "ClassAtom": ("ClassAtom", "classPredicate"),
+    "ObjectPropertyAtom": ("IndividualPropertyAtom", "propertyPredicate"),
+    "DataPropertyAtom": ("DatavaluedPropertyAtom", "propertyPredicate"),
+    "SameIndividualAtom": ("SameIndividualAtom",),
+    "DifferentIndividualsAtom": ("DifferentIndividualsAtom",),
+}
 
 
 def descriptions(document: Document) -> Iterator[tuple[str | None, Pairs]]:
@@ -71,6 +81,12 @@ def descriptions(document: Document) -> Iterator[tuple[str | None, Pairs]]:
                 blanks.append(subject.pairs + pairs)
             else:
                 named.setdefault(subject, []).extend(pairs)
+    for _, (_, *body), (_, *head) in swrl.running(document):
+        sides = {SWRL + "body": body, SWRL + "head": head}
+        listed = [(key, list(map(_atom, atoms))) for key, atoms in sides.items()]
+        blanks.append([(TYPE, SWRL + "Imp"), *listed])
+        for part in (part for atom in (*body, *head) for part in atom if part[0] == "Variable"):
+            named[part[1]] = [(TYPE, SWRL + "Variable")]
     yield from named.items()
     yield from ((None, pairs) for pairs in blanks)
 
@@ -135,6 +151,15 @@ def _statements(axiom: Axiom) -> Iterator[tuple[Any, Pairs]]:
         yield Blank([(TYPE, OWL + name)]), list(zip(keys, parts, strict=True))
     else:
         yield first, [(TYPE, OWL + name)]
+
+
+def _atom(atom: Any) -> Blank:
+    parts = [part[1] if part[0] == "Variable" else _node(part) for part in atom[1:]]
+    if atom[0] == "BuiltInAtom":
+        call = (SWRL + "builtin", parts[0]), (SWRL + "arguments", parts[1:])
+        return Blank([(TYPE, SWRL + "BuiltinAtom"), *call])
+    kind, *keys = (SWRL + word for word in (*_ATOMS[atom[0]], "argument1", "argument2"))
+    return Blank([(TYPE, kind), *zip(keys, parts, strict=False)])
 
 
 def _node(part: Any) -> Any:
