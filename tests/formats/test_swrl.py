@@ -1,6 +1,11 @@
 """SWRL rules run as rules, whichever syntax has them. Those that cannot are listed."""
 
+import re
+
 import pytest
+
+from pgont.formats import readers
+from pgont.model.vocabulary import OWL, RDFS
 
 NAMES = "http://example.org/"
 SWRLB = "http://www.w3.org/2003/11/swrlb#"
@@ -138,3 +143,47 @@ def test_rules_follow_edits_and_snapshots(module_db, load):
     module_db.execute("SELECT ont_remove('o', %s)", [ADULT])
     count = "SELECT FROM ont_answer('q(x) :- Voter(x)', %s)"
     assert [module_db.execute(count, [name]).rowcount for name in ("o", "o@old")] == [0, 2]
+
+
+EVERY_ATOM = (
+    ADULT,
+    rule(
+        f"""ClassAtom(ObjectIntersectionOf(:Adult ObjectSomeValuesFrom(:knows :Person)) {X})
+        ObjectPropertyAtom(ObjectInverseOf(:knows) {X} {B}) DifferentIndividualsAtom({X} :bo)
+        SameIndividualAtom({B} :al) DataPropertyAtom(:name {X} "<a \\"b\\">"@en)""",
+        f'SameIndividualAtom({X} {B}) ClassAtom(DataHasValue(:age "3"^^xsd:integer) {X})',
+    ),
+    rule(f"ClassAtom(:Minor {X})", ""),
+    rule("", "ClassAtom(:Person :al)"),
+)
+KEPT = "SELECT axiom, reason FROM ont._ignored JOIN ont._ontology USING (edition) WHERE name = %s"
+
+
+@pytest.mark.parametrize("format", [f for f in readers.FORMATS if f not in readers.TABLE_FORMATS])
+def test_an_export_loads_back_with_its_rules(module_db, load, format):
+    assert load(functional(*EVERY_ATOM)) == []
+    module_db.execute("SELECT ont_load('copy', ont_export('o', %s))", [format])
+    for sql in (KEPT, "SELECT iri, kind FROM ont.terms WHERE ontology = %s"):
+        original, copy = (sorted(module_db.execute(sql, [name])) for name in ("o", "copy"))
+        assert copy == original != []
+
+
+@pytest.mark.parametrize("format", ["functional", "manchester", "owlxml", "rdfxml"])
+@pytest.mark.parametrize(
+    "document",
+    [DOCUMENTS["turtle"].replace(" :x", " _:x"), functional(ADULT.replace("<urn:v#x>", ":Adult"))],
+    ids=["blank", "named like a class"],
+)
+def test_any_variable_is_exported(module_db, load, format, document):
+    assert load(document) == []
+    (export,) = module_db.execute("SELECT ont_export('o', %s)", [format]).fetchone()
+    assert load(export) == []
+    assert ask(module_db, "q(x, y) :- Adult(x), next(x, y)") == [("p/2", 19)]
+
+
+@pytest.mark.parametrize("statement", [":age a owl:DatatypeProperty", ":al :age 3"])
+def test_a_property_keeps_its_axioms_beside_a_variable_of_its_name(module_db, load, statement):
+    prefixes = f"@prefix owl: <{OWL}> . @prefix rdfs: <{RDFS}> ."
+    document = re.sub(r" :a\b", " :age", DOCUMENTS["turtle"])
+    assert load(f"{prefixes} {document} {statement} . :age rdfs:domain :Aged .") == []
+    assert ask(module_db, "q(x, y) :- Aged(x), next(x, y)") == [("p/2", 19)]
