@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from pgont.formats.rule_bodies import HEAD_ARROW, BodyParser
 from pgont.model.logic import Atom, Body, Name, WrittenRule
-from pgont.model.safety import first_unsafe
+from pgont.model.safety import first_unsafe, hint_for
 
 #: Tells whether a bare name is the id of one of the ontology's individuals.
 IsIndividual = Callable[[str], bool]
@@ -78,11 +78,9 @@ class _Parser(BodyParser):
         name, is_shared = found[0].name, found[1]
         places = [at for own, _, at in self.variables if own == name]
         name = name if places else "_"
-        hint = "A string goes in quotes, and an individual after a colon."
+        hint = hint_for(name)
         if is_shared:
             hint = f'A negation or an aggregate gives no value to "{name}". Add an atom that does.'
-        elif "-" in name:
-            hint = f"To subtract, write {name.replace('-', ' - ')}."
         self.fail(f'nothing gives the variable "{name}" a value', min(places, default=start), hint)
 
     def check_variables(self) -> None:

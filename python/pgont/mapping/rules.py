@@ -18,7 +18,6 @@ from pgont.model.logic import (
     Body,
     Name,
     Parameter,
-    Variable,
     WrittenRule,
 )
 from pgont.store.catalog import Ontology
@@ -139,14 +138,12 @@ def ontology_of(db: Database, rule_id: int) -> str:
 
 def require_bound(rule: WrittenRule, needed: Iterable[Argument]) -> None:
     """Raise unless the body gives a value to each of the variables."""
-    bound = safety.bound_by(rule.whole_body)
-    for argument in needed:
-        if isinstance(argument, Variable) and argument not in bound:
-            raise ParseError(
-                f'variable "{argument.name}" occurs in no atom of the body',
-                detail=rule.text,
-                hint="A string goes in quotes, and an individual after a colon.",
-            )
+    if variable := safety.most_to_blame(needed, safety.bound_by(rule.whole_body)):
+        raise ParseError(
+            f'variable "{variable.name}" occurs in no atom of the body',
+            detail=rule.text,
+            hint=safety.hint_for(variable.name),
+        )
 
 
 def doubts(rule: WrittenRule) -> Iterator[str]:

@@ -48,9 +48,8 @@ def first_unsafe(
     for part in nested:
         if shared := _missing((a for a in arguments_within(part) if a in scope), bound):
             return shared[0], True
-    # A result lacks its value only because an operand does.
-    if missing := sorted(_missing(body.arguments, bound), key=lambda v: " " in v.name):
-        return missing[0], False
+    if blamed := most_to_blame(body.arguments, bound):
+        return blamed, False
     for part in nested:
         terms = part.terms if isinstance(part, Aggregation) else ()
         if found := first_unsafe(part.body, terms, bound):
@@ -58,6 +57,19 @@ def first_unsafe(
         if missing := _missing(terms, bound_by(part.body, bound)):
             return missing[0], False
     return None
+
+
+def most_to_blame(arguments: Iterable[Argument], bound: Collection[Argument]) -> Variable | None:
+    """Choose among the variables without a value. A result lacks one because an operand does."""
+    missing = _missing(arguments, bound)
+    return min(missing, key=lambda v: (" " in v.name, "-" not in v.name), default=None)
+
+
+def hint_for(name: str) -> str:
+    """Say what a variable without a value may have been meant as."""
+    if "-" in name:
+        return f"To subtract, write {name.replace('-', ' - ')}."
+    return "A string goes in quotes, and an individual after a colon."
 
 
 def _missing(arguments: Iterable[Argument], bound: Collection[Argument]) -> list[Variable]:

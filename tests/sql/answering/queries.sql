@@ -55,6 +55,7 @@ SELECT matches(failure($$ SELECT ask('q(x) :- Docter(x)') $$), '^42704.*Did you 
 SELECT matches(failure($$ SELECT ask('q(x) :- Doctor(x') $$), '^42601.*position 17', 'bad syntax');
 SELECT matches(failure($$ SELECT ask('q(x) :- Doctor(x, y)') $$), '^42601.*takes 1 argument', 'arity');
 SELECT matches(failure($$ SELECT ask('q(z) :- Doctor(x)') $$), '^42601.*"z" occurs in no atom', 'unsafe');
+SELECT matches(failure($$ SELECT ask('q(z) :- name(x, n), z = n-1') $$), 'To subtract, write n - 1', 'spaces');
 SELECT matches(failure($$ SELECT ask('q(?x) :- treats(?x, y)') $$), '^42601.*is bare', 'mixed variables');
 SELECT matches(failure($$ SELECT ask('q(x) :- name(x, $n)') $$), '^22023.*\$n', 'a missing parameter');
 SELECT matches(failure($$ SELECT ask('q(x) :- Doctor(x)', 'clinik') $$), '^42704.*"clinic"', 'no ontology');
