@@ -108,6 +108,10 @@ def test_the_schema_and_the_data_can_be_restored_apart(db, cluster, conninfo):
         copy.execute("REFRESH MATERIALIZED VIEW app.counted")
         for each in (db, copy):
             each.execute("CALL chase('ward', 'report'); CALL chase('pair'); CALL chase('wine')")
+            each.execute("CALL chase('cohort')")
+        assert tour.answers(copy) == tour.answers(db)
+        for each in (db, copy):
+            tour.go_on(each)
         assert tour.answers(copy) == tour.answers(db)
 
 

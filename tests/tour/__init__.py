@@ -62,12 +62,23 @@ QUESTIONS = [
     ),
     *(f"SELECT answer FROM ont_answer($q${query}$q$, 'ward')" for query in _QUERIES),
 ]
+#: These read what fill_newer.sql makes.
+_NEWER = [
+    *(f"TABLE app.{view}" for view in ("spared", "helped", "repeated", "graph", "gaps")),
+    "SELECT ont_answer('q(b, e) :- due(b, e)', 'cohort')",
+    "SELECT ont_answer('q(w, n) :- load(w, n)', 'cohort')",
+    "SELECT ont_answer('q(p, n) :- Heavy(p), note(p, n)', 'cohort')",
+]
 #: This one catches up, so the next asker sees another status.
 _LAST = "SELECT ont_answer('q(x) :- Both(x)', 'pair')"
+_IS_OLD = "SELECT extversion = '0.1.0' FROM pg_extension WHERE extname = 'ont'"
+_HAS_NEWER = "SELECT to_regclass('app.spared') IS NOT NULL"
 
 
 def fill(db, word=WORD):
     _run(db, "fill.sql", word)
+    if not db.execute(_IS_OLD).fetchone()[0]:
+        _run(db, "fill_newer.sql", word)
 
 
 def go_on(db, word=WORD):
@@ -78,6 +89,8 @@ def answers(db, word=WORD):
     """The rows of each question, in one order and with the usual word. Nothing is changed."""
     with db.transaction(force_rollback=True):
         found = {question: _rows(db, question, word) for question in (*QUESTIONS, _LAST)}
+        if db.execute(_HAS_NEWER).fetchone()[0]:
+            found |= {question: _rows(db, question, word) for question in _NEWER}
         text = db.execute("SELECT ont_sql('q(p) :- Slashed(p)', 'ward')").fetchone()[0]
         found["the text of ont_sql"] = _rows(db, text, word)
         db.execute("SET LOCAL ROLE tour_reader")
