@@ -47,6 +47,7 @@ class ConstraintStep(Step):
         super().__init__(unfolder.program, branches, ())
         self._constraint = constraint
         self._variables = positions(len(shown))
+        self.tells_apart = self._tells_apart(constraint)
         self.priority = 3 if body.is_monotone else LAST
 
     def is_waiting(self, space: Workspace) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from pgont.answering.logic.atoms import ALIASES
 from pgont.cache import facts
 from pgont.cache.log import TooManyChangesError
 from pgont.chase.conflicts import MAX_CONFLICTS
@@ -43,8 +44,17 @@ def catch_up(space: Workspace, plan: Plan, added: Mapping[int, Shared], lost: De
             _doubt_conflicts(space)
         seen |= dict.fromkeys(phase, start)
         _saturate(space, seen, added, phase)
+    _require_same_merges(space, plan, start)
     for store in space.overdeleted:
         space.growth -= space.facts.discard(store)
+
+
+def _require_same_merges(space: Workspace, plan: Plan, since: int) -> None:
+    """A `!=` that a merge has made false is in no delta."""
+    if any(step.tells_apart for step in plan.steps):
+        aliases = plan.program.flow.store_id(ALIASES)
+        if space.count_since([aliases], since):
+            raise TooManyChangesError
 
 
 def _phases(steps: Sequence[Step]) -> list[Sequence[Step]]:

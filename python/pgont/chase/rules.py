@@ -91,7 +91,9 @@ class RuleStep(Step):
         self._max_depth = max_depth
         #: Whether to stop at that depth, rather than fail.
         self._bounded = bounded
-        self.priority = 2 if self._pieces else 0
+        self.tells_apart = self._tells_apart(rule)
+        # It waits for the merges, as what it stores for two names is not taken back.
+        self.priority = 3 if self.tells_apart else 2 if self._pieces else 0
 
     @cached_property
     def origins(self) -> Origins:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from pgont.answering import Branch, Origins, Program, Shape, shapes
+from pgont.answering.logic.atoms import ALIASES
+from pgont.answering.logic.rules import Rule
 from pgont.chase.deltas import Delta, tables_of
 from pgont.chase.workspace import Workspace
 from pgont.model.logic import Variable
@@ -23,6 +25,8 @@ class Step(ABC):
     priority = 0
     #: Whether it can find a conflict.
     checks = True
+    #: Whether what it has found may not outlast a merge.
+    tells_apart = False
 
     def __init__(self, program: Program, branches: Sequence[Branch], writes: Iterable[int]) -> None:
         self.program = program
@@ -43,6 +47,11 @@ class Step(ABC):
     def relations(self) -> frozenset[int]:
         """The users' tables that it reads directly."""
         return frozenset(t.relation for t in tables_of(self.branches) if t.relation is not None)
+
+    def _tells_apart(self, rule: Rule) -> bool:
+        """Tell whether a `!=` in its rule may cease to hold when two names are merged."""
+        has_test = any(test.operator == "!=" for test in rule.body.tests)
+        return has_test and self.program.flow.store_id(ALIASES) in self.origins.stores
 
     @abstractmethod
     def apply(self, space: Workspace, delta: Delta | None) -> None:
