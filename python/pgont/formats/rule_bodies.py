@@ -35,7 +35,7 @@ _NEGATIVE = re.compile(r"-(?![\d.>])")
 _NOT, _IN = re.compile(r"(?i)not(?![\w:]|-\w|\.\d)"), re.compile(r"(?i)in(?![\w-])")
 _AGGREGATE = re.compile(r"(?i)(count|sum|min|max|avg)\s*\{")
 #: What may follow `not` where it is the name of a predicate or a variable.
-_AFTER_A_NAME = re.compile(r"\Z|[.,=!>]|:[-=]|<(?![^<>\s]*>\s*\()")
+_AFTER_A_NAME = re.compile(r"\Z|[.,=!>]|:[-=]|<(?![^<>\s]*>(\s*\(|\s+!?=))")
 
 _Part = Atom | Comparison | Condition
 

@@ -97,6 +97,19 @@ INSERT INTO account VALUES (2, 'a', false);
 SELECT is(ask('q(x) :- welcome(x)', 'merged'), 'a/3', 'a merge retracts');
 SELECT alike(failure($$ SELECT ont_rule('merged', 'mail(x, ''z'') :- welcome(x)') $$), '42P19 %HasKey%',
     'so a negation cannot lead to one');
+SELECT is(ask('q(x) :- Account(x), x not in (<a/2>)', 'merged'), 'a/3', 'a list excludes every name');
+SELECT is(ask('q(x) :- Account(x), not <a/1> = x', 'merged'), 'a/3', 'and so does an equation');
+
+CALL axioms('apart', 'HasKey(:Account () (:mail))');
+CREATE TABLE login (id int, mail text);
+INSERT INTO login VALUES (1, 'a'), (2, 'a'), (3, 'c');
+CALL map('apart', 'login', 'Account(<a/{id}>), mail(<a/{id}>, {mail})');
+CALL rules('apart', 'other(x) :- Account(x), x != <a/1>');
+SELECT is(ask('q(x) :- other(x)', 'apart'), 'a/3', 'a rule with != waits for the merges');
+INSERT INTO login VALUES (3, 'a'), (4, 'd');
+SELECT is(ask('q(x) :- other(x)', 'apart'), 'a/4', 'a later merge retracts');
+DELETE FROM login WHERE id = 1;
+SELECT is(ask('q(x) :- other(x)', 'apart'), 'a/2 a/3 a/4', 'and its end concludes');
 
 CREATE ROLE strata_reader;
 GRANT SELECT ON finding TO strata_reader;

@@ -33,7 +33,7 @@ from pgont.answering.unfolding.subqueries import Assembler
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational import passes
-from pgont.relational.conditions import all_of
+from pgont.relational.conditions import all_of, any_of
 from pgont.relational.expressions import FALSE, TRUE
 from pgont.relational.relations import subquery
 
@@ -150,6 +150,8 @@ class Conditions:
             if self._mismatches:
                 kinds = Value(tuple({option.shape: option for option in options}.values()))
                 self._mismatches.note(test, "=", values.of_term(term), kinds, condition)
+            if self._stores:
+                condition = any_of((condition, tests.is_alias(self._program, term, options)))
             found.append(branch.where(condition))
         return list(filter(None, found))
 

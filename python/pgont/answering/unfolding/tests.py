@@ -15,7 +15,7 @@ from pgont.datatypes import NUMBER, table
 from pgont.model.logic import Variable
 from pgont.relational import functions as f
 from pgont.relational.conditions import all_of, any_of, negation
-from pgont.relational.expressions import Expression
+from pgont.relational.expressions import FALSE, Expression
 from pgont.relational.relations import Select, new_alias, subquery
 from pgont.relational.substitution import over
 
@@ -30,6 +30,7 @@ def passing(
 ) -> list[Branch]:
     """Keep the rows that pass a test. Only stored facts can show two names to be one thing."""
     comparer, found = program.comparer, []
+    has_constant = not all(isinstance(argument, Variable) for argument in test.arguments)
     for branch in branches:
         terms = [
             branch.terms[a] if isinstance(a, Variable) else comparer.term(a) for a in test.arguments
@@ -38,8 +39,11 @@ def passing(
         if mismatches and test.operator not in (KNOWN, UNKNOWN, DISTINCT, PRESENT):
             one, other = map(values.of_term, terms)
             mismatches.note(test, test.operator, one, other, condition)
-        if test.operator == "!=" and stores and _can_be_merged(program, terms):
-            condition = all_of((condition, negation(_are_merged(program, terms))))
+        if stores and test.operator == "!=":
+            condition = all_of((condition, negation(_is_merged(program, terms[0], terms[1:]))))
+        elif stores and test.operator == "=" and has_constant:
+            # Two variables need no more, as each takes all the names of a thing.
+            condition = any_of((condition, is_alias(program, terms[0], terms[1:])))
         found.append(branch.where(condition))
     return list(filter(None, found))
 
@@ -75,17 +79,22 @@ def _are_days_and_number(*terms: Term) -> bool:
     )
 
 
-def _can_be_merged(program: Program, terms: list[Term]) -> bool:
+def is_alias(program: Program, term: Term, others: Sequence[Term]) -> Expression:
+    """Return when a term is another name of one of some individuals."""
+    return _is_merged(program, term, [each for each in others if each.shape.kind != shapes.VALUE])
+
+
+def _is_merged(program: Program, term: Term, others: Sequence[Term]) -> Expression:
+    """Return when a term is merged with one of the others. At most a representative is between."""
     known = [shape for shape in program.flow.mergeable if shape.kind != shapes.UNKNOWN]
-    return all(narrow([term.shape], known) for term in terms)
-
-
-def _are_merged(program: Program, terms: list[Term]) -> Expression:
-    """Two names of one individual are not different. At most its representative is between."""
+    others = [other for other in others if narrow([other.shape], known)]
+    if not (others and narrow([term.shape], known)):
+        return FALSE
     aliases = facts.table(program.flow.store_id(ALIASES))
-    one, other = (encoding.encode(term, program.ontology) for term in terms)
+    one, *ends = (encoding.encode(each, program.ontology) for each in (term, *others))
     first, second = new_alias(), new_alias()
     (a, b), (c, d) = (over(alias, facts.arguments(2)) for alias in (first, second))
-    onward = Select((), {second: aliases}, (f.EQUALS(c, b), f.EQUALS(d, other)))
-    arrives = any_of((f.EQUALS(b, other), f.EXISTS(subquery(onward))))
+    near, far = (any_of(f.EQUALS(place, end) for end in ends) for place in (b, d))
+    onward = Select((), {second: aliases}, (f.EQUALS(c, b), far))
+    arrives = any_of((near, f.EXISTS(subquery(onward))))
     return f.EXISTS(subquery(Select((), {first: aliases}, (f.EQUALS(a, one), arrives))))
