@@ -36,6 +36,28 @@ def test_the_same_pairs_as_hermit(db):
         assert pairs(db) == set(expected), text
 
 
+BOUNDED = "ObjectMaxCardinality(1 :r :Q) ObjectMinCardinality(2 :r :R)"
+BY_CASES = """SubClassOf(owl:Thing ObjectUnionOf(:X :Y))
+    SubClassOf(:C ObjectUnionOf(:D ObjectIntersectionOf(:Z ObjectAllValuesFrom(:s :S))))
+    SubClassOf(:C ObjectSomeValuesFrom(:s ObjectComplementOf(:S)))"""
+
+
+def is_complete(db):
+    return db.execute("SELECT complete FROM ont.ontologies").fetchone()[0]
+
+
+def test_a_qualified_at_most_is_not_taken_to_bound_all_neighbours(db):
+    g.load(db, "o", f"SubClassOf(:D ObjectIntersectionOf({BOUNDED})) {BY_CASES}")
+    assert pairs(db) == {"C,D"}
+    assert is_complete(db)
+
+
+def test_that_is_in_doubt_if_everything_has_a_neighbour(db):
+    g.load(db, "o", g.spelled(ontology(1003)))
+    assert pairs(db) == {"A,E", "B,E", "C,D", "C,E", "D,E"}
+    assert not is_complete(db)
+
+
 def between(datatype, low, high, sides=("minExclusive", "maxExclusive")):
     bounds = (
         f'xsd:{side} "{n}"^^xsd:{datatype}' for side, n in zip(sides, (low, high), strict=True)
@@ -74,4 +96,4 @@ def test_the_rest_is_used_where_something_is_withheld(db, withheld):
     cases = f"SubClassOf({withheld} :A) SubClassOf(ObjectComplementOf({withheld}) :A)"
     g.load(db, "o", f"{cases} TransitiveObjectProperty(:t) Declaration(Class(:B))")
     assert pairs(db) == {"B,A"}
-    assert db.execute("SELECT complete FROM ont.ontologies").fetchone() == (False,)
+    assert not is_complete(db)

@@ -60,8 +60,7 @@ def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tup
 
     with stage("classifying with Konclude"):
         module = scope.needing(axioms, [axiom for axiom, _ in program.ignored])
-        encoding = Encoding(module)
-        found = subsumptions(require(db), encoding)
+        found, is_whole = subsumptions(require(db), Encoding(module))
     missing = [
         (node, parent)
         for node, parent in ((node_of(below), node_of(above)) for _, below, above in found)
@@ -70,7 +69,7 @@ def extend(db: Database, saturation: Saturation, axioms: Sequence[Axiom]) -> tup
     ]
     for pair in missing:
         program.subsume(*pair)
-    return bool(missing), not (encoding.withheld or doubts.counts_from_enumeration(module))
+    return bool(missing), is_whole and not doubts.counts_from_enumeration(module)
 
 
 def justify(

@@ -14,6 +14,7 @@ from pgont.reasoner.modules import signature_of
 from pgont.reasoner.signature import signature
 
 _NAMESPACE = "urn:ont:"
+_LINKED = "with a neighbour"
 
 
 class Encoding:
@@ -31,17 +32,40 @@ class Encoding:
         self._names: dict[tuple[str, str], str] = {}
         self._fillers: dict[Expression, str] = {}
         self._lines: list[str] = []
+        self._has_qualified_counts = False
         given = without_data([*weakened.axioms, *marks])
         self._cyclic = _cyclic(given)
         for axiom in given:
             self._add(axiom)
+        #: Konclude's name for a class such that, if everything is in it, it may miss subsumptions.
+        self.alarm = self._add_twins() if self._has_qualified_counts else None
 
-    def terms(self) -> dict[str, Expression]:
-        """Return what Konclude's names stand for: a class's IRI, or the class of an individual."""
+    def _add_twins(self) -> str:
+        """Put over each class a twin with no other axiom. Just the same classes are under that.
+
+        Konclude rules out C ⊑ D if C's model has more r-neighbours than D allows, and there it
+        takes ¬≥n r.Q for ¬≥n r.⊤. That needs a neighbour in D's model. A twin has none, unless
+        everything has.
+        """
+        meant = self._meanings()
+        for sort, name in list(self._names):
+            if sort == "O":
+                self._add(("ObjectPropertyDomain", name, _LINKED))
+                self._add(("ObjectPropertyRange", name, _LINKED))
+            elif sort == "C" and (sort, name) in meant:
+                self._add(("SubClassOf", name, f"twin {name}"))
+        return _NAMESPACE + self._spell("C", _LINKED)[1:]
+
+    def _meanings(self) -> dict[tuple[str, str], Expression]:
         meant: dict[tuple[str, str], Expression] = {("C", iri): iri for iri in self._classes}
         meant["C", OBJECT] = THING
         for iri in self.individuals:
             meant["I", iri] = meant["C", f"just {iri}"] = ("ObjectOneOf", iri)
+        return meant | {(sort, f"twin {name}"): term for (sort, name), term in meant.items()}
+
+    def terms(self) -> dict[str, Expression]:
+        """Return what Konclude's names stand for: a class's IRI, or the class of an individual."""
+        meant = self._meanings()
         names = ((_NAMESPACE + name[1:], key) for key, name in self._names.items())
         terms = {name: meant[key] for name, key in names if key in meant}
         return terms | {THING: THING, NOTHING: NOTHING}
@@ -71,6 +95,7 @@ class Encoding:
             return str(part)
         if isinstance(part, tuple):
             name, *parts = part
+            self._has_qualified_counts |= name == "ObjectMinCardinality" and parts[-1] != THING
             return f"{name}({' '.join(map(self._spell, grammar.sorts(name, len(parts)), parts))})"
         if sort == "C" and part in (THING, NOTHING):
             return str(part).replace(OWL, "owl:")

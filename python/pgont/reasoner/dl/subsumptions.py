@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.searches import reachable
@@ -16,12 +17,21 @@ from pgont.reasoner.taxonomy import MAX_CLIQUE
 _ANY_CLASS = "any class"
 
 
-def subsumptions(konclude: Konclude, encoding: Encoding, *, realise: bool = True) -> list[Axiom]:
-    """Return the direct ones, as `SubClassOf` axioms. An individual is its `ObjectOneOf`."""
+class Found(NamedTuple):
+    """What Konclude finds."""
+
+    #: The direct subsumptions, as `SubClassOf` axioms. An individual is its `ObjectOneOf`.
+    axioms: list[Axiom]
+    #: Whether there is no sign that it has missed some.
+    is_whole: bool
+
+
+def subsumptions(konclude: Konclude, encoding: Encoding, *, realise: bool = True) -> Found:
+    """Classify, and find the classes of individuals unless told not to."""
     tasks = ("classification", "realization")[: 1 + bool(realise and encoding.individuals)]
     answer = konclude.run(tasks, encoding.lines())
     if answer is None:
-        return [classification.CONTRADICTION]
+        return Found([classification.CONTRADICTION], is_whole=True)
     parents = defaultdict(list)
     for name, parent in _pairs(answer):
         parents[name].append(parent)
@@ -36,7 +46,8 @@ def subsumptions(konclude: Konclude, encoding: Encoding, *, realise: bool = True
         for above in sorted(reachable(parents[name], past_our_own) & terms.keys())
         if below != NOTHING and terms[above] not in (below, THING)
     )
-    return list(dict.fromkeys(found))
+    is_alarmed = encoding.alarm in reachable([THING], lambda name: parents.get(name, ()))
+    return Found(list(dict.fromkeys(found)), not (is_alarmed or encoding.withheld))
 
 
 def _pairs(answer: list[Answer]) -> Iterator[tuple[str, str]]:
@@ -65,7 +76,7 @@ def entails(konclude: Konclude, axioms: Sequence[Axiom], goal: Axiom) -> bool:
     for (below, above), (_, lower, upper) in zip(parts, goals, strict=True):
         axioms = [*axioms, ("SubClassOf", lower, below), ("SubClassOf", above, upper)]
     encoding = Encoding(axioms)
-    found = subsumptions(konclude, encoding, realise=not parts or bool(encoding.withheld))
+    found, _ = subsumptions(konclude, encoding, realise=not parts or bool(encoding.withheld))
     return all(classification.entails([*axioms, *found], each) for each in goals or [goal])
 
 
