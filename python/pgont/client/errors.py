@@ -12,11 +12,13 @@ __all__ = [
     "DependencyError",
     "DocumentError",
     "DuplicateError",
+    "ExternalError",
     "FileError",
     "InvalidRecursionError",
     "LimitError",
     "NotInstalledError",
     "OntError",
+    "OutOfMemoryError",
     "ParseError",
     "PermissionDeniedError",
     "StaleError",
@@ -91,6 +93,14 @@ class UnsupportedError(OntError, _errors.FeatureNotSupported):
 
 class FileError(OntError, _errors.UndefinedFile):
     """58P01: a file on the server is missing or unreadable."""
+
+
+class ExternalError(OntError, _errors.ExternalRoutineException):
+    """38000: Konclude failed."""
+
+
+class OutOfMemoryError(OntError, _errors.OutOfMemory):
+    """53200: the server or Konclude ran out of memory."""
 
 
 class NotInstalledError(OntError):
