@@ -133,9 +133,9 @@ class Trial:
             if found - expected:
                 raise DisagreementError("unsound", found - expected)
             gaps = self.execute(f"SELECT message FROM ont_gaps({quote(text)}, 'o')").fetchall()
-            if expected - found and not gaps:
+            if expected - found and not (gaps and self.fragment in OPEN):
                 raise DisagreementError("incomplete", expected - found)
-            if gaps and self.fragment not in OPEN:
+            if gaps and self.fragment not in (*OPEN, "warned"):
                 raise DisagreementError("false gaps", gaps)
 
 

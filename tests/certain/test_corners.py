@@ -348,9 +348,16 @@ CASES = {
 }
 
 
+#: These must have all their answers too, though `SameIndividual` beside existentials is a gap.
+WARNED = {
+    "individuals that are the same share their successor",
+    "two constants that are the same share their successor",
+}
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_corner(module_db, name):
-    if found := fault(module_db, "complete", CASES[name]):
+    if found := fault(module_db, "warned" if name in WARNED else "complete", CASES[name]):
         pytest.fail("{}: {}\n{}".format(*found), pytrace=False)
 
 
