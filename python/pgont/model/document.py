@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from pgont.model.axioms import Axiom
-from pgont.model.releases import Release
+
+if TYPE_CHECKING:
+    from pgont.model.releases import Release
 
 #: Subject IRI, property IRI, value and tag. The tag is "" for a plain string, `@` and a language,
 #: a datatype IRI, or `IRI_TAG` when the value is an IRI.
@@ -51,7 +53,7 @@ class Document:
     #: Doubtful metadata that did not stop the read, each with its file and line.
     doubts: list[str] = field(default_factory=list)
     #: The rest of the SNOMED CT release that it was read from, if it was.
-    release: Release | None = field(default=None, compare=False)
+    release: "Release | None" = field(default=None, compare=False)
     #: The named sets that come with it, each as the format and the text of its definition.
     sets: dict[str, tuple[str, str]] = field(default_factory=dict)
     #: Further statements, too many to hold at once, which only a new edition reads. A volume has

@@ -7,11 +7,9 @@ among roots like any class.
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from pgont.answering.canonical import datalog
 from pgont.answering.canonical.conditions import Choice, Conditions, any_of, both
-from pgont.answering.canonical.contexts import Context, Contexts, Key
 from pgont.answering.canonical.factoring import factored
 from pgont.answering.canonical.scope import Scope, Signature, TooLargeError
 from pgont.answering.logic.atoms import Roots
@@ -20,6 +18,9 @@ from pgont.model.errors import LimitError
 from pgont.model.graph import NOTHING_NODE, THING_NODE, inverse
 from pgont.store.reader.hierarchy import Hierarchy
 from pgont.store.reader.normal_form import Link, NormalForm
+
+if TYPE_CHECKING:
+    from pgont.answering.canonical.contexts import Context, Contexts, Key
 
 #: How many existentials may have a context.
 MAX_CONTEXTS = 1_000
@@ -37,7 +38,7 @@ def too_many() -> LimitError:
 
 
 class _Compiled(NamedTuple):
-    contexts: Contexts | None = None
+    contexts: "Contexts | None" = None
     rules: Sequence[Rule] = ()
     is_whole: bool = True
 
@@ -69,6 +70,9 @@ class CanonicalModel:
             links = [link for link in self.scope.links if link.role in self.dependent]
         if not links or len(links) > MAX_CONTEXTS:
             return _Compiled(is_whole=not links)
+        from pgont.answering.canonical import datalog
+        from pgont.answering.canonical.contexts import Contexts
+
         try:
             contexts = Contexts(hierarchy, told, self.scope, self.conditions, dict.fromkeys(links))
             rules = datalog.rules_of(contexts, self.conditions, hierarchy)
@@ -212,7 +216,7 @@ class CanonicalModel:
         in_contexts = self.contexts is not None and not classes.isdisjoint(self.contexts.having)
         return in_contexts or self.hierarchy.holds_unknowns(classes)
 
-    def successors(self, classes: Roots) -> Iterator[tuple[Link, dict[Key, tuple[int, ...]]]]:
+    def successors(self, classes: Roots) -> Iterator[tuple[Link, dict["Key", tuple[int, ...]]]]:
         """Yield the existentials of an individual that is in just these classes, from the contexts.
 
         With each come the facts that it does not tell, and the classes that give them.
@@ -265,7 +269,7 @@ class CanonicalModel:
         return merged.roles if merged else ()
 
     def _in_contexts(
-        self, contexts: Contexts, edges: Collection[Labels], classes: Sequence[Roots]
+        self, contexts: "Contexts", edges: Collection[Labels], classes: Sequence[Roots]
     ) -> Choice:
         unions = [*(frozenset(-label for label in labels) for labels in edges)]
         candidates = {c: None for key in sorted(unions[0]) for c in contexts.having.get(key, ())}
@@ -278,7 +282,7 @@ class CanonicalModel:
                 found.extend(self._all(choices))
         return any_of(found)
 
-    def _being_in(self, context: Context, roots: Roots) -> Choice:
+    def _being_in(self, context: "Context", roots: Roots) -> Choice:
         """Return the conditions under which a context's successor is in one of the classes."""
         facts = context.facts
         found = [condition for key in roots & facts.keys() if key >= 0 for condition in facts[key]]

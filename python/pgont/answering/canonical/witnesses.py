@@ -7,11 +7,10 @@ That is done only for the existentials that some rule's conclusion is about, and
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pgont.answering.canonical.model import CanonicalModel
 from pgont.answering.canonical.scope import TooLargeError
-from pgont.answering.canonical.summary import KNOWN, Summary
 from pgont.answering.logic.atoms import (
     HELPER,
     Argument,
@@ -31,6 +30,9 @@ from pgont.model.logic import Variable
 from pgont.model.searches import components, reachable
 from pgont.store.reader.normal_form import Link
 
+if TYPE_CHECKING:
+    from pgont.answering.canonical.summary import Summary
+
 #: Each is a step of the chase.
 MAX_WITNESSES = 100
 
@@ -43,7 +45,7 @@ class Witnesses(NamedTuple):
     seeing: frozenset[Rule] = frozenset()
     #: The users' rules that are sure to be applied to all that they match.
     complete: frozenset[Rule] = frozenset()
-    summary: Summary | None = None
+    summary: "Summary | None" = None
 
     def can_match(
         self, atoms: Sequence[Atom], variables: Sequence[Variable], known: Sequence[Variable]
@@ -69,6 +71,8 @@ def witnesses_for(rules: Sequence[Rule], model: CanonicalModel) -> Witnesses:
         return Witnesses(complete=frozenset(users))
     if model.scope is None:
         return Witnesses()
+    from pgont.answering.canonical.summary import Summary
+
     try:
         applied = [rule for rule in rules if rule.facts or (rule.id and rule.equations)]
         summary = Summary(model.hierarchy, model.scope, applied)
@@ -96,8 +100,9 @@ def _open_variables(rule: Rule) -> set[Argument]:
     return {v for v in variables_of(body.atoms) if v in body.head and v not in confined}
 
 
-def _links_behind(summary: Summary, rule: Rule, variables: set[Argument]) -> set[int]:
+def _links_behind(summary: "Summary", rule: Rule, variables: set[Argument]) -> set[int]:
     """Return the existentials' elements that some variables can match, with their ancestors."""
+    from pgont.answering.canonical.summary import KNOWN
 
     def of_axioms(elements: Iterable[int]) -> list[int]:
         return [element for element in elements if isinstance(summary.makers[element], Link)]
@@ -107,7 +112,7 @@ def _links_behind(summary: Summary, rule: Rule, variables: set[Argument]) -> set
     return reachable(matched, lambda element: of_axioms(summary.made_from[element]))
 
 
-def _on_cycles(summary: Summary) -> set[int]:
+def _on_cycles(summary: "Summary") -> set[int]:
     made_from = summary.made_from
     groups = components(range(len(summary.makers)), lambda element: sorted(made_from[element]))
     return {e for group in groups for e in group if len(group) > 1 or e in made_from[e]}

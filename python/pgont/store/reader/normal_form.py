@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
-
-import orjson
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pgont.model.graph import UNDER
 from pgont.store import long_axioms
 from pgont.store.catalog import Ontology
 from pgont.store.database import Database
-from pgont.store.graph import StoredGraph, pairs
 from pgont.store.reader.hierarchy import Axiom
+
+if TYPE_CHECKING:
+    from pgont.store.graph import StoredGraph
 
 
 class Link(NamedTuple):
@@ -29,17 +29,31 @@ class Merged(NamedTuple):
     roles: list[int]
 
 
+def _parsed(key: str) -> Any:
+    import orjson
+
+    return orjson.loads(key)
+
+
 class NormalForm:
     """One edition's existentials and rules on classes."""
 
     def __init__(self, db: Database, ontology: Ontology) -> None:
         self._db = db
         self._edition = ontology.edition
-        self._graph = StoredGraph(db, ontology.edition)
         self._rules: dict[int, list[Axiom]] = {}
+
+    @cached_property
+    def _graph(self) -> "StoredGraph":
+        """A connection's first answer waits for every import, and most do not need this one."""
+        from pgont.store.graph import StoredGraph
+
+        return StoredGraph(self._db, self._edition)
 
     def links(self, nodes: Iterable[int]) -> list[Link]:
         """Return the existentials and values of the nodes, but no edge between two individuals."""
+        from pgont.store.graph import pairs
+
         rows = self._graph.nodes
         self._graph.fetch(wanted := sorted(nodes))
         found = [Link(n, *edge) for n in wanted for edge in pairs(rows[n].told) if edge[0] > UNDER]
@@ -69,18 +83,20 @@ class NormalForm:
         sql = """SELECT node, key FROM ont._hidden
             WHERE edition = $1::int4 AND key LIKE '["successor",%' AND key NOT LIKE '%[]]'"""
         rows = self._db.rows(sql, self._edition)
-        return {row["node"]: Merged(row["node"], orjson.loads(row["key"])[2]) for row in rows}
+        return {row["node"]: Merged(row["node"], _parsed(row["key"])[2]) for row in rows}
 
     def restrictions(self, nodes: Iterable[int]) -> dict[int, tuple[int, int]]:
         """Return the role and the filler of those nodes that stand for ∃role.filler."""
         sql = """SELECT node, key FROM ont._hidden
             WHERE edition = $1::int4 AND node = ANY ($2::int4[]) AND key LIKE '["some",%'"""
         rows = self._db.rows(sql, self._edition, sorted(nodes))
-        keys = ((row["node"], orjson.loads(row["key"])) for row in rows)
+        keys = ((row["node"], _parsed(row["key"])) for row in rows)
         return {node: (role, filler) for node, (_, role, filler) in keys}
 
     def sources_of(self, merged: Iterable[Merged]) -> set[int]:
         """Return the nodes that have one of such successors."""
+        from pgont.store.graph import pairs
+
         self._graph.fetch_ins(nodes := {each.node: each.roles for each in merged})
         edges = ((*edge, roles) for n, roles in nodes.items() for edge in pairs(self._graph.ins[n]))
         return {source for label, source, roles in edges if label in roles}
