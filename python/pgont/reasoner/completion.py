@@ -37,7 +37,6 @@ def complete(
         contexts.expand,
         rules.add_loops,
         rules.inherit_assertions,
-        lambda: compose(saturation),
         rules.equate_successors,
         rules.equate_by_keys,
         rules.fill_nominals,
@@ -46,17 +45,20 @@ def complete(
         rules.find_anywhere,
         rules.find_clashes,
     )
-    changed = True
-    while changed:
-        changed = False
-        for step in steps:
-            if is_enough():
-                return
-            if step():
-                changed = True
-                rules.forget_edges()
-            saturation.settle()
-    contexts.tidy()
+
+    def apply(step: Callable[[], bool]) -> bool:
+        if is_enough():
+            return False
+        if changed := step():
+            rules.forget_edges()
+        saturation.settle()
+        return changed
+
+    # Composing walks the whole model each time, so it waits until the others have no more to add.
+    while sum(map(apply, steps)) or apply(lambda: compose(saturation)):
+        pass
+    if not is_enough():
+        contexts.tidy()
 
 
 class _Rules:
