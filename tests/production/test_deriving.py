@@ -163,7 +163,7 @@ def test_too_much_to_merge(db):
     db.execute("INSERT INTO link SELECT 2 * n, 2 * n + 1 FROM generate_series(5, 2000) n")
     db.execute("SELECT ont_map('o', 'link', 'owl:sameAs({a}, {b})')")
     db.execute("SET ont.derive_mem = '1MB'; SET ont.on_stale = derive")
-    with pytest.raises(errors.ProgramLimitExceeded, match="merge do not fit in ont.derive_mem"):
+    with pytest.raises(errors.ProgramLimitExceeded, match=r"merge do not fit in ont\.derive_mem"):
         db.execute("SELECT FROM ont_answer('q(x) :- link(x, 11)')")
 
 
