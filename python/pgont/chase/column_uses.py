@@ -4,38 +4,28 @@ Two terms that can never be equal are either not compared at all, or compared as
 different tags. Both ways their pair is missing from what is found here.
 """
 
-from collections.abc import Collection, Iterator, Mapping
-from decimal import Decimal
-from functools import cache
+from collections.abc import Collection, Iterator
 from itertools import permutations, product
-from typing import NamedTuple
 
 from pgont.answering import Compiled, Program
 from pgont.chase import footprints
+from pgont.chase.classes import ClassStep
+from pgont.chase.lineage import INDIVIDUAL, Lineage, Sources
+from pgont.chase.steps import Step
 from pgont.relational import functions as f
-from pgont.relational.expressions import Call, Column, Constant, Expression, Subquery, arguments_of
+from pgont.relational.expressions import Call, Expression, arguments_of
 from pgont.relational.relations import (
     Relation,
     Select,
     Table,
     children,
     expressions_of,
+    outputs_of,
     subqueries_in,
 )
 from pgont.relational.substitution import columns_in
 
-_Sources = Mapping[int, Relation]
-#: The tags of templates and nodes start so. They are the same for keys of every type.
-_INDIVIDUALS = ("i", "k", "_")
-
-
-class _Origin(NamedTuple):
-    """A table's column or a constant, from which an expression takes values."""
-
-    name: str
-    mappings: frozenset[int] = frozenset()
-    #: If the values are encoded on their way, their tag.
-    tag: str = ""
+_COMPARISONS = (f.IN, f.IN_QUERY, *f.COMPARISONS.values())
 
 
 def of(program: Program, compiled: Compiled, changed: Collection[int]) -> set[str]:
@@ -43,22 +33,20 @@ def of(program: Program, compiled: Compiled, changed: Collection[int]) -> set[st
 
     For the columns of the `changed` mappings, also name what each is compared with.
     """
-    mappings, trees = footprints.behind(program, compiled)
+    mappings, steps = footprints.behind(program, compiled)
     found = set(map(str, mappings))
-    try:
-        for tree in trees or ():
-            for expression, is_test, sources in _expressions(tree, {}):
-                found.update(_columns(expression, is_test, sources))
-                found.update(_pairs(expression, sources, changed))
-    finally:
-        _origins_of_output.cache_clear()
-    return found
+    if steps is None:
+        return found
+    lineage = Lineage(steps)
+    for tree in footprints.trees_of(compiled, steps):
+        for expression, is_test, sources in _expressions(tree, {}):
+            found.update(_columns(expression, is_test, sources))
+            found.update(_pairs(lineage, expression, sources, changed))
+    return found.union(*(_classified(lineage, s) for s in steps if isinstance(s, ClassStep)))
 
 
-def _expressions(
-    relation: Relation, around: _Sources
-) -> Iterator[tuple[Expression, bool, _Sources]]:
-    """Yield those at any depth, with whether each is a condition, and the relations in its scope."""
+def _expressions(relation: Relation, around: Sources) -> Iterator[tuple[Expression, bool, Sources]]:
+    """Yield those at any depth, with whether each is a condition, and the relations in scope."""
     sources = {**around, **relation.sources} if isinstance(relation, Select) else around
     tests = set(relation.conditions) if isinstance(relation, Select) else set()
     for expression in expressions_of(relation):
@@ -69,7 +57,7 @@ def _expressions(
         yield from _expressions(child, sources)
 
 
-def _columns(expression: Expression, is_test: bool, sources: _Sources) -> Iterator[str]:
+def _columns(expression: Expression, is_test: bool, sources: Sources) -> Iterator[str]:
     is_compared = is_test and not arguments_of(expression, f.IS_NOT_NULL)
     for column in columns_in(expression):
         if isinstance(table := sources.get(column.alias), Table) and table.mappings:
@@ -77,13 +65,15 @@ def _columns(expression: Expression, is_test: bool, sources: _Sources) -> Iterat
             yield from [f"{table.relation} {column.name} compared"] * is_compared
 
 
-def _pairs(expression: Expression, sources: _Sources, changed: Collection[int]) -> Iterator[str]:
+def _pairs(
+    lineage: Lineage, expression: Expression, sources: Sources, changed: Collection[int]
+) -> Iterator[str]:
     if not isinstance(expression, Call):
         return
     for argument in expression.arguments:
-        yield from _pairs(argument, sources, changed)
-    if expression.function in (f.IN, f.IN_QUERY, *f.COMPARISONS.values()):
-        first, *others = (_origins(argument, sources) for argument in expression.arguments)
+        yield from _pairs(lineage, argument, sources, changed)
+    if expression.function in _COMPARISONS:
+        first, *others = (lineage.of(argument, sources) for argument in expression.arguments)
         for left, right in permutations((first, frozenset().union(*others))):
             ours = (origin for origin in left if not origin.mappings.isdisjoint(changed))
             for one, other in product(ours, right):
@@ -91,49 +81,10 @@ def _pairs(expression: Expression, sources: _Sources, changed: Collection[int]) 
                     yield f"{one.name} with {other.name}"
 
 
-def _origins(expression: Expression, sources: _Sources) -> frozenset[_Origin]:
-    """A constant counts only where no column does, or else a template's text would."""
-    if isinstance(expression, Constant):
-        return frozenset(map(_Origin, _names_of(expression)))
-    if isinstance(expression, Subquery):
-        return _origins_of_output(expression.query, 0)
-    if isinstance(expression, Column):
-        source = sources.get(expression.alias)
-        if isinstance(source, Table):
-            name = f"{source.relation or min(source.mappings, default=0)} {expression.name}"
-            return frozenset([_Origin(name, source.mappings)] if source.mappings else ())
-        place = expression.name.removeprefix("c")
-        is_known = source is not None and place.isdecimal()
-        return _origins_of_output(source, int(place) - 1) if is_known else frozenset()
-    if not isinstance(expression, Call):
-        return frozenset()
-    tag, arguments = _tagged(expression)
-    varying = [argument for argument in arguments if argument.reads]
-    found = frozenset().union(*(_origins(each, sources) for each in varying or arguments[:1]))
-    return frozenset(origin._replace(tag=tag) for origin in found) if tag else found
-
-
-def _tagged(call: Call) -> tuple[str, tuple[Expression, ...]]:
-    """Return the tag if this is an encoding, and what is encoded."""
-    inner = call.arguments[0] if call.function is f.COLLATE_C else None
-    if isinstance(inner, Call) and inner.function in (f.ENCODE, f.CONCAT):
-        first, *rest = inner.arguments
-        if isinstance(first, Constant) and first.text:
-            return "i" if first.text.startswith(_INDIVIDUALS) else first.text, tuple(rest)
-    return "", call.arguments
-
-
-@cache
-def _origins_of_output(relation: Relation, place: int) -> frozenset[_Origin]:
-    if not isinstance(relation, Select):
-        return frozenset().union(*(_origins_of_output(part, place) for part in children(relation)))
-    outputs = relation.outputs[place : place + 1]
-    return frozenset().union(*(_origins(output, relation.sources) for output in outputs))
-
-
-def _names_of(constant: Constant) -> list[str]:
-    """Of all values only a number can be known again under another type."""
-    try:
-        return ["a constant", str(Decimal(constant.text or "").normalize())]
-    except ArithmeticError:
-        return ["a constant"]
+def _classified(lineage: Lineage, step: Step) -> Iterator[str]:
+    """Values are held against the axioms' data ranges later, in SQL that is no premise."""
+    for query in footprints.premises(step):
+        for place in range(len(outputs_of(query))):
+            for origin in lineage.of_output(query, place):
+                if origin.mappings and origin.tag not in ("", INDIVIDUAL):
+                    yield f"{origin.name} classified as {origin.tag}"

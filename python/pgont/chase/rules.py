@@ -101,6 +101,15 @@ class RuleStep(Step):
             b.rows for branches in (self.branches, *self._satisfied) for b in branches
         )
 
+    def copies(self) -> Iterator[tuple[int, Expression, Variable]]:
+        """Yield each store and argument that takes the terms of one of the branches' variables."""
+        head = self._rule.body.head
+        for fact in self._rule.facts:
+            places = stored.arguments(len(fact.arguments))
+            for place, argument in zip(places, fact.arguments, strict=True):
+                if isinstance(argument, Variable) and argument in head:
+                    yield self._stores[fact.predicate], place, position(head.index(argument))
+
     def apply(self, space: Workspace, delta: Delta | None) -> None:
         self._fire(space, delta.of(self.branches) if delta else self.branches, few=bool(delta))
 

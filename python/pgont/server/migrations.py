@@ -10,7 +10,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from pgont import answering
-from pgont.chase import footprints
+from pgont.chase import column_uses
 from pgont.mapping import anchors, declaring, pruning, registry
 from pgont.model.errors import DependencyError
 from pgont.server import mappings
@@ -88,7 +88,9 @@ def _detach(db: Database, ontology: Ontology, uses: list[_Use]) -> None:
     virtual = [
         v for v in views.virtual_ones(db, ontology) if ("view", v["id"]) in retyped - dropped
     ]
-    work: dict[str, Any] = {"virtual": virtual, "before": _joins(db, ontology) if retyped else {}}
+    changed = sorted(number for kind, number in retyped if kind == "mapping")
+    before = _joins(db, ontology, changed) if retyped else {}
+    work: dict[str, Any] = {"virtual": virtual, "changed": changed, "before": before}
     for view in views.of_ontology(db, ontology):
         readers = retyped | dropped if view["query"] else retyped - dropped
         if ("view", view["id"]) in readers:
@@ -102,13 +104,16 @@ def _exists(db: Database, anchor: str) -> bool:
     return bool(db.value("SELECT to_regclass($1) IS NOT NULL", anchor))
 
 
-def _joins(db: Database, ontology: Ontology) -> dict[str, tuple[list[str], int]]:
+def _joins(
+    db: Database, ontology: Ontology, changed: list[int]
+) -> dict[str, tuple[list[str], int]]:
     """Return, by view, what it uses of the tables, and how many mismatches it has."""
     program, found = answering.load(db, ontology.name), {}
     for view in views.of_ontology(db, ontology):
         if view["query"]:
             compiled, _ = answering.views.compile_kept(program, answering.views.request_of(view))
-            found[view["name"]] = sorted(footprints.uses(program, compiled)), len(compiled.warnings)
+            used = column_uses.of(program, compiled, changed)
+            found[view["name"]] = sorted(used), len(compiled.warnings)
     return found
 
 
@@ -122,7 +127,8 @@ def finish(db: Database) -> None:
             _attach(db, ontology, anchor, query)
         declaring.revise(db, ontology_id)
         rebuild(db, ontology, work["virtual"])
-        _refuse_lost_rows(work["before"], _joins(db, ontology) if work["before"] else {})
+        if work["before"]:
+            _refuse_lost_rows(work["before"], _joins(db, ontology, work["changed"]))
         postponing.resume(db, ontology_id)
         mappings.after_removal(db, ontology)
 
