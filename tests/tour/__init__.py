@@ -64,6 +64,10 @@ QUESTIONS = [
 ]
 #: These read what fill_newer.sql makes.
 _NEWER = [
+    *(f"TABLE app.{view}" for view in ("lent", "lent_stored", "suggested")),
+    "SELECT id FROM app.visit WHERE ont_related(kind, 'is_a', md5('3')::uuid, 'visits')",
+    "SELECT name FROM ont.mappings UNION SELECT name FROM ont.rules",
+    "SELECT ontology, kind FROM ont.views",
     *(f"TABLE app.{view}" for view in ("spared", "helped", "repeated", "graph", "gaps")),
     "SELECT ont_answer('q(b, e) :- due(b, e)', 'cohort')",
     "SELECT ont_answer('q(w, n) :- load(w, n)', 'cohort')",

@@ -31,4 +31,17 @@ CREATE VIEW app.graph AS
     SELECT * FROM ont_graph('CONSTRUCT { ?d a :@word@ ; :due ?e } { [] :has ?d ; :born/:due ?e }', 'cohort');
 CREATE VIEW app.gaps AS SELECT kind FROM ont_gaps('q(d) :- has(_, d), not Angina(d)', 'ward');
 
+-- go_on.sql writes to the table that this follows.
+SELECT ont_follow('visits', $$SELECT md5(id::text)::uuid, 'is_a', md5((id / 2)::text)::uuid, code || ' ' || id
+    FROM app.diagnosis$$);
+CREATE TABLE app.visit (id int PRIMARY KEY, kind uuid);
+INSERT INTO app.visit SELECT n, md5(n::text)::uuid FROM generate_series(1, 8) n;
+CREATE INDEX ON app.visit USING ont (kind) WITH (ontology = 'visits');
+SELECT ont_map('visits', 'app.visit', '{kind}({id}), number({id}, {id})', 'of @word@');
+SELECT ont_rule('visits', 'Late(v) :- number(v, n), n > 6', 'late');
+SELECT ont_create_view('app.lent', 'q(v) :- Late(v)', 'visits', '{"rights": "owner"}');
+SELECT ont_create_view('app.lent_stored', 'q(p, n) :- days(p, n)', 'cohort', '{"rights": "owner"}');
+GRANT SELECT ON app.lent, app.lent_stored TO tour_reader;
+CREATE VIEW app.suggested AS SELECT term, label FROM ont_suggest('@word@ 3', 'visits', max_rows => 1);
+
 RESET ROLE;
