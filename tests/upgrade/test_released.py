@@ -19,6 +19,18 @@ DUMPED = """SELECT member::regclass::text FROM pg_extension, unnest(extconfig) m
 RETYPED = """SELECT (SUM(?v) AS ?sum) ("2020-01-01T02:00:00+02:00"^^xsd:dateTime AS ?at)
     ("INF"^^xsd:double AS ?far) { ?x :v ?v }"""
 
+#: The release stored that 1 is a Grazer, and missed that 2 is one.
+INFERRING = """
+    SELECT ont_load('o', 'Prefix(:=<http://e/>) Ontology(
+        SubClassOf(ObjectSomeValuesFrom(:eats :Plant) :Grazer) SubClassOf(:Cow ObjectIntersectionOf(
+            ObjectSomeValuesFrom(:eats :Food) ObjectAllValuesFrom(:eats :Plant))))');
+    CREATE TABLE t (id, code, food) AS VALUES (1, NULL, 3), (2, 'Cow', NULL), (3, 'Plant', NULL);
+    SELECT ont_map('o', 't', '{code}({id}), eats({id}, {food})');
+    SELECT ont_create_view('v', 'q(x) :- Grazer(x)');
+    SELECT ont_virtual_view('plus', 't', '{id}', '{"grazes": "Grazer"}');
+    CALL chase();
+"""
+
 
 def connect(cluster, database="postgres"):
     return psycopg.connect(cluster.conninfo(database), autocommit=True)
@@ -82,6 +94,9 @@ def old(released, programs, tmp_path_factory):
                 SELECT ont_create_view('v', 'q(x) :- Dairy(x)')""")
         command = [released / "pg_dump", "-f", dumps / "labelled", cluster.conninfo("labelled")]
         subprocess.run(command, check=True)
+        create(cluster, "inferring", "public")
+        with connect(cluster, "inferring") as db:
+            db.execute(INFERRING)
         create(cluster, "generous")
         with connect(cluster, "generous") as db:
             db.execute("""CREATE ROLE app; ALTER DEFAULT PRIVILEGES GRANT ALL ON FUNCTIONS TO app;
@@ -174,6 +189,14 @@ def test_a_view_of_the_release_follows_a_new_label_and_a_wider_column(old, name)
         db.execute("ALTER TABLE t ALTER id TYPE bigint; ALTER TABLE t RENAME TO u")
         sql = "SELECT x, source::regclass::text FROM v, ont.mappings"
         assert db.execute(sql).fetchall() == [(7, "u")]
+
+
+def test_a_rebuild_compiles_the_views_of_the_release_again(old):
+    update(old.cluster, "inferring")
+    with connect(old.cluster, "inferring") as db:
+        db.execute("CALL ont_rebuild()")
+        for sql in ("TABLE v", "SELECT id FROM plus WHERE grazes"):
+            assert sorted(db.execute(sql)) == [(1,), (2,)]
 
 
 def test_a_stored_ontology_takes_a_closure_table(old):

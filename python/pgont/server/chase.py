@@ -50,6 +50,8 @@ def _may_chase(db: Database, ontology: catalog.Ontology) -> bool:
 @entry
 def rebuild(db: Database, name: str | None) -> None:
     """`ont_rebuild`. Conflicts are dealt with as the owner's last chase did."""
+    from pgont.server import views
+
     for each in db.column(_EVERY) if name is None else [name]:
         ontology = catalog.get(db, each)
         if name is None and not catalog.is_owner(db, ontology):
@@ -57,6 +59,8 @@ def rebuild(db: Database, name: str | None) -> None:
         catalog.require_owner(db, ontology)
         if not locking.take(db, ontology.id):
             locking.wait(db, ontology.id)
+        # A view that an earlier release compiled may read facts that are not stored again.
+        views.rebuild(db, answering.views.load_held(db, each).ontology)
         state.outdate(db, ontology.id)
         db.execute("SELECT ont._prepare_chase($1, false)", each)
         db.execute("SELECT ont._chase($1, $2, false)", each, state.get(db, ontology.id).on_conflict)
