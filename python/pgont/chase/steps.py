@@ -50,7 +50,8 @@ class Step(ABC):
 
     def _tells_apart(self, rule: Rule) -> bool:
         """Tell whether a `!=` in its rule may cease to hold when two names are merged."""
-        has_test = any(test.operator == "!=" for test in rule.body.tests)
+        # Any other rule has a stratum, which comes after the merges.
+        has_test = rule.body.is_monotone and any(t.operator == "!=" for t in rule.body.tests)
         return has_test and self.program.flow.store_id(ALIASES) in self.origins.stores
 
     @abstractmethod
