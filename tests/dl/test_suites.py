@@ -1,4 +1,4 @@
-"""Published results for OWL 2 DL. `docs/dl.md` explains each exception."""
+"""Published results for OWL 2 DL. `docs/reasoning.md` explains each exception."""
 
 import csv
 
