@@ -88,7 +88,7 @@ def test_floats_keep_their_digits(db):
 def test_a_publication_of_all_tables(usual, db):
     db.execute("CREATE PUBLICATION everything FOR ALL TABLES")
     compare(take(db)[:2], usual[:2])
-    for name in ("ward", "clinical", "pharmacy", "wine", "cohort"):
+    for name in ("ward", "clinical", "pharmacy", "wine", "cohort", "visits"):
         db.execute("SELECT ont_drop(%s, cascade => true)", [name])
     assert one(db, "SELECT count(*) FROM ont.mappings") == 2
 
