@@ -113,8 +113,8 @@ BEGIN
 END
 $$;
 
--- The views and functions behind a role's mappings and views are ours, and would keep DROP OWNED from
--- taking the role's tables. They become the role's just before it, and so go with them.
+-- The views and functions behind a role's mappings, followed queries and views are ours, and would keep
+-- DROP OWNED from taking the role's tables. They become the role's just before it, and so go with them.
 CREATE FUNCTION ont._hand_over(leaver regrole) RETURNS void
     LANGUAGE plpgsql VOLATILE PARALLEL UNSAFE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -123,6 +123,10 @@ BEGIN
     FOR object IN
         SELECT format('VIEW IF EXISTS ont."mapping %s"', m.id)
         FROM ont._mapping m JOIN pg_class c ON c.oid = to_regclass(format('ont."ontology %s"', m.ontology))
+        WHERE c.relowner = leaver
+        UNION ALL
+        SELECT format('VIEW IF EXISTS ont."edges %s"', f.ontology)
+        FROM ont._followed f JOIN pg_class c ON c.oid = to_regclass(format('ont."ontology %s"', f.ontology))
         WHERE c.relowner = leaver
         UNION ALL
         SELECT format('FUNCTION ont."view %s"', v.id)

@@ -235,6 +235,16 @@ def test_nothing_is_left_at_the_end(db, end):
     db.execute("DROP TABLE category")
 
 
+def test_a_role_that_leaves_takes_its_triggers_off_the_table_of_another(db):
+    shop.create(db, query=None)
+    db.execute(
+        "CREATE ROLE goer IN ROLE ont_admin; GRANT SELECT ON category TO goer; SET ROLE goer"
+    )
+    shop.follow(db, shop.EDGES)
+    db.execute("RESET ROLE; DROP OWNED BY goer; DROP ROLE goer; DELETE FROM category")
+    assert value(db, TRIGGERS) == value(db, "SELECT count(*) FROM ont._followed_edge") == 0
+
+
 def test_dumps(db, cluster):
     shop.create(db)
     with restored(cluster, db, jobs=2) as copy:
