@@ -20,5 +20,5 @@ _NOTE = f"""
 
 def note_labels(db: Database, ontology_id: int) -> None:
     """Record the terms whose labels they use, before a change can give those to other terms."""
-    if db.execute(f"SELECT FROM ont._view WHERE {_UNNOTED}", ontology_id):
+    if not db.is_hosted and db.execute(f"SELECT FROM ont._view WHERE {_UNNOTED}", ontology_id):
         db.execute(_NOTE, ontology_id)
