@@ -115,3 +115,12 @@ def test_a_public_module_defines_no_other_public_name(module):
         if getattr(value, "__module__", None) == module.__name__ and not name.startswith("_")
     }
     assert own <= set(module.__all__)
+
+
+def test_every_option_has_help():
+    assert [
+        (command.name, each.name)
+        for command in (main, *main.commands.values())
+        for each in command.params
+        if isinstance(each, click.Option) and not each.help
+    ] == []

@@ -16,7 +16,7 @@ from pgont.client._cli.session import connects, ontology_argument, opened, worki
 @click.command()
 @ontology_argument()
 @click.argument("tables", nargs=-1, metavar="[TABLE…]")
-@click.option("--schema", default="public", show_default=True)
+@click.option("--schema", default="public", show_default=True, help="The schema to read.")
 @connects
 def bootstrap(ontology: str, tables: tuple[str, ...], schema: str) -> None:
     """Make an ontology and its mappings from a schema."""

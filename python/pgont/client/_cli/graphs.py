@@ -102,7 +102,13 @@ def _warn_of_values(source: Ontology) -> None:
 
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", type=click.IntRange(0, 65535), default=7878, show_default=True)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=7878,
+    show_default=True,
+    help="The port to listen on, or 0 for any free one.",
+)
 @click.option(
     "--timeout",
     type=click.FloatRange(0, 10**6),

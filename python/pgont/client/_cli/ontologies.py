@@ -113,7 +113,15 @@ def drop(ontology: str, cascade: bool) -> None:
 @click.command()
 @ontology_argument()
 @click.argument("words", nargs=-1, required=True)
-@click.option("-n", "--limit", type=click.IntRange(1, 10**6), default=20, show_default=True)
+@click.option(
+    "-n",
+    "--limit",
+    type=click.IntRange(1, 10**6),
+    default=20,
+    show_default=True,
+    metavar="COUNT",
+    help="The most terms to show.",
+)
 @styles
 @connects
 def search(ontology: str, words: tuple[str, ...], limit: int, style: str | None) -> None:
