@@ -5,7 +5,6 @@
 #define ONT_H
 
 extern void settings_init(void);
-extern void matching_init(void);
 extern void recursion_init(void);
 extern void inlining_init(void);
 

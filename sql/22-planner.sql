@@ -1,4 +1,4 @@
--- What the planner turns matching into. See extension/matching/support.c.
+-- What the planner turns matching into. See extension/planner/support.c.
 
 CREATE FUNCTION ont._spelling_support(internal) RETURNS internal
     LANGUAGE c STRICT STABLE PARALLEL SAFE AS 'MODULE_PATHNAME', 'ont_spelling_support';

@@ -20,8 +20,8 @@
 #include "utils/rls.h"
 #include "utils/syscache.h"
 
-#include "matching/planner.h"
 #include "dumps/constraints.h"
+#include "runtime/runtime.h"
 
 PG_FUNCTION_INFO_V1(ont_awaits_restore);
 PG_FUNCTION_INFO_V1(ont_set_awaits_restore);

@@ -13,7 +13,6 @@
 #include "utils/syscache.h"
 
 #include "answering/sources.h"
-#include "matching/planner.h"
 #include "runtime/runtime.h"
 
 static Oid

@@ -14,7 +14,7 @@
 #include "optimizer/restrictinfo.h"
 
 #include "join/join.h"
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 /* In units of cpu_operator_cost: finding what one term is related to. */
 #define SEARCH_COST 20

@@ -16,7 +16,7 @@
 #include "utils/datum.h"
 
 #include "join/join.h"
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 #define SHARE_NAME "Ontology Share"
 #define LOTS 1024

@@ -30,6 +30,9 @@ extern DestReceiver *result_receiver(FunctionCallInfo fcinfo);
 
 extern Oid	function_owner(Oid function);
 
+/* The function of that name in schema ont. Of several, the one that takes "any" first. */
+extern Oid	private_function(const char *name);
+
 /* The values of the settings in dialect.c. */
 #define DIALECT_SETTINGS 8
 typedef struct Dialect

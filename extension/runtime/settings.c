@@ -8,7 +8,6 @@
 #include "utils/guc.h"
 
 #include "derived/facts.h"
-#include "derived/routes.h"
 #include "ont.h"
 #include "runtime/settings.h"
 
@@ -26,6 +25,7 @@ static const struct config_enum_entry sparql_options[] = {
 	{NULL, 0, false}
 };
 
+int			on_stale = ON_STALE_CHASE;
 int			sparql_mode = SPARQL_CERTAIN;
 
 #define DEFAULT_KONCLUDE_MEM (4 * 1024)

@@ -13,34 +13,13 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
-#include "utils/catcache.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "dumps/constraints.h"
-#include "matching/planner.h"
-
-/* The function of that name in schema ont. Of several, the one that takes "any" first. */
-Oid
-private_function(const char *name)
-{
-	Oid			schema = get_namespace_oid("ont", false);
-	CatCList   *functions = SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(name));
-	Oid			found = InvalidOid;
-
-	for (int i = 0; i < functions->n_members; i++)
-	{
-		Form_pg_proc function = (Form_pg_proc) GETSTRUCT(&functions->members[i]->tuple);
-
-		if (function->pronamespace == schema && (!OidIsValid(found) || function->proargtypes.values[0] == ANYOID))
-			found = function->oid;
-	}
-	ReleaseSysCacheList(functions);
-	if (!OidIsValid(found))
-		elog(ERROR, "function ont.%s is missing", name);
-	return found;
-}
+#include "planner/planner.h"
+#include "runtime/runtime.h"
 
 bool
 is_call_of(const Node *node, const char *private_name)

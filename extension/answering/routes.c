@@ -13,15 +13,14 @@
 #include "utils/rel.h"
 
 #include "answering/rights.h"
+#include "answering/routes.h"
 #include "derived/facts.h"
-#include "derived/routes.h"
 #include "runtime/runtime.h"
+#include "runtime/settings.h"
 
 PG_FUNCTION_INFO_V1(ont_may_share);
 PG_FUNCTION_INFO_V1(ont_must_derive);
 PG_FUNCTION_INFO_V1(ont_deriving);
-
-int			on_stale = ON_STALE_CHASE;
 
 #if PG_VERSION_NUM < 170000
 #define LockHeldByMe(tag, mode, or_stronger) LockHeldByMe(tag, mode)

@@ -14,7 +14,7 @@
 
 #include "graph/tables.h"
 #include "matching/pattern.h"
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 #define PAIRS_OF_A_TERM 100
 #define ALL_PAIRS 100000

@@ -17,7 +17,7 @@
 #include "catalog/pg_am.h"
 #include "utils/selfuncs.h"
 
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 /* Searches for pairs of keys, which mostly find nothing and cannot be cancelled. */
 #define MAX_COMBINATIONS 1000

@@ -10,7 +10,7 @@
 #include "optimizer/optimizer.h"
 
 #include "index/index.h"
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 /* In units of cpu_operator_cost: a probe, and making a key and finding it in the index. */
 #define PROBE_COST 2

@@ -18,7 +18,8 @@
 #include "utils/typcache.h"
 
 #include "index/index.h"
-#include "matching/planner.h"
+#include "planner/planner.h"
+#include "runtime/runtime.h"
 
 /* GIN takes time that is quadratic in the number of keys. */
 #define MAX_GIN_TERMS 200

@@ -17,7 +17,7 @@
 #include "optimizer/paths.h"
 #include "optimizer/restrictinfo.h"
 
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 static set_rel_pathlist_hook_type next_hook;
 

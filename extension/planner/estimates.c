@@ -15,7 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
-#include "matching/planner.h"
+#include "planner/planner.h"
 
 #define DEFAULT_SELECTIVITY 0.005
 

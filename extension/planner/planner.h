@@ -18,7 +18,6 @@ signature_of_test(const List *arguments)
 }
 
 /* support.c */
-extern Oid	private_function(const char *name);
 extern bool is_call_of(const Node *node, const char *private_name);
 
 static inline bool
