@@ -17,7 +17,8 @@ def postpone(db: Database, ontology: Ontology, work: object = None) -> None:
 
 def is_postponed(db: Database, ontology: Ontology) -> bool:
     """Tell whether they wait."""
-    return bool(db.value(f"SELECT true FROM ont._postponed WHERE {_OURS}", ontology.id))
+    sql = f"SELECT true FROM ont._postponed WHERE {_OURS}"
+    return not db.is_hosted and bool(db.value(sql, ontology.id))
 
 
 def pending(db: Database) -> dict[int, Any]:
