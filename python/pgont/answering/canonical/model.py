@@ -152,8 +152,41 @@ class CanonicalModel:
         if THING_NODE in one or THING_NODE in other:
             return other if THING_NODE in one else one
         if len(one) * len(other) > MAX_CONJUNCTIONS:
-            raise too_many()
+            one, other = self._in_scope(one), self._in_scope(other)
+        if len(one) * len(other) > MAX_CONJUNCTIONS:
+            return self._under_both(one, other)
         return self._roots(self._both(self._choice(one), self._choice(other)))
+
+    def _in_scope(self, roots: Roots) -> Roots:
+        """Leave out the classes that the data can give no member."""
+        if not (self.is_whole and (scope := self.scope)):
+            return roots
+        stored = {part for node in roots for part in self.parts(node) if part >= 0}
+        empty = self._told.classes_among(stored - scope.classes)
+        return frozenset(node for node in roots if empty.isdisjoint(self.parts(node)))
+
+    def _under_both(self, one: Roots, other: Roots) -> Roots:
+        """Return the highest single classes that are in both.
+
+        That is enough for a model that is not whole, which only promises what one class gives.
+        """
+        if self.is_whole or any(min(self.parts(node)) < 0 for node in one | other):
+            raise too_many()
+        hierarchy = self.hierarchy
+
+        def members(roots: Roots) -> Iterator[Roots]:
+            for unions in self.products(roots):
+                yield frozenset.intersection(*map(hierarchy.below, unions))
+
+        common = frozenset[int]().union(*members(one)) & frozenset[int]().union(*members(other))
+        common -= hierarchy.below(frozenset([NOTHING_NODE]))
+        hierarchy.fetch_above(common)
+        sizes = {node: len(hierarchy.above(node)) for node in common}
+        found: set[int] = set()
+        for node in sorted(common, key=lambda node: (sizes[node], node)):
+            if found.isdisjoint(hierarchy.above(node)):
+                found.add(node)
+        return frozenset(found)
 
     def beyond(self, roots: Roots, known: Roots) -> Roots:
         """Return the roots without those that are known, and the conjunctions that they cover."""

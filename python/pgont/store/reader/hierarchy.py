@@ -120,6 +120,11 @@ class Hierarchy:
         """Tell whether a node is subsumed by one of the roots."""
         return not roots.isdisjoint(self.above(node))
 
+    def below(self, roots: Roots) -> Roots:
+        """Return the nodes that one of the roots subsumes."""
+        sql = "SELECT ont._below($1::int4[], $2)"
+        return frozenset(self._db.value(sql, sorted(roots), self._name))
+
     def sizes(self, nodes: Iterable[int]) -> dict[int, int]:
         """Return how many nodes are under each."""
         sql = "SELECT node, cardinality(ont._below(ARRAY[node], $2)) FROM unnest($1::int4[]) node"

@@ -105,6 +105,11 @@ class NormalForm:
         """Tell whether an end of one of the `links` is a class, and not an individual or value."""
         return self._graph.nodes[node].kind in b"ch"
 
+    def classes_among(self, nodes: set[int]) -> set[int]:
+        """Return those of any nodes that are classes."""
+        self._graph.fetch(nodes)
+        return set(filter(self.is_class, nodes))
+
     def rules_from(self, nodes: Iterable[int]) -> list[Axiom]:
         """Return the rules on classes whose first premise is one of the nodes."""
         wanted = sorted(nodes)
