@@ -23,8 +23,9 @@ def test_too_many_rewritings(db):
     db.execute("SELECT ont_map('ward', 't', 'r({id}, {id})')")
     assert ward.ask(db, query) == [1]
     # Only a tree is answered without listing its rewritings.
+    ties = ", ".join(f"r(z{n}, w{n}), r(z{n}, w{n + 1})" for n in range(40))
     with pytest.raises(errors.ProgramLimitExceeded, match="rewritings"):
-        ward.ask(db, f"{query}, r(z0, w), r(z1, w)")
+        ward.ask(db, f"{query}, {ties}")
 
 
 @pytest.mark.parametrize("call", ["CALL chase()", "SELECT ont_answer('q(x) :- path(x, x)')"])
