@@ -87,3 +87,21 @@ def test_a_chase_that_is_cut_short(family):
         family.execute("SET LOCAL ont.max_null_depth = 2")
         assert family.execute(asked).fetchall() == [("incomplete",)]
         assert family.execute("SELECT FROM ont_gaps('q(x) :- Adult(x)')").rowcount == 0
+
+
+@pytest.mark.parametrize(
+    ("limit", "has_gap"),
+    [
+        ('SubClassOf(:K DataAllValuesFrom(:d DataOneOf("1"^^xsd:integer)))', True),
+        ('DataPropertyRange(:d DataOneOf("1"^^xsd:integer))', True),
+        ("DataPropertyRange(:d xsd:integer)", False),
+    ],
+)
+def test_an_unknown_value_that_can_only_be_one(family, limit, has_gap):
+    axioms = f"""Prefix(:=<http://example.org/>) Ontology(Declaration(Class(:K))
+        SubClassOf(:A DataSomeValuesFrom(:d xsd:integer)) {limit})"""
+    with family.transaction(force_rollback=True):
+        family.execute("SELECT ont_load('v', %s)", [axioms])
+        family.execute("SELECT ont_map('v', 'person', 'A({id}), K({id})')")
+        gaps = family.execute("SELECT message FROM ont_gaps('q(x, y) :- d(x, y)', 'v')")
+        assert ["DataOneOf" in text for (text,) in gaps] == [True] * has_gap

@@ -39,6 +39,7 @@ def of_axioms(program: Program) -> dict[str, Finding]:
         hierarchy.axioms
         or hierarchy.has_individuals
         or any(role.watched or role.has_values for role in hierarchy.roles.values())
+        or any(role.is_data and role.has_successors for role in hierarchy.roles.values())
     ):
         for text, reason in sorted(_open_axioms(program)):
             found.setdefault(text, finding(text, reason))

@@ -53,6 +53,8 @@ class Gaps:
                 continue
             if on_right and part[0] == "ObjectOneOf" and part not in values:
                 yield "a member of the class is not made the same as the individual that it lists"
+            elif on_right and part[0] == "DataOneOf" and part not in values:
+                yield from self._of_listed_value()
             elif on_right and part[0] == "ObjectHasSelf":
                 yield from self._of_loop(self._label(part[1]))
             elif has_unknowns and on_right:
@@ -161,6 +163,10 @@ class Gaps:
             edges = [edge for edge in edges if edge.target == node]
         if self._model.holds_unknowns(frozenset(edge.source for edge in edges)):
             yield "the value that it gives an unknown individual is only found if a query names it"
+
+    def _of_listed_value(self) -> Iterator[str]:
+        if self.has_unknowns and any(r.is_data and r.has_successors for r in self._roles.values()):
+            yield "an unknown value is not made the same as the value that it lists"
 
     def _of_loop(self, label: int) -> Iterator[str]:
         supers = {*self._roles[label].supers, *self._roles[inverse(label)].supers}
