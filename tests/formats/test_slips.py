@@ -3,7 +3,8 @@
 import pytest
 
 from pgont.enrichment import alignments
-from pgont.formats import obda, r2rml, standards
+from pgont.formats import standards
+from pgont.formats.mapping_documents import obda, r2rml
 from pgont.formats.reading import read_document
 from pgont.formats.source import Source
 from pgont.formats.writing import write

@@ -9,7 +9,8 @@ from pgont.formats.source import Source
 from pgont.model.document import Document
 from pgont.model.errors import ArgumentError
 
-_RDF = {
+#: Each with the module that finds its triples.
+RDF_FORMATS = {
     "rdfxml": "rdf.rdfxml",
     "turtle": "rdf.turtle",
     "ntriples": "rdf.turtle",
@@ -17,7 +18,7 @@ _RDF = {
 }
 #: These may be spread over several files, which are read together. None is exported.
 TABLE_FORMATS = ("rf2", "fhir", "omop", "icd10cm", "table")
-FORMATS = (*_RDF, "owlxml", "functional", "manchester", "obo", "obographs", *TABLE_FORMATS)
+FORMATS = (*RDF_FORMATS, "owlxml", "functional", "manchester", "obo", "obographs", *TABLE_FORMATS)
 
 _ALIASES = {
     "ttl": "turtle",
@@ -32,7 +33,7 @@ _ALIASES = {
 }
 #: In a folder, a file with such a name is not passed over if it cannot be recognised.
 SURELY_AN_ONTOLOGY = re.compile(
-    rf"(?i)\.(?:owl|obo|n3|rdfs|skos|{'|'.join((*_RDF, 'owlxml', *_ALIASES))})$"
+    rf"(?i)\.(?:owl|obo|n3|rdfs|skos|{'|'.join((*RDF_FORMATS, 'owlxml', *_ALIASES))})$"
     r"|^concept(?:_relationship|_ancestor)?\.[ct]sv$|^sct2_(?!Identifier).*\.txt$"
 )
 #: And these are passed over unseen: documents that may quote an ontology, and editors' backups.
@@ -59,11 +60,11 @@ def alike(format: str) -> tuple[str, ...]:
 
 def read(format: str, source: Source, scope: Scope) -> Draft:
     """Read one file."""
-    if format in _RDF:
+    if format in RDF_FORMATS:
         from pgont.formats.rdf import to_owl
 
         return to_owl.draft(
-            import_module(f"pgont.formats.{_RDF[format]}").parse(source, scope), source
+            import_module(f"pgont.formats.{RDF_FORMATS[format]}").parse(source, scope), source
         )
     draft: Draft = import_module(f"pgont.formats.{format}").read(source, scope)
     return draft

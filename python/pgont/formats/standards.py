@@ -11,8 +11,8 @@ from typing import Any
 
 import orjson
 
+from pgont.formats.mapping_documents.triples_maps import MappingDocument
 from pgont.formats.rdf.words import is_misspelt
-from pgont.formats.triples_maps import MappingDocument
 from pgont.model.document import Document
 from pgont.model.logic import Name
 from pgont.model.skos import XL

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 
 from pgont.formats import grammar, readers
 from pgont.model.document import Document
@@ -22,8 +23,14 @@ def write(document: Document, format: str) -> str:
             hint=f"The formats for export are {others}.",
         )
     with stage(f"writing {format}"):
-        lines = import_module(f"pgont.formats.writers.{format}").lines(_declaring_all(document))
+        lines = _writer(format).lines(_declaring_all(document))
         return "\n".join(lines) + "\n"
+
+
+def _writer(format: str) -> ModuleType:
+    """Return the module whose `lines` takes a document with every entity declared."""
+    name = f"rdf.{format}_writer" if format in readers.RDF_FORMATS else f"{format}.writer"
+    return import_module(f"pgont.formats.{name}")
 
 
 def _declaring_all(document: Document) -> Document:

@@ -8,11 +8,12 @@ from functools import partial
 from typing import NamedTuple
 from urllib.parse import quote
 
-from pgont.formats import obda, r2rml, standards
-from pgont.formats.rule_bodies import MAX_ATOMS
+from pgont.formats import standards
+from pgont.formats.mapping_documents import obda, r2rml
+from pgont.formats.mapping_documents.triples_maps import MappingDocument, TermMap, TriplesMap
+from pgont.formats.rules.bodies import MAX_ATOMS
+from pgont.formats.rules.targets import write_target
 from pgont.formats.source import Source
-from pgont.formats.targets import write_target
-from pgont.formats.triples_maps import MappingDocument, TermMap, TriplesMap
 from pgont.mapping import declaring, registry
 from pgont.mapping.logical_tables import LogicalTable, LogicalTables
 from pgont.mapping.names import Names, names_in

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pgont.formats.triples_maps import Parent, TermMap
+from pgont.formats.mapping_documents.triples_maps import Parent, TermMap
 from pgont.mapping import registry, select_lists
 from pgont.mapping.identifiers import as_sql_reads, is_quoted, no_such_column
 from pgont.mapping.select_lists import NAME, Origin

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pgont.formats.rules import parse_target
-from pgont.formats.targets import split_target
+from pgont.formats.rules.targets import split_target
 from pgont.mapping import anchors, declaring, registry
 from pgont.mapping.registry import Mapping
 from pgont.relational.quoting import with_explicit_escapes

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from pgont.answering.syntax import queries
 from pgont.client import chasebench
 from pgont.enrichment.alignments import read_alignment
-from pgont.formats import grammar, obda, r2rml, rules
+from pgont.formats import grammar, rules
 from pgont.formats.fhir import value_sets
+from pgont.formats.mapping_documents import obda, r2rml
 from pgont.formats.reading import read_axioms, read_document
 from pgont.formats.source import Source
 from pgont.model.errors import LimitError

@@ -4,7 +4,7 @@ import re
 import sys
 from typing import NoReturn
 
-from pgont.formats.scanning import Scanner, syntax_error
+from pgont.formats.rules.scanning import Scanner, syntax_error
 from pgont.model.errors import LimitError
 
 MAX_LENGTH = 500_000

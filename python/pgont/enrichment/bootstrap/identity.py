@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pgont.enrichment.bootstrap.schema import ForeignKey, Table
-from pgont.formats.targets import write_term
+from pgont.formats.rules.targets import write_term
 from pgont.mapping.row_hashes import row_hash
 from pgont.model.logic import Template
 from pgont.relational.quoting import identifier

@@ -3,8 +3,8 @@
 import re
 
 from pgont.formats import functional, statements
-from pgont.formats.definitions import Definitions
 from pgont.formats.draft import Scope
+from pgont.formats.functional.definitions import Definitions
 from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.names import Expander
 from pgont.formats.rf2 import descriptions, groups

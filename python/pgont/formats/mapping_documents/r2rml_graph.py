@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from pgont.formats import usual_prefixes
 from pgont.formats.draft import DEFAULT_BASE
+from pgont.formats.mapping_documents import usual_prefixes
+from pgont.formats.mapping_documents.usual_prefixes import RR
 from pgont.formats.source import Source
-from pgont.formats.usual_prefixes import RR
 from pgont.model.errors import UnsupportedError
 from pgont.model.vocabulary import TYPE
 

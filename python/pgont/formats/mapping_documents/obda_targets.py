@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NoReturn
 
-from pgont.formats import usual_prefixes
+from pgont.formats.mapping_documents import usual_prefixes
+from pgont.formats.mapping_documents.triples_maps import TermMap, column_iri, literal_datatype
 from pgont.formats.source import Source
-from pgont.formats.triples_maps import TermMap, column_iri, literal_datatype
 from pgont.model.logic import Column, Literal, Name, Template
 from pgont.model.vocabulary import BOOLEAN, STRING, TYPE, XSD
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from pgont.formats.names import Shortener
-from pgont.formats.writers.triples import flattened
-from pgont.formats.writers.xml_text import DECLARATION, escape
+from pgont.formats.rdf.from_owl import flattened
+from pgont.formats.xml_writing import DECLARATION, escape
 from pgont.model.axioms import Expression
 from pgont.model.document import Document
 from pgont.model.errors import UnsupportedError

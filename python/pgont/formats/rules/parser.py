@@ -1,9 +1,9 @@
-"""The rule syntax: queries, rules and the targets of mappings."""
+"""Parsing whole rules and targets, and checking their variables."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from pgont.formats.rule_bodies import HEAD_ARROW, BodyParser
+from pgont.formats.rules.bodies import HEAD_ARROW, BodyParser
 from pgont.model.logic import Atom, Body, Name, WrittenRule
 from pgont.model.safety import first_unsafe, hint_for
 

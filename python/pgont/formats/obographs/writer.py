@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from pgont.formats.draft import Scope
+from pgont.formats.functional import writer as functional_writer
 from pgont.formats.obo.ids import Ids
 from pgont.formats.obographs import OWL_AXIOMS
-from pgont.formats.writers import functional
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Annotation, Document
@@ -31,7 +31,7 @@ _SIDES = {"ObjectPropertyDomain": "domainClassIds", "ObjectPropertyRange": "rang
 def lines(document: Document) -> Iterator[str]:
     """Yield the lines of a document."""
     writer = _Writer(document)
-    rest = {"pred": OWL_AXIOMS, "val": "\n".join(functional.lines(writer.rest))}
+    rest = {"pred": OWL_AXIOMS, "val": "\n".join(functional_writer.lines(writer.rest))}
     version = {"version": document.version} if document.version else {}
     yield '{"graphs": [{'
     if document.iri:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from pgont.formats.obda_targets import Target
+from pgont.formats.mapping_documents.obda_targets import Target
+from pgont.formats.mapping_documents.triples_maps import MappingDocument, TriplesMap
 from pgont.formats.source import Source
-from pgont.formats.triples_maps import MappingDocument, TriplesMap
 from pgont.model.vocabulary import STANDARD_PREFIXES
 
 _SECTION = re.compile(r"^[ \t]*\[(\w+Declaration)\]", re.MULTILINE)

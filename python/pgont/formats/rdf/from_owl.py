@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
-from pgont.formats import swrl
+from pgont.formats import header, swrl
 from pgont.formats.rdf.words import FIRST, NIL, REST
 from pgont.formats.swrl import SWRL
-from pgont.formats.writers import header
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import Annotation, Document
 from pgont.model.skos import LIST_TAG, MEMBER_LIST

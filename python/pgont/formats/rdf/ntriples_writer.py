@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pgont.formats.names import bracketed
-from pgont.formats.writers.triples import flattened
-from pgont.formats.writers.turtle import literal
+from pgont.formats.rdf.from_owl import flattened
+from pgont.formats.rdf.turtle_writer import literal
 from pgont.model.axioms import Expression
 from pgont.model.document import Document
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pgont.formats.rule_terms import TermParser
+from pgont.formats.rules.terms import TermParser
 from pgont.model.errors import LimitError, ParseError
 from pgont.model.logic import (
     Aggregation,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pgont.formats.names import Shortener
-from pgont.formats.writers.triples import flattened
+from pgont.formats.rdf.from_owl import flattened
 from pgont.model.axioms import Expression
 from pgont.model.document import IRI_TAG, Document
 from pgont.model.vocabulary import STRING, TYPE

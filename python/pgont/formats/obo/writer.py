@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from pgont.formats import swrl
+from pgont.formats import header, swrl
 from pgont.formats.draft import Scope
+from pgont.formats.functional import writer as functional_writer
 from pgont.formats.obo.axioms import CHARACTERISTICS
 from pgont.formats.obo.ids import Ids
 from pgont.formats.obo.macros import IMPLICIT
 from pgont.formats.obo.stanzas import is_subclass_relation
-from pgont.formats.writers import functional, header
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Annotation, Document
@@ -60,7 +60,7 @@ def lines(document: Document) -> Iterator[str]:
     for iri in document.imports:
         yield f"import: {_escape(iri)}"
     for part in _in_parts(writer.rest):
-        yield "owl-axioms: " + _escape("\n".join(functional.lines(part)))
+        yield "owl-axioms: " + _escape("\n".join(functional_writer.lines(part)))
     for kind, stanza in _STANZAS.items():
         for iri, clauses in writer.stanzas[kind].items():
             yield f"\n[{stanza}]\nid: {writer.ids[iri]}"

@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from pgont.formats import grammar, statements
-from pgont.formats.definitions import Definitions
 from pgont.formats.draft import Draft, Scope
+from pgont.formats.functional.definitions import Definitions
 from pgont.formats.grammar import GROUP, MalformedError, TooDeepError
 from pgont.formats.limits import MAX_STATEMENT_BYTES, MEGABYTE
 from pgont.formats.names import Expander

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from pgont.formats.names import Shortener, bracketed
-from pgont.formats.writers.triples import Blank, descriptions
+from pgont.formats.rdf.from_owl import Blank, descriptions
 from pgont.model.axioms import Axiom
 from pgont.model.document import Document
 from pgont.model.vocabulary import STRING, TYPE

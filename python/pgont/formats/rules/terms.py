@@ -2,7 +2,7 @@
 
 import re
 
-from pgont.formats.scanning import Scanner
+from pgont.formats.rules.scanning import Scanner
 from pgont.model.logic import (
     Argument,
     Column,

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pgont.formats import grammar, swrl
+from pgont.formats import grammar, header, swrl
 from pgont.formats.names import Shortener
-from pgont.formats.writers import header
-from pgont.formats.writers.xml_text import DECLARATION, escape
+from pgont.formats.xml_writing import DECLARATION, escape
 from pgont.model.document import Document
 from pgont.model.vocabulary import OWL, STRING
 

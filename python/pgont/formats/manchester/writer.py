@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pgont.formats import grammar, swrl
+from pgont.formats import grammar, header, swrl
 from pgont.formats.manchester.expressions import BOUNDS, FACETS, QUANTIFIERS
 from pgont.formats.manchester.frames import BACKWARDS, SECTIONS
 from pgont.formats.manchester.tokens import FRAMES
 from pgont.formats.names import Shortener, bracketed
 from pgont.formats.rendering import spell
-from pgont.formats.writers import header
 from pgont.model import skos
 from pgont.model.axioms import Axiom
 from pgont.model.document import Annotation, Document

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from pgont.formats import swrl
+from pgont.formats import header, swrl
 from pgont.formats.names import Shortener, bracketed
 from pgont.formats.rendering import spell
-from pgont.formats.writers import header
 from pgont.model.document import Document
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from pgont.formats.rule_terms import TermParser
+from pgont.formats.rules.terms import TermParser
 from pgont.model.logic import Argument, Atom, Column, Literal, Name, Template
 from pgont.model.vocabulary import STRING, XSD
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import Any, NoReturn
 
 from pgont.formats.draft import DEFAULT_BASE
-from pgont.formats.r2rml_graph import Graph
-from pgont.formats.source import Source
-from pgont.formats.triples_maps import (
+from pgont.formats.mapping_documents.r2rml_graph import Graph
+from pgont.formats.mapping_documents.triples_maps import (
     MappingDocument,
     Parent,
     TermMap,
@@ -15,7 +14,8 @@ from pgont.formats.triples_maps import (
     column_iri,
     literal_datatype,
 )
-from pgont.formats.usual_prefixes import RR
+from pgont.formats.mapping_documents.usual_prefixes import RR
+from pgont.formats.source import Source
 from pgont.model.errors import DocumentError
 from pgont.model.logic import Column, Literal, Name, Template
 from pgont.model.vocabulary import RDF, STRING, TYPE

@@ -1,1 +1,0 @@
-"""One module for each format, whose `lines` takes a document with every entity declared."""
