@@ -1,4 +1,4 @@
-"""Getting the views that keep sources out of the way of a change to a column."""
+"""The views that keep sources, and moving them out of the way of a change to a column."""
 
 from pgont.relational.quoting import with_explicit_escapes
 from pgont.store import redefining
@@ -10,11 +10,28 @@ _NULLS = """
 """
 
 
+def of_mapping(mapping_id: int) -> str:
+    """Return the quoted name of a mapping's anchor."""
+    return f'ont."mapping {mapping_id}"'
+
+
+def create(db: Database, anchor: str, query: str) -> None:
+    """Make an anchor."""
+    db.execute(f"CREATE VIEW {anchor} WITH (security_invoker) AS {query}")
+    db.execute("SELECT ont._depend_on_extension($1::text::regclass)", anchor)
+
+
+def query_of(db: Database, anchor: str) -> str:
+    """Return an anchor's query with qualified names, as they are now."""
+    definition = db.value("SELECT pg_get_viewdef($1::text)", anchor)
+    return with_explicit_escapes(definition.strip().removesuffix(";"))
+
+
 def detach(db: Database, anchor: str) -> str:
     """Have an anchor read no table, and return the query that it had."""
-    query = db.value("SELECT pg_get_viewdef($1::text)", anchor)
+    query = query_of(db, anchor)
     redefine(db, anchor, f"SELECT {', '.join(db.column(_NULLS, anchor))} WHERE false")
-    return with_explicit_escapes(query.strip().removesuffix(";"))
+    return query
 
 
 def redefine(db: Database, anchor: str, query: str) -> None:

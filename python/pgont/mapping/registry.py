@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from pgont.formats.rules import parse_target
-from pgont.mapping import declaring
+from pgont.mapping import anchors, declaring
 from pgont.mapping.identifiers import as_sql_reads, no_such_column
 from pgont.mapping.names import Names, names_in
 from pgont.model.errors import ArgumentError, ParseError, UndefinedError
@@ -43,7 +43,7 @@ class Mapping:
     @property
     def anchor(self) -> str:
         """The quoted name of the view that keeps the source."""
-        return _anchor(self.id)
+        return anchors.of_mapping(self.id)
 
 
 def add(
@@ -65,7 +65,7 @@ def add(
     query = _query(db, source, atoms)
     digest = declaring.digest(atoms)
     for other in _alike(db, ontology, digest, query, name):
-        definition = db.value("SELECT pg_get_viewdef($1::text)", _anchor(other))
+        definition = db.value("SELECT pg_get_viewdef($1::text)", anchors.of_mapping(other))
         if _qualified(db, with_explicit_escapes(definition)) == query:
             return int(other)
     kept = None
@@ -76,9 +76,9 @@ def add(
         remove(db, earlier)
 
     mapping_id = int(db.value("SELECT nextval('ont._mapping_id')"))
-    _create_anchor(db, mapping_id, query)
+    anchors.create(db, anchors.of_mapping(mapping_id), query)
     # Checked on the view, since the columns of a SELECT are not known before.
-    _find_columns(atoms, _columns(db, _anchor(mapping_id)))
+    _find_columns(atoms, _columns(db, anchors.of_mapping(mapping_id)))
     names.fetch(each.text for each in names_in(atoms))
     with names.keeping(json.loads(kept or "{}")):
         declaring.declare(db, ontology, names, atoms)
@@ -102,15 +102,14 @@ def named(db: Database, ontology: Ontology, name: str | None) -> int | None:
 def copy(db: Database, mapping: Mapping, ontology: Ontology) -> None:
     """Give another ontology the same mapping."""
     number = int(db.value("SELECT nextval('ont._mapping_id')"))
-    _create_anchor(db, number, query_of(db, mapping))
+    anchors.create(db, anchors.of_mapping(number), query_of(db, mapping))
     changes = {"id": str(number), "ontology": str(ontology.id)}
     copy_rows(db, "ont._mapping", "id", mapping.id, changes)
 
 
 def query_of(db: Database, mapping: Mapping) -> str:
     """Return a mapping's source as a query with qualified names, as they are now."""
-    definition = db.value("SELECT pg_get_viewdef($1::text)", mapping.anchor)
-    return with_explicit_escapes(definition.strip().removesuffix(";"))
+    return anchors.query_of(db, mapping.anchor)
 
 
 def columns_of_source(db: Database, mapping: Mapping) -> list[str]:
@@ -131,7 +130,7 @@ def remove(db: Database, mapping_id: int) -> None:
     """Remove a mapping."""
     sql = "DELETE FROM ont._mapping WHERE id = $1::int4 RETURNING ontology"
     for ontology_id in db.column(sql, mapping_id):
-        db.execute(f"DROP VIEW IF EXISTS {_anchor(mapping_id)}")
+        db.execute(f"DROP VIEW IF EXISTS {anchors.of_mapping(mapping_id)}")
         declaring.revise(db, ontology_id)
 
 
@@ -194,15 +193,6 @@ def _alike(
     if not tables:
         return db.column(same_target, ontology.id, digest)
     return db.column(_READING_TABLES, ontology.id, digest, tables)
-
-
-def _anchor(mapping_id: int) -> str:
-    return f'ont."mapping {mapping_id}"'
-
-
-def _create_anchor(db: Database, mapping_id: int, query: str) -> None:
-    db.execute(f"CREATE VIEW {_anchor(mapping_id)} WITH (security_invoker) AS {query}")
-    db.execute("SELECT ont._depend_on_extension($1::text::regclass)", _anchor(mapping_id))
 
 
 def _query(db: Database, source: str, atoms: tuple[Atom, ...]) -> str:

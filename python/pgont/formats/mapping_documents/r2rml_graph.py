@@ -9,11 +9,11 @@ from typing import Any
 from pgont.formats.draft import DEFAULT_BASE
 from pgont.formats.mapping_documents import usual_prefixes
 from pgont.formats.mapping_documents.usual_prefixes import RR
+from pgont.formats.rdf.turtle import ERROR_PLACE
 from pgont.formats.source import Source
 from pgont.model.errors import UnsupportedError
 from pgont.model.vocabulary import TYPE
 
-_PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: ")
 _UNDECLARED = re.compile(r"The prefix (\w+): has not been declared")
 _RML = ("http://semweb.mmlab.be/ns/rml#", "http://w3id.org/rml/")
 #: Names that hardly any other vocabulary has, so that in another namespace they are a slip.
@@ -36,7 +36,7 @@ class Graph:
                 self._parse(declarations + self._text)
                 return
             except SyntaxError as error:
-                cause = _PLACE.sub("", error.msg)[:300]
+                cause = ERROR_PLACE.sub("", error.msg)[:300]
                 prefix = found[1] if (found := _UNDECLARED.match(cause)) else ""
                 namespace = usual_prefixes.assume(prefix, source, error.lineno, doubts)
                 if namespace is None or namespace in declarations:

@@ -15,7 +15,8 @@ from pgont.formats.source import Source
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-_PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: ")
+#: How pyoxigraph's messages start.
+ERROR_PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: ")
 _VERSION = re.compile(r'(?m)^[ \t]*+VERSION[ \t]*+"[^"\n]*+"')
 #: A triple term with no other in it, and with no comment that could hide where it ends.
 _FLAT_TRIPLE_TERM = re.compile(
@@ -59,7 +60,7 @@ def parse_whole(source: Source, content: bytes, syntax: Any) -> Graph:
 
 def _detached(error: SyntaxError) -> tuple[int | None, str]:
     """Return the line and the cause. The error itself would keep the triples in memory."""
-    return error.lineno, _PLACE.sub("", error.msg).replace("\0", "")[:300]
+    return error.lineno, ERROR_PLACE.sub("", error.msg).replace("\0", "")[:300]
 
 
 def _collect(source: Source, content: Any, syntax: Any) -> Graph:

@@ -14,18 +14,18 @@ from pgont.model.document import IRI_TAG, Annotation, Document
 from pgont.model.releases import Release
 from pgont.model.translations import translation
 
-_COMPONENT = Id("referencedComponentId")
+COMPONENT = Id("referencedComponentId")
 _TARGET = Id("targetComponentId", Need.OPTIONAL, nullable=True)
-_MEMBER = (Id("refsetId"), _COMPONENT, _TARGET)
+_MEMBER = (Id("refsetId"), COMPONENT, _TARGET)
 _IDENTIFIER = (
     Id("identifierSchemeId"),
     Column("alternateIdentifier"),
-    _COMPONENT,
+    COMPONENT,
     TIME,
     Flag("active"),
     MODULE,
 )
-_COMMON = {"id", "effectivetime", "active", "moduleid", "refsetid", _COMPONENT.key}
+_COMMON = {"id", "effectivetime", "active", "moduleid", "refsetid", COMPONENT.key}
 #: The column without which the members of a well-known reference set say nothing.
 _NEEDS = {
     **dict.fromkeys((snomed.US_ENGLISH, snomed.GB_ENGLISH), "acceptabilityId"),

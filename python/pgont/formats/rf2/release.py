@@ -9,7 +9,7 @@ from pgont.formats.grammar import MalformedError, TooDeepError
 from pgont.formats.names import Expander
 from pgont.formats.rf2 import descriptions, groups
 from pgont.formats.rf2.components import Components
-from pgont.formats.rf2.members import Members
+from pgont.formats.rf2.members import COMPONENT, Members
 from pgont.formats.rf2.references import Concepts
 from pgont.formats.rf2.relationships import Relationships
 from pgont.formats.rf2.versions import latest
@@ -28,7 +28,6 @@ _PACKAGE = re.compile(r"[^_]*_\d{8}(?=\.)")
 _DATE = re.compile(r"_(\d{8})\.")
 _PROPERTY_AXIOMS = {"SubObjectPropertyOf": "ObjectProperty", "SubDataPropertyOf": "DataProperty"}
 _STATUS = Choice("definitionStatusId", (snomed.PRIMITIVE, snomed.DEFINED))
-_COMPONENT = Id("referencedComponentId")
 
 
 def read(sources: list[Source]) -> Document:
@@ -92,7 +91,7 @@ class _Release:
         document, names = self._document, self._names
         rows = []
         for table, line, _, active, (code, text) in latest(
-            self._files.axioms, _COMPONENT, Column("owlExpression", nullable=True)
+            self._files.axioms, COMPONENT, Column("owlExpression", nullable=True)
         ):
             if not active or self._concepts.is_retired(code, table, line):
                 continue
