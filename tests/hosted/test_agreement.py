@@ -27,8 +27,8 @@ VIEWS = {
     "ont.ignored": "*",
     "ont.ontologies o": "to_jsonb(o) - 'loaded_at' - 'owner'",
 }
-# The server's reports of progress, and the client's of relations that a reload lost.
-ONE_SIDED = re.compile(r"\(\d+ s\)$|leaves out")
+# The server reports progress and offers its other reasoner. The client reports lost relations.
+ONE_SIDED = re.compile(r"\(\d+ s\)$|may be incomplete$|leaves out")
 
 
 class Both:
