@@ -30,3 +30,6 @@ MAX_NAMESPACE_CHARACTERS = 2048
 MAX_EXPRESSION_PARTS = 1_000_000
 #: RDF 1.2 triple terms, which the Turtle parser nests on the C stack.
 MAX_TRIPLE_TERMS = 1000
+
+#: One rule, query or target of a mapping. This figure is in `docs/queries.md`.
+MAX_ATOMS = 500

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
+from pgont.formats.limits import MAX_ATOMS
 from pgont.formats.rendering import render
 from pgont.model.axioms import Axiom
 from pgont.model.document import RUNS, Document
@@ -50,7 +51,7 @@ _UNARY = {
     "round": "ROUND",
 }
 _BINARY, _ASSOCIATIVE = {"subtract": "-", "divide": "/"}, {"add": "+", "multiply": "*"}
-_MAX_ATOMS, _MAX_POWER = 500, 10
+_MAX_POWER = 10
 
 
 class _UnsupportedError(Exception):
@@ -126,8 +127,8 @@ class _Translator:
                 head = tuple(atom for each in conclusions for atom in self._atoms(each, True))
             case _:
                 raise _UnsupportedError("it needs a body and a head")
-        if len(body) + len(head) + len(self._comparisons) + len(self._calculations) > _MAX_ATOMS:
-            raise _UnsupportedError(f"it has more than {_MAX_ATOMS} atoms")
+        if len(body) + len(head) + len(self._comparisons) + len(self._calculations) > MAX_ATOMS:
+            raise _UnsupportedError(f"it has more than {MAX_ATOMS} atoms")
         bound = bound_by(Body(body, tuple(self._comparisons), tuple(self._calculations)))
         for variable in self._variables:
             if variable not in bound:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from pgont.formats import standards
+from pgont.formats.limits import MAX_ATOMS
 from pgont.formats.mapping_documents import obda, r2rml
 from pgont.formats.mapping_documents.triples_maps import MappingDocument, TermMap, TriplesMap
-from pgont.formats.rules.bodies import MAX_ATOMS
 from pgont.formats.rules.targets import write_target
 from pgont.formats.source import Source
 from pgont.mapping import declaring, registry

@@ -16,7 +16,7 @@ from pgont.enrichment.bootstrap import identity as rows
 from pgont.enrichment.bootstrap.identity import Identity
 from pgont.enrichment.bootstrap.schema import Column, ForeignKey, Table
 from pgont.enrichment.bootstrap.structure import Origin, Structure, numbered
-from pgont.formats.rules.bodies import MAX_ATOMS
+from pgont.formats.limits import MAX_ATOMS
 from pgont.formats.rules.targets import write_term
 from pgont.model import logic
 from pgont.model import vocabulary as v

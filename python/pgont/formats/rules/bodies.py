@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pgont.formats.limits import MAX_ATOMS
 from pgont.formats.rules.terms import TermParser
 from pgont.model.errors import LimitError, ParseError
 from pgont.model.logic import (
@@ -25,7 +26,7 @@ from pgont.model.logic import (
     Wording,
 )
 
-MAX_ATOMS, MAX_DEPTH = 500, 20
+MAX_DEPTH = 20
 
 HEAD_ARROW = re.compile(r":-|:=|<-(?![\d.])")
 _COMPARISON = re.compile(r"!=|<>|<=|>=|=|<|>")
