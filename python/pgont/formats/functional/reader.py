@@ -16,7 +16,7 @@ from pgont.formats.names import Expander
 from pgont.formats.source import Source
 from pgont.model.axioms import MAX_NESTING, Axiom
 from pgont.model.document import ENTITY_KINDS, IRI_TAG, Document
-from pgont.model.vocabulary import XSD
+from pgont.model.vocabulary import STRING
 
 _GAP = r"\s*+(?:#[^\n]*+\s*+)*+"
 _IRI = r"<[^>\n]*+>"
@@ -236,5 +236,5 @@ class _Reader:
         meaning = grammar.language_tag(tag[1:]) if tag[0] == "@" else self._names[tag[2:]]
         if meaning.endswith("#PlainLiteral"):
             return False
-        self._tags[tag] = "" if meaning == XSD + "string" else meaning
+        self._tags[tag] = "" if meaning == STRING else meaning
         return True

@@ -9,11 +9,12 @@ from pgont.formats.functional import writer as functional_writer
 from pgont.formats.obo.axioms import CHARACTERISTICS
 from pgont.formats.obo.ids import Ids
 from pgont.formats.obo.macros import IMPLICIT
+from pgont.formats.obo.metadata import SCOPES
 from pgont.formats.obo.stanzas import is_subclass_relation
 from pgont.model import vocabulary as v
 from pgont.model.axioms import Axiom, Expression
 from pgont.model.document import IRI_TAG, Annotation, Document
-from pgont.model.vocabulary import OBO, OBO_IN_OWL
+from pgont.model.vocabulary import OBO
 
 _STANZAS = {"Class": "Term", "ObjectProperty": "Typedef"}
 _BINARY = {
@@ -34,8 +35,7 @@ _UNQUOTED = {
     v.CROSS_REFERENCE: "xref",
 }
 _QUOTED = {v.DEFINITION: 'def: "{}" []'} | {
-    f"{OBO_IN_OWL}has{scope}Synonym": f'synonym: "{{}}" {scope.upper()} []'
-    for scope in ("Exact", "Related", "Broad", "Narrow")
+    key: f'synonym: "{{}}" {scope} []' for scope, key in SCOPES.items()
 }
 _LINKS = {v.REPLACED_BY: "replaced_by", v.IN_SUBSET: "subset"}
 #: A stanza has each of these at most once.

@@ -13,7 +13,7 @@ from pgont.model.logic import (
     Template,
     Variable,
 )
-from pgont.model.vocabulary import STANDARD_PREFIXES, STRING, XSD
+from pgont.model.vocabulary import BOOLEAN, STANDARD_PREFIXES, STRING, XSD
 
 _WORD = r"\w+(?:(?:-|\.(?=\d))\w+)*"
 _NAME = re.compile(_WORD)
@@ -93,7 +93,7 @@ class TermParser(Scanner):
             unclosed = self.text[start : start + 1] in ("'", '"')
             self.fail("this string is not closed" if unclosed else f"expected {expected}", start)
         if name[0] in ("true", "false"):
-            return Literal(name[0], XSD + "boolean")
+            return Literal(name[0], BOOLEAN)
         if self.in_mapping and self.take("("):
             return self.function(name[0], start)
         return self.variable(name[0], start, marked=False)
