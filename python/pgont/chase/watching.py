@@ -17,6 +17,8 @@ from pgont.store.database import Database
 
 #: So many mappings and rules are looked at by every call.
 _SMALL = 64
+#: With more axioms that amount to rules, planning the chase takes too long for every call.
+_FEW_AXIOMS = 8
 #: So many of the first mappings, and of the first rules, always get a look.
 _FIRST = 4
 
@@ -45,6 +47,6 @@ def _to_track(program: Program, *, exactly: bool) -> Sequence[int]:
     if not can_store(program):
         return ()
     with suppress(LimitError):
-        if exactly:
+        if exactly and len(program.hierarchy.axioms) <= _FEW_AXIOMS:
             return plan_for(program, None).tracked.mappings
     return list(program.sources.mappings)
