@@ -13,6 +13,7 @@ SET_UP = """
     CREATE TABLE plain (id int PRIMARY KEY, code text, note text);
     CREATE TABLE tracked (LIKE plain INCLUDING ALL);
     SELECT ont_create('o'), ont_map('o', 'tracked', 'code({id}, {code})');
+    SELECT ont_configure('o', '{"inferences": "store"}');
     SELECT ont_rule('o', 'near(x, y) :- code(x, y). near(x, z) :- near(x, y), near(y, z)')
 """
 FILL = "INSERT INTO {table} SELECT n, n % 977, md5(n::text) FROM generate_series(1, {rows}) n"

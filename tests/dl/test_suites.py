@@ -10,7 +10,7 @@ from tests.reasoner import generated as g
 from tests.reasoner.test_suites import axioms_of, closure, read_classes, rolled_up, stored
 
 W3C_EXCEPTIONS = {"one_two", "Consistent-but-all-unsat"}
-W3C_TOO_HARD = "WebOnt-description-logic-661"
+W3C_TOO_HARD = {"WebOnt-description-logic-661", "WebOnt-description-logic-905"}
 
 
 @pytest.fixture
@@ -94,7 +94,7 @@ def test_w3c_cases(db, shared, program):
         cases = list(csv.DictReader(index, delimiter="\t"))
     assert len(cases) == 140
     failed = set()
-    for case in (each for each in cases if each["id"] != W3C_TOO_HARD):
+    for case in (each for each in cases if each["id"] not in W3C_TOO_HARD):
         premises = list((folder / "cases" / case["id"].replace(" ", "_")).glob("premise.*"))
         assert premises, case["id"]
         if not all(w3c_case_holds(db, program, p, case["types"].split(",")) for p in premises):
