@@ -123,6 +123,25 @@ def test_a_filter_around_a_view_of_a_recursion(db):
     assert rows_read(db, "SELECT * FROM up WHERE x = 100") < 30
 
 
+def test_a_defined_class_is_tested_only_for_the_rows_that_a_constant_leaves(db):
+    db.execute("""CREATE TABLE person AS SELECT generate_series(1, 9000) AS id;
+        CREATE TABLE guest AS SELECT generate_series(8001, 12000) AS id;
+        CREATE TABLE student AS SELECT generate_series(20001, 23000) AS id;
+        CREATE TABLE course AS SELECT generate_series(1, 3000) AS id;
+        CREATE TABLE takes AS SELECT n AS who, n % 6000 AS what FROM generate_series(1, 30000) n;
+        CREATE INDEX ON person (id); CREATE INDEX ON guest (id); CREATE INDEX ON student (id);
+        CREATE INDEX ON course (id); CREATE INDEX ON takes (who); CREATE INDEX ON takes (what);
+        ANALYZE;
+        SELECT ont_load('o', 'Prefix(:=<http://example.org/>) Ontology(EquivalentClasses(:Student
+            ObjectIntersectionOf(:Person ObjectSomeValuesFrom(:takes :Course))))');
+        SELECT ont_map('o', 'person', 'Person({id})'), ont_map('o', 'guest', 'Person({id})'),
+            ont_map('o', 'student', 'Student({id})'), ont_map('o', 'course', 'Course({id})'),
+            ont_map('o', 'takes', 'takes({who}, {what})')""")
+    sql = one(db, "SELECT ont_sql('q(x) :- Student(x), takes(x, 2500)')")
+    assert sorted(db.execute(sql)) == [(2500,), (8500,), (20500,)]
+    assert rows_read(db, sql) < 30
+
+
 def terminology(size):
     """Disorder n is a finding in site n."""
     axioms = (

@@ -183,6 +183,10 @@ def compile_pattern(
         tree, types, durations = graphs.triples(translator, query)
     origins = Origins.of([tree] if tree else [])
     tree = tree and passes.finish(tree, few_rows=few_rows, lasting=request.lasting)
+    if tree and request.inlines and request.reasoning and unfolder.program.unfolds:
+        from pgont.answering import per_row
+
+        tree = per_row.tested(unfolder.program.db, tree)
     tree = _in_runs(tree) if request.binds and isinstance(tree, Union) else tree
     names = tuple(variable.name for variable in query.variables)
     return Compiled(

@@ -1,0 +1,91 @@
+"""Defined classes in queries that start from a constant, and so have few rows to test.
+
+PostgreSQL cannot look a value up in a union that holds joins: it computes all of it. As an OR of
+tests, each part is looked up by index, and a later part only for the rows that the earlier fail.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+from pgont.mapping.indexes import indexed_columns
+from pgont.relational import functions as f
+from pgont.relational.conditions import any_of
+from pgont.relational.expressions import Expression, Subquery, arguments_of
+from pgont.relational.relations import (
+    Query,
+    Relation,
+    Select,
+    Table,
+    Union,
+    children,
+    expressions_of,
+    subqueries_in,
+    subquery,
+    union,
+    with_children,
+)
+from pgont.relational.substitution import columns_in
+from pgont.store.database import Database
+
+_Indexed = Callable[[int], list[str]]
+
+
+def tested(db: Database, tree: Query) -> Query:
+    """Test row by row where a join has a constant, and indexes serve every part of the union."""
+    indexed = cache(partial(indexed_columns, db))
+
+    def change(relation: Relation) -> Relation:
+        if isinstance(relation, Table):
+            return relation
+        relation = with_children(relation, change)
+        if not isinstance(relation, Select):
+            return relation
+        tests = {each: _in_parts(each, indexed) for each in relation.conditions}
+        kept = relation._replace(conditions=tuple(each for each, new in tests.items() if not new))
+        if not any(tests.values()) or not _has_constant(kept):
+            return relation
+        return relation._replace(conditions=tuple(new or each for each, new in tests.items()))
+
+    return change(tree)  # type: ignore[return-value]
+
+
+def _selects(relation: Relation) -> Iterator[Select]:
+    if isinstance(relation, Select):
+        yield relation
+    within = (found.query for each in expressions_of(relation) for found in subqueries_in(each))
+    for part in (*children(relation), *within):
+        yield from _selects(part)
+
+
+def _has_constant(select: Select) -> bool:
+    equations = (arguments_of(c, f.EQUALS) for each in _selects(select) for c in each.conditions)
+    return any(not side.reads for sides in equations for side in sides)
+
+
+def _in_parts(condition: Expression, indexed: _Indexed) -> Expression | None:
+    match arguments_of(condition, f.EXISTS):
+        case (Subquery(query=Select() as test),) if len(test.sources) == 1 and test.is_join:
+            ((alias, whole),) = test.sources.items()
+        case _:
+            return None
+    if not isinstance(whole, Union):
+        return None
+    plain = [part for part in whole.parts if len(list(_selects(part))) == 1]
+    others = [part for part in whole.parts if part not in plain]
+    if not others or not all(_is_indexed(each, indexed) for each in _selects(whole)):
+        return None
+    parts = [union(plain), *others] if plain else others
+    return any_of(f.EXISTS(subquery(test._replace(sources={alias: part}))) for part in parts)
+
+
+def _is_indexed(select: Select, indexed: _Indexed) -> bool:
+    """Tell whether it reads only tables and unions, and an index starts with each column."""
+    tables = {alias: each for alias, each in select.sources.items() if isinstance(each, Table)}
+    if not all(isinstance(each, Table | Select | Union) for each in select.sources.values()):
+        return False
+    read = (c for each in _selects(select) for e in expressions_of(each) for c in columns_in(e))
+    return select.groups is None and all(
+        column.name in indexed(tables[column.alias].relation or 0)
+        for column in read
+        if column.alias in tables
+    )
