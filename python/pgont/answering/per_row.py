@@ -63,19 +63,23 @@ def _has_constant(select: Select) -> bool:
 
 
 def _in_parts(condition: Expression, indexed: _Indexed) -> Expression | None:
-    match arguments_of(condition, f.EXISTS):
-        case (Subquery(query=Select() as test),) if len(test.sources) == 1 and test.is_join:
-            ((alias, whole),) = test.sources.items()
-        case _:
-            return None
-    if not isinstance(whole, Union):
-        return None
-    plain = [part for part in whole.parts if len(list(_selects(part))) == 1]
-    others = [part for part in whole.parts if part not in plain]
-    if not others or not all(_is_indexed(each, indexed) for each in _selects(whole)):
-        return None
-    parts = [union(plain), *others] if plain else others
-    return any_of(f.EXISTS(subquery(test._replace(sources={alias: part}))) for part in parts)
+    tests = (each.query for each in arguments_of(condition, f.EXISTS) if isinstance(each, Subquery))
+    parts = [part for test in tests for part in _parts(test, indexed)]
+    return any_of(f.EXISTS(subquery(part)) for part in parts) if parts else None
+
+
+def _parts(query: Relation, indexed: _Indexed) -> list[Query]:
+    """Return queries whose union it is: one for the plain tables, and one for each join."""
+    if isinstance(query, Select) and query.is_join and len(query.sources) == 1:
+        ((alias, source),) = query.sources.items()
+        return [query._replace(sources={alias: part}) for part in _parts(source, indexed)]
+    if not isinstance(query, Union):
+        return []
+    plain = [part for part in query.parts if len(list(_selects(part))) == 1]
+    others = [part for part in query.parts if part not in plain]
+    if not others or not all(_is_indexed(each, indexed) for each in _selects(query)):
+        return []
+    return [union(plain), *others] if plain else others
 
 
 def _is_indexed(select: Select, indexed: _Indexed) -> bool:
