@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from functools import partial
+from typing import cast
 
 from benchmarks.harness import Bench, Case, Connection, Figure, Run
 
@@ -25,7 +26,7 @@ def cases(bench: Bench) -> Iterator[Case | Figure]:
                 ours, default = partial(load, "dl"), partial(load, "horn")
                 peers = {"the default reasoner": default}
                 yield Case(f"{name}: load", ours, peers, target=1, allowance=1, same_results=False)
-                found, by_default = ours().result, default().result
+                found, by_default = (cast("int", side().result) for side in (ours, default))
                 yield Figure(f"{name}: subsumptions", found, "", "the default reasoner", by_default)
 
 
