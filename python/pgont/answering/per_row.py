@@ -4,10 +4,9 @@ PostgreSQL cannot look a value up in a union that holds joins: it computes all o
 tests, each part is looked up by index, and a later part only for the rows that the earlier fail.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator
 
-from pgont.mapping.indexes import indexed_columns
+from pgont.mapping.indexes import Indexed, indexed_columns
 from pgont.relational import functions as f
 from pgont.relational.conditions import any_of
 from pgont.relational.expressions import Expression, Subquery, arguments_of
@@ -27,12 +26,10 @@ from pgont.relational.relations import (
 from pgont.relational.substitution import columns_in
 from pgont.store.database import Database
 
-_Indexed = Callable[[int], list[str]]
-
 
 def tested(db: Database, tree: Query) -> Query:
     """Test row by row where a join has a constant, and indexes serve every part of the union."""
-    indexed = cache(partial(indexed_columns, db))
+    indexed = indexed_columns(db)
 
     def change(relation: Relation) -> Relation:
         if isinstance(relation, Table):
@@ -62,13 +59,13 @@ def _has_constant(select: Select) -> bool:
     return any(not side.reads for sides in equations for side in sides)
 
 
-def _in_parts(condition: Expression, indexed: _Indexed) -> Expression | None:
+def _in_parts(condition: Expression, indexed: Indexed) -> Expression | None:
     tests = (each.query for each in arguments_of(condition, f.EXISTS) if isinstance(each, Subquery))
     parts = [part for test in tests for part in _parts(test, indexed)]
     return any_of(f.EXISTS(subquery(part)) for part in parts) if parts else None
 
 
-def _parts(query: Relation, indexed: _Indexed) -> list[Query]:
+def _parts(query: Relation, indexed: Indexed) -> list[Query]:
     """Return queries whose union it is: one for the plain tables, and one for each join."""
     if isinstance(query, Select) and query.is_join and len(query.sources) == 1:
         ((alias, source),) = query.sources.items()
@@ -82,7 +79,7 @@ def _parts(query: Relation, indexed: _Indexed) -> list[Query]:
     return [union(plain), *others] if plain else others
 
 
-def _is_indexed(select: Select, indexed: _Indexed) -> bool:
+def _is_indexed(select: Select, indexed: Indexed) -> bool:
     """Tell whether it reads only tables and unions, and an index starts with each column."""
     tables = {alias: each for alias, each in select.sources.items() if isinstance(each, Table)}
     if not all(isinstance(each, Table | Select | Union) for each in select.sources.values()):

@@ -5,11 +5,8 @@ start from, which a filter does reach, and runs the recursion once for each. Tha
 if indexes serve every step.
 """
 
-from collections.abc import Callable
-from functools import cache, partial
-
 from pgont.answering.translating.results import NO_LIMIT
-from pgont.mapping.indexes import indexed_columns
+from pgont.mapping.indexes import Indexed, indexed_columns
 from pgont.relational import functions as f
 from pgont.relational.expressions import Column, Expression, arguments_of
 from pgont.relational.passes import joins, recursions
@@ -35,12 +32,10 @@ from pgont.relational.relations import (
 from pgont.relational.substitution import fresh
 from pgont.store.database import Database
 
-_Indexed = Callable[[int], list[str]]
-
 
 def opened(db: Database, tree: Query) -> Query:
     """Let filters reach the first column of each recursion that indexes can serve."""
-    indexed = cache(partial(indexed_columns, db))
+    indexed = indexed_columns(db)
 
     def change(relation: Relation) -> Relation:
         if isinstance(relation, Recursion):
@@ -52,7 +47,7 @@ def opened(db: Database, tree: Query) -> Query:
 
 def has_scanning_recursion(db: Database, tree: Query) -> bool:
     """Tell whether a recursion reads all of a user's table, whichever row it is run for."""
-    indexed, pending = cache(partial(indexed_columns, db)), list[Relation]([tree])
+    indexed, pending = indexed_columns(db), list[Relation]([tree])
     for node in pending:
         reads_rows = isinstance(node, Recursion) and any(t.relation for t in tables_in(node))
         if reads_rows and not _is_probed(_flat(node), indexed):
@@ -62,7 +57,7 @@ def has_scanning_recursion(db: Database, tree: Query) -> bool:
     return False
 
 
-def _per_start(recursion: Recursion, indexed: _Indexed) -> Select | None:
+def _per_start(recursion: Recursion, indexed: Indexed) -> Select | None:
     for start in sorted(recursions.starts(recursion), key=lambda start: start.places):
         if start.is_for_few:
             continue
@@ -99,7 +94,7 @@ def _row_by_row(relation: Relation) -> Relation:
     return found._replace(sources=last | {**found.sources}, lateral=frozenset(found.sources))
 
 
-def _is_probed(relation: Relation, indexed: _Indexed) -> bool:
+def _is_probed(relation: Relation, indexed: Indexed) -> bool:
     """Tell whether every table is reached by an index, from values that are known already."""
     if isinstance(relation, Table):
         return relation is WORKING

@@ -40,8 +40,7 @@ def call(db: Database, name: str | None, on_conflict: str | None) -> None:
 
 def _may_chase(db: Database, ontology: catalog.Ontology) -> bool:
     """A chase holds a lock until its transaction ends, which a stranger should not get."""
-    is_admin = db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid)
-    if is_admin or catalog.is_owner(db, ontology):
+    if catalog.is_admin(db) or catalog.is_owner(db, ontology):
         return True
     mappings = registry.of_origin(db, ontology, None)
     return any(state.caller_sees(db, ontology.id, [mapping.id]) for mapping in mappings)

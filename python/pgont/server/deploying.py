@@ -25,7 +25,7 @@ def begin(db: Database, project: str) -> str:
         raise ArgumentError(f"the name of a project has at most {limit} characters")
     catalog.require_no_subscription(db)
     if not db.value("SELECT true FROM ont._project WHERE name = $1", project):
-        if not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
+        if not catalog.is_admin(db):
             hint = "Only members of the role ont_admin may."
             raise PermissionDeniedError("permission denied to begin a project", hint=hint)
         sql = """INSERT INTO ont._project VALUES ($1, pg_get_userbyid($2::oid), '[]')

@@ -123,7 +123,7 @@ def valid_name(name: str | None) -> str:
 def _require_right(db: Database, ontology_id: int | None, name: str) -> None:
     if ontology_id is not None:
         catalog.require_owner(db, catalog.by_id(db, ontology_id))
-    elif not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
+    elif not catalog.is_admin(db):
         raise PermissionDeniedError(
             f'permission denied for set "{name}"',
             hint="Only members of the role ont_admin may change a set that has no ontology.",

@@ -116,7 +116,7 @@ def _require_admin(db: Database) -> None:
                 "permission denied to create an ontology",
                 hint=f"Only {owner}, who installed ont, and its members may create ontologies.",
             )
-    elif not db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid):
+    elif not is_admin(db):
         raise PermissionDeniedError(
             "permission denied to create an ontology",
             hint="Only members of the role ont_admin may create ontologies.",
@@ -166,6 +166,11 @@ def owner_of(db: Database, ontology: Ontology) -> int:
             hint="A superuser can drop it with ont_drop.",
         )
     return int(owner)
+
+
+def is_admin(db: Database) -> bool:
+    """Tell whether the caller has the rights of `ont_admin`."""
+    return bool(db.value("SELECT pg_has_role($1::oid, 'ont_admin', 'USAGE')", db.caller.oid))
 
 
 def is_owner(db: Database, ontology: Ontology) -> bool:

@@ -1,7 +1,7 @@
 """One virtual column: its type, and the expression that computes it."""
 
 from collections import defaultdict
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from pgont.answering import (
@@ -134,7 +134,7 @@ class VirtualColumn:
             outputs = (f.JSON_OBJECT_AGG(*every.outputs, TRUE),)
             keys = subquery(every._replace(outputs=outputs, conditions=(guard,)))
             return f.IS_NOT_NULL(f.JSON_FIELD(keys, self._key))
-        tree = probing(self._query.tree, cache(partial(indexed_columns, self._program.db)))
+        tree = probing(self._query.tree, indexed_columns(self._program.db))
         rows = select_from(tree)._replace(conditions=(guard,))
         if self._predicate.arity == 1:
             return f.EXISTS(subquery(rows))
